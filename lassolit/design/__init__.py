@@ -1,0 +1,1 @@
+"""From the user's data to one estimation sample. Internal."""
