@@ -1,0 +1,1 @@
+"""From a penalised problem to coefficients along a grid. Internal."""
