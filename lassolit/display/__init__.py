@@ -1,0 +1,1 @@
+"""Tables, plots and widgets, from pandas objects and callbacks. Internal."""
