@@ -1,0 +1,1 @@
+"""Causal inference on the rigorous lasso. Internal."""
