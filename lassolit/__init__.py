@@ -1,0 +1,47 @@
+"""Stata's lassopack for Python: exact, fast regularised linear regression.
+
+The names in `__all__` are public, as are `lassolit.estimators` and the documented attributes of results.
+Every other module is internal, and may change in any release.
+"""
+
+__version__ = "0.1.0"
+
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("lassolit.kernels.active_set") is None:
+    raise ImportError(
+        "lassolit's compiled kernels are not built. In the checkout, run `make build` or `pip install -e .`; "
+        "either needs a C compiler."
+    )
+
+from lassolit import datasets
+from lassolit.errors import InputError, LassolitWarning
+from lassolit.inference.causal_fit import CausalFit
+from lassolit.inference.commands import ivlasso, pdslasso
+from lassolit.results.fit import Fit, compare
+from lassolit.tuning.crossvalidation import CrossValidation
+from lassolit.tuning.cvlasso import cvlasso
+from lassolit.tuning.lasso2 import lasso2
+from lassolit.tuning.path import Path
+from lassolit.tuning.rigorous_fit import RigorousFit
+from lassolit.tuning.rlasso import rlasso
+from lassolit.tuning.supscore import SupScore, supscore
+
+__all__ = [
+    "CausalFit",
+    "CrossValidation",
+    "Fit",
+    "InputError",
+    "LassolitWarning",
+    "Path",
+    "RigorousFit",
+    "SupScore",
+    "compare",
+    "cvlasso",
+    "datasets",
+    "ivlasso",
+    "lasso2",
+    "pdslasso",
+    "rlasso",
+    "supscore",
+]
