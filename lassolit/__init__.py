@@ -6,6 +6,7 @@ Every other module is internal, and may change in any release.
 
 __version__ = "0.1.0"
 
+from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("lassolit.kernels.active_set") is None:
@@ -14,7 +15,7 @@ if _find_spec("lassolit.kernels.active_set") is None:
         "either needs a C compiler."
     )
 
-from lassolit import datasets
+from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
 from lassolit.inference.causal_fit import CausalFit
 from lassolit.inference.commands import ivlasso, pdslasso
@@ -26,6 +27,7 @@ from lassolit.tuning.path import Path
 from lassolit.tuning.rigorous_fit import RigorousFit
 from lassolit.tuning.rlasso import rlasso
 from lassolit.tuning.supscore import SupScore, supscore
+from lassolit.workbench import explore
 
 __all__ = [
     "CausalFit",
@@ -39,9 +41,17 @@ __all__ = [
     "compare",
     "cvlasso",
     "datasets",
+    "explore",
     "ivlasso",
     "lasso2",
     "pdslasso",
     "rlasso",
+    "simulate",
     "supscore",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name != "estimators":
+        raise AttributeError(f"module 'lassolit' has no attribute {name!r}")
+    return _import_module("lassolit.estimators")  # only now, since it loads scikit-learn

@@ -44,8 +44,13 @@ class Call:
         self._lock = threading.Lock()
 
     def __enter__(self) -> "Call":
-        self._token = _current.set(_current.get() or self)
-        return self
+        active = _current.get() or self
+        self._token = _current.set(active)
+        return active
+
+    def forget(self, kind: str) -> None:
+        """Withdraw the warning of this kind, if there is one."""
+        self.warnings.pop(kind, None)
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         _current.reset(self._token)

@@ -117,8 +117,8 @@ class Reading:
         self.formula: Formula | None = None
         if isinstance(formula, str | Formula) and self.table is None:
             raise InputError(f"A formula needs a DataFrame as data; got {type(data).__name__}.")
-        self.X: Any = read_matrix(given) if self.table is None else None
-        self.n: int = self.table.n if self.table else self.X.shape[0]
+        self.X: Any = given if self.table else read_matrix(given)
+        self.n: int = self.X.shape[0]
         if self.n == 0:
             raise InputError("The data has no rows. Check the filter or the file that it came from.")
         self._find_columns(options, data if isinstance(data, pd.Series) else None)

@@ -12,7 +12,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, blocks, is_sparse
 from .absorb import spread

@@ -152,7 +152,7 @@ def read_timeline(time: "pd.Series[Any] | None", panel: Labels | None, clock: Cl
     """The timeline of `n` rows. Without `time`, the rows of each unit are periods 1, 2, and so on."""
     units = np.zeros(n, dtype=np.intp) if panel is None else panel.codes
     if time is None:
-        return Timeline(units, pd.Series(units).groupby(units).cumcount().to_numpy(dtype=np.intp) + 1, units >= 0)
+        return Timeline(units, np.asarray(pd.Series(units).groupby(units).cumcount() + 1, dtype=np.intp), units >= 0)
     periods, known = clock.periods(time, time.name or "time")
     timeline = Timeline(units, periods, known & (units >= 0))
     if (row := timeline.repeated_row()) is not None:

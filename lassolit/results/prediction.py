@@ -43,8 +43,8 @@ class _NewData:
         self.schema, self.given = schema, given
         data = to_pandas(data.to_frame() if isinstance(data, pd.Series) else data)
         self.table = Table(data) if isinstance(data, pd.DataFrame) else None
-        self.array: Any = None if self.table else read_matrix(data)
-        self.n: int = self.table.n if self.table else self.array.shape[0]
+        self.array: Any = data if self.table else read_matrix(data)
+        self.n: int = self.array.shape[0]
         self.index = self.table.frame.index if self.table else None
 
     def columns(self, option: str) -> "list[pd.Series[Any]]":

@@ -28,8 +28,9 @@ from .path import Path, ids
 from .splits import Plan
 
 if TYPE_CHECKING:
-    from lassolit.display.explorers import ValidationExplorer
     from matplotlib.axes import Axes
+
+    from lassolit.display.explorers import ValidationExplorer
 
 # %% ../../nbs/tuning/crossvalidation.ipynb #c3cf78af
 @dataclass(frozen=True)

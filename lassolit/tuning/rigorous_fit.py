@@ -110,8 +110,10 @@ class RigorousFit(Fit):
 
         def refit(errors: str, **changes: Any) -> tuple[Fit, str, pd.DataFrame]:
             changes = {name: checked(name, value) for name, value in changes.items() if value != o[name] or name == "c"}
-            if changes.keys() & {"gamma"} or changes["c"] != o.c:
+            if "gamma" in changes or changes["c"] != o.c:
                 changes["lambda0"] = None
+            if assumptions[errors] and o.lambda0 is None and (o.maq or as_list(o.cluster)):
+                changes.setdefault("gamma", o.gamma)  # its default would move with the assumption, unlike the slider
             options = o.retyped(**changes, **assumptions[errors])
             if self._schema.formula is not None and options.cluster is None and as_list(o.cluster):
                 schema = replace(self._schema, formula=self._schema.formula_without(self._schema.sources["cluster"]))
