@@ -1,0 +1,29 @@
+"""How often the 95% interval holds the true effect, beside selecting on the outcome equation alone."""
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+
+import lassolit as ll
+
+EFFECT, REPLICATIONS = 0.5, 200
+
+
+def covered(rng, n=200, p=50):
+    """The confounder x0 drives the treatment but barely the outcome, so the outcome equation tends to miss it."""
+    X = pd.DataFrame(rng.normal(size=(n, p))).add_prefix("x")
+    d = 1.5 * X.x0 + 0.5 * X.x1 + rng.normal(size=n)
+    data = X.assign(d=d, y=EFFECT * d + 0.4 * X.x0 + X.x2 + rng.normal(size=n))
+    table = ll.pdslasso(data, y="y", d="d", controls=list(X)).estimates.droplevel("name")
+    kept = ll.rlasso(data.drop(columns="y"), data.y, pnotpen="d").selected
+    low, high = sm.OLS(data.y, data[["d", *kept]].assign(one=1)).fit().conf_int().loc["d"]
+    return {**((table.ci_low < EFFECT) & (table.ci_high > EFFECT)), "outcome only": low < EFFECT < high}
+
+
+def test_double_selection_covers_where_single_selection_does_not():
+    rng = np.random.default_rng(0)
+    coverage = pd.DataFrame(covered(rng) for _ in range(REPLICATIONS)).mean()
+    margin = 3 * np.sqrt(0.95 * 0.05 / REPLICATIONS)
+    assert abs(coverage["pds"] - 0.95) < margin
+    assert abs(coverage["chs_post"] - 0.95) < margin
+    assert coverage["outcome only"] < 0.5
