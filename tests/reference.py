@@ -193,7 +193,7 @@ class Lasso2:
     def reported(self, b):
         """The coefficients and intercept as a result shows them."""
         if self.options.get("stdcoef"):
-            return pd.Series(b * self.s / self.sy, self.model), np.nan if np.isnan(b).any() else 0.0
+            return pd.Series(b * self.s / self.sy, self.model), 0.0
         if self.options.get("norecover"):
             return pd.Series(b, self.model), np.nan
         return self.recover(b)[:2]

@@ -216,7 +216,7 @@ class IVLasso:
         self.net = net = prepare(rows, options, [name for name in controls if name in partial])
         self.exog, self.endog, self.y = list(exog), list(endog), net(["y"])[:, 0]
         self.U = U = [name for name in controls if name in free]
-        X = [name for name in controls if name not in partial + free]
+        self.X = X = [name for name in controls if name not in partial + free]
         self.Z = Z = [name for name in instruments if name not in partial + free]
         Zu = [name for name in instruments if name not in Z]
         targets = ["y", *exog, *endog, *([] if Z else Zu)]
@@ -225,17 +225,17 @@ class IVLasso:
         kept = {name for step in [*self.steps.values(), *self.first.values()] for name in step["kept"]}
         self.controls = [name for name in controls if name in kept]
         self.instruments = [name for name in instruments if name in kept]
-        self.optimal = {}
-        for name in endog:
-            e = net([name])[:, 0]
-            for kind in ("chs_lasso", "chs_post"):
-                fitted = e - self.first[name][kind]
-                v = self.step(fitted, X, U)[kind]
-                self.optimal[name, kind] = e - (fitted - v), v
+
+    def orthogonalised(self, name, kind):
+        """An endogenous regressor's orthogonalised form, and its optimal instrument."""
+        e = self.net([name])[:, 0]
+        fitted = e - self.first[name][kind]
+        v = self.step(fitted, self.X, self.U)[kind]
+        return e - (fitted - v), v
 
     def step(self, target, penalised, free):
         chosen, lasso = [], residual(self.net(free), target)
-        if penalised and rms(lasso) > 1e-10:
+        if penalised:
             fit = iterate(self.net(penalised), target, self.net(free), self.errors)
             chosen, lasso = [name for name, b in zip(penalised, fit.b, strict=True) if b], fit.y - fit.X @ fit.b
         kept = [name for name in penalised if name in chosen + self.aset] + free
@@ -254,7 +254,8 @@ class IVLasso:
             included = self.exog + self.controls
             return self.two_stage(self.y, self.net(self.endog + included), self.net(self.instruments + included))
         rd = [self.steps[name][kind] for name in self.exog]
-        q, v = ([self.optimal[name, kind][part] for name in self.endog] for part in (0, 1))
+        pairs = [self.orthogonalised(name, kind) for name in self.endog]
+        q, v = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
         return self.two_stage(self.steps["y"][kind], np.column_stack(q + rd), np.column_stack(v + rd))
 
     def null_data(self, kind, effects):

@@ -134,7 +134,8 @@ def test_two_stage_least_squares_agrees_with_linearmodels(sample, errors):
         config = {"cov_type": "clustered", "clusters": rows[options["cluster"]]}
     other = IV2SLS(rows.y, exog, rows.e1, rows[result.selected_instruments], weights=weights).fit(**config)
     assert_close(result.estimates.loc["pds"].coef, other.params[["e1", "d1"]])
-    assert_close(result.estimates.loc["pds"].se, other.std_errors[["e1", "d1"]] * absorbed_factor(rows, options))
+    se = np.sqrt([other.cov.loc[name, name] for name in ("e1", "d1")])
+    assert_close(result.estimates.loc["pds"].se, se * absorbed_factor(rows, options))
 
 
 @pytest.mark.parametrize(("kernel", "bandwidth"), [("bartlett", 3), ("parzen", 3), ("qs", 4)])
