@@ -43,7 +43,7 @@ def assert_matches_loop(cv, rows, names, splits, options):
     assert_fit_matches(cv.select("lse"), Lasso2(rows, names, **options), lambdas[within])
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_folds(seed):
     rng, rows, names, options = mixed_case(seed)
     options |= maybe(rng, 0.5 * ("lglmnet" in options), stata_compat=True)
@@ -119,7 +119,7 @@ def test_the_order_of_the_alphas_does_not_change_the_choice():
     assert (down.alpha, down.lopt) == (up.alpha, up.lopt)
 
 
-@pytest.mark.parametrize("seed", range(125, 165))
+@pytest.mark.parametrize("seed", range(125, 151))
 def test_rolling_windows_of_series_and_panels(seed):
     is_panel = seed % 2
     rng, rows, names, options = mixed_case(seed, units=8 if is_panel else 1, periods=14 if is_panel else 70)

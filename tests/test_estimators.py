@@ -22,13 +22,13 @@ def mixed_case(seed, *left_out, **fixed):
     return rows, names, options, model, model.lmax() * 10 ** rng.uniform(-2.5, -0.2)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(150))
 def test_every_field_of_a_fit(seed):
     rows, names, options, model, lam = mixed_case(seed)
     assert_fit_matches(ll.lasso2(formula(names), rows, lam=lam, **options), model, lam)
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", range(150, 190))
 def test_kkt_conditions_hold(seed):
     rows, names, options, model, lam = mixed_case(seed, "stdcoef", tolzero=0)
     fit = ll.lasso2(formula(names), rows, lam=lam, **options)

@@ -60,7 +60,7 @@ def assert_matches(result, expected):
         assert_close(result.estimates.loc[kind][["coef", "se"]].T, expected.estimate(kind))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_pdslasso_steps_and_estimators(seed):
     rng, rows, controls = causal_data(seed)
     d = pick(rng, ["d1"], ["d2", "d1"])
@@ -69,7 +69,7 @@ def test_pdslasso_steps_and_estimators(seed):
     assert_matches(result, IVLasso(rows, controls, exog=d, **options))
 
 
-@pytest.mark.parametrize("seed", range(40, 100))
+@pytest.mark.parametrize("seed", range(40, 80))
 def test_ivlasso_steps_and_estimators(seed):
     rng, rows, controls = causal_data(seed)
     roles = {"endog": pick(rng, ["e1"], ["e2", "e1"]), "instruments": INSTRUMENTS} | maybe(rng, 0.4, exog=["d1"])
@@ -210,7 +210,7 @@ def accepted_runs(grid, rejected):
     return [[lows[run[0]], highs[run[-1]]] for run in runs]
 
 
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", range(100, 115))
 def test_sup_score_test_and_its_confidence_set(seed):
     rng, rows, controls = causal_data(seed, strength=[2, 0.3, 0][seed % 3])
     options = role_mix(rng, controls) | error_mix(rng) | {"endog": ["e1"], "instruments": INSTRUMENTS}

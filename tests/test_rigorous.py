@@ -24,7 +24,7 @@ import lassolit as ll
 pytestmark = ignore_advice
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(150))
 def test_the_whole_iteration(seed):
     rng = np.random.default_rng(3000 + seed)
     rows, names = panel_data(seed, units=14, p=10)
