@@ -13,7 +13,7 @@ import pandas as pd
 # %% ../nbs/datasets.ipynb #b504d83f
 def _read(name: str) -> pd.DataFrame:
     with (resources.files("lassolit") / "data" / f"{name}.csv").open("rb") as file:
-        return pd.read_csv(file, float_precision="round_trip")
+        return pd.read_csv(file)
 
 # %% ../nbs/datasets.ipynb #3830457b
 def housing() -> pd.DataFrame:

@@ -71,12 +71,12 @@ def flag(name: str, value: Any) -> bool:
         raise InputError(f"{name} must be True or False; got {value!r}.")
     return bool(value)
 
-# %% ../nbs/options.ipynb #8024fd71
-def each(rule: Rule) -> Rule:
-    """A number, or a list or mapping of numbers, each within the bounds of `rule`."""
+# %% ../nbs/options.ipynb #8cd485b1
+def each(rule: Rule, by_name: bool = False) -> Rule:
+    """A number or a list of numbers, each within the bounds of `rule`; if `by_name`, also a mapping to numbers."""
 
     def check(name: str, value: Any) -> Any:
-        if isinstance(value, Mapping | pd.Series):
+        if by_name and isinstance(value, Mapping | pd.Series):
             return pd.Series(check(name, [item for _, item in value.items()]), index=list(value.keys()))
         try:
             values = np.array(value, dtype=float)
@@ -108,12 +108,12 @@ _RULES: dict[str, Rule] = {
     **dict.fromkeys(["tolzero", "tolpsi", "fdev"], number(0)),
     **dict.fromkeys(["ebicxi", "devmax"], number(0, 1)),
     **dict.fromkeys(["ssgridmin", "ssgridmax"], _FINITE),
-    **dict.fromkeys(["ploadings", "ploadings2"], each(number(0))),
+    **dict.fromkeys(["ploadings", "ploadings2"], each(number(0), by_name=True)),
     **dict.fromkeys(["maxiter", "maxpsiiter", "h", "bsize"], integer(1)),
     **dict.fromkeys(["corrnumber", "bw"], integer(0)),
     "lam": each(_POSITIVE),
     "alpha": each(number(0, 1)),
-    "adaloadings": each(_FINITE),
+    "adaloadings": each(_FINITE, by_name=True),
     "adafirst": choice("ols", "univariate"),
     "kernel": choice(*get_args(Kernel)),
     "ssmethod": choice("abound", "simulate", "select"),

@@ -5,16 +5,56 @@
 # %% auto #0
 __all__ = ['Factor', 'Term', 'DOT', 'Expression', 'Formula', 'parse']
 
-# %% ../../nbs/design/formula.ipynb #34f5fffd
+# %% ../../nbs/design/formula.ipynb #7fff66f8
+import ast
 import keyword
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
+import numpy as np
 
-# %% ../../nbs/design/formula.ipynb #e5ed6ab6
+from ..errors import InputError, suggest
+
+# %% ../../nbs/design/formula.ipynb #5ac5a654
+# Functions and methods whose value in a row depends on that row alone, besides NumPy's ufuncs. The transforms that
+# learn count too: what they have learnt is kept.
+_ROWWISE = {
+    *(
+        "I",
+        "C",
+        "L",
+        "F",
+        "D",
+        "exp10",
+        "where",
+        "clip",
+        "round",
+        "astype",
+        "isin",
+        "between",
+        "nan_to_num",
+        "digitize",
+    ),
+    *(
+        "fillna",
+        "isna",
+        "notna",
+        "isnull",
+        "notnull",
+        "map",
+        "replace",
+        "pow",
+        "lower",
+        "upper",
+        "startswith",
+        "endswith",
+    ),
+    *("center", "scale", "standardize", "poly", "bs", "cc", "cr", "cs", "int", "float"),
+}
+
+
 @dataclass(frozen=True)
 class Expression:
     """A factor that is Python code, such as `np.log(a)`."""
@@ -26,6 +66,17 @@ class Expression:
     def has_lags(self) -> bool:
         """Whether it looks at other rows through `L`, `F` or `D`."""
         return re.search(r"(?<![\w.])[LFD]\(", self.code) is not None
+
+    @property
+    def mixes_rows(self) -> bool:
+        """Whether it calls something that may look across rows, such as `x.mean()`, other than a lag."""
+        root = ast.parse(self.code, mode="eval").body
+        if isinstance(root, ast.Call) and ast.unparse(root.func) == "C" and root.args:
+            root = root.args[0]  # the contrasts see no data
+        calls = [node.func for node in ast.walk(root) if isinstance(node, ast.Call)]
+        names = {ast.unparse(function).rpartition(".")[2] for function in calls} - _ROWWISE
+        indexed = any(isinstance(node, ast.Subscript) for node in ast.walk(root))
+        return indexed or not all(isinstance(getattr(np, name, None), np.ufunc) for name in names)
 
     def __str__(self) -> str:
         names = dict(self.aliases)
@@ -85,16 +136,29 @@ def _count_products(tree: Any, dot: int) -> float:
             pending += node.args
     return total
 
-# %% ../../nbs/design/formula.ipynb #8005f376
-def _expand(text: str, shown: str, available: list[str]) -> Any:
+# %% ../../nbs/design/formula.ipynb #25645b80
+def _subtracted_names(tree: Any) -> Iterator[str]:
+    pending = [(tree, False)]
+    while pending:
+        node, subtracted = pending.pop()
+        if hasattr(node, "operator"):
+            last = len(node.args) - 1 if node.operator.symbol == "-" else None
+            pending += [(side, subtracted or place == last) for place, side in enumerate(node.args)]
+        elif subtracted and node.kind.value == "name":
+            yield str(node)
+
+
+def _expand(text: str, shown: str, available: list[str]) -> tuple[Any, list[str]]:
+    """formulaic's terms, and the names that the formula subtracts."""
     from formulaic.errors import FormulaicError
     from formulaic.parser import DefaultFormulaParser
 
     parser, context = DefaultFormulaParser(), {"__formulaic_variables_available__": available}
     try:
-        products = _count_products(parser.get_ast(text, context=context), len(available))
+        tree = parser.get_ast(text, context=context)
+        products = _count_products(tree, len(available))
         if products <= _MOST_PRODUCTS:
-            return parser.get_terms(text, context=context)
+            return parser.get_terms(text, context=context), list(_subtracted_names(tree))
     except (FormulaicError, SyntaxError, ValueError, TypeError, AttributeError, LookupError, RecursionError) as error:
         reason = str(error).partition("\n")[0].rstrip(".")
         raise InputError(f"The formula {shown!r} is malformed: {reason}. Put odd names in backticks.") from None
@@ -108,8 +172,10 @@ def _parse_in_full(text: str, columns: Sequence[Hashable], others: Callable[[], 
     aliases = _Aliases()
     hidden = aliases.hide(text, set(map(str, columns)))
     has_dot = DOT.search(hidden)
-    parts = _expand(hidden, text, [aliases.of(str(name)) for name in others()] if has_dot else [])
+    parts, subtracted = _expand(hidden, text, [aliases.of(str(name)) for name in others()] if has_dot else [])
     names = {alias: name for name, alias in aliases.items()}
+    for name in {names.get(alias, alias) for alias in subtracted}.difference(map(str, columns)):
+        raise InputError(f"The formula subtracts {name!r}, but the data has no such column.{suggest(name, columns)}")
     if isinstance(parts.lhs, tuple) or isinstance(parts.rhs, tuple):
         raise InputError(f"The formula {text!r} has a part after '|'. Give fixed effects as fe=.")
 

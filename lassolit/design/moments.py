@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..calls import stage
 from .rows import Rows
-from ..kernels.crossproducts import accumulate, pool
+from ..kernels.crossproducts import accumulate, pool, pool_means
 
 # %% ../../nbs/design/moments.ipynb #b10f654c
 _ONE_GROUP = np.zeros(1, dtype=np.intp)
@@ -32,31 +32,36 @@ class Moments:
     scatter: Floats  # (q, q)
 
     def __add__(self, other: "Moments") -> "Moments":
-        theirs = other.means + (other.origin - self.origin)
-        if self.groups is other.groups:
-            groups, totals, gaps = self.groups, self.totals + other.totals, theirs - self.means
-            share = other.totals / totals
-            means, gaps = self.means + share[:, None] * gaps, np.sqrt(self.totals * share)[:, None] * gaps
-        else:
-            groups = np.union1d(self.groups, other.groups)
-            totals, means = np.zeros(len(groups)), np.zeros((len(groups), len(self.origin)))
-            mine, places = np.searchsorted(groups, self.groups), np.searchsorted(groups, other.groups)
-            totals[mine], means[mine] = self.totals, self.means
-            before, gaps = totals[places], theirs - means[places]
-            totals[places] += other.totals
-            share = other.totals / totals[places]
-            means[places] += share[:, None] * gaps
-            gaps = (np.sqrt(before * share)[:, None] * gaps)[before > 0]
-        return Moments(
-            self.count + other.count, self.origin, groups, totals, means, pool(self.scatter, other.scatter, gaps)
-        )
+        groups = np.union1d(self.groups, other.groups)
+        totals, means = np.zeros(len(groups)), np.zeros((len(groups), len(self.origin)))
+        mine, theirs = np.searchsorted(groups, self.groups), np.searchsorted(groups, other.groups)
+        totals[mine], means[mine] = self.totals, self.means
+        before, gaps = totals[theirs], other.means + (other.origin - self.origin) - means[theirs]
+        totals[theirs] += other.totals
+        share = other.totals / totals[theirs]
+        means[theirs] += share[:, None] * gaps
+        scatter = pool([self.scatter, other.scatter], (np.sqrt(before * share)[:, None] * gaps)[before > 0])
+        return Moments(self.count + other.count, self.origin, groups, totals, means, scatter)
+
+
+def _pooled(parts: list[Moments]) -> Moments:
+    """The sum of the parts. Without fixed effects it is made in one go, which small cross-validations notice."""
+    first, *others = parts
+    if not others or any(part.groups is not _ONE_GROUP for part in parts):
+        return sum(others, first)
+    count, total, means = first.count, first.totals.item(), first.means.copy()
+    gaps = np.empty((len(others), len(first.origin)))
+    for k, part in enumerate(others):
+        pool_means(first.origin, means[0], total, part.origin, part.means[0], part.totals.item(), gaps[k])
+        count, total = count + part.count, total + part.totals.item()
+    return Moments(count, first.origin, _ONE_GROUP, np.array([total]), means, pool([p.scatter for p in parts], gaps))
 
 # %% ../../nbs/design/moments.ipynb #132c2acf
 def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 1) -> list[Moments]:
     """The moments of each cell among the `chosen` rows, which have at most one dimension of fixed effects."""
     counts = [len(chosen)] if cells is None else np.bincount(cells).tolist()
-    slots = cells = np.zeros(len(chosen), dtype=np.intp) if cells is None else cells
-    n_slots = n_cells
+    cells = np.zeros(len(chosen), dtype=np.intp) if cells is None else cells
+    slots, n_slots = None, n_cells
     if rows.groups:
         keys, slots = np.unique(cells * rows.n_groups[0] + rows.groups[0][chosen], return_inverse=True)
         starts, n_slots = np.searchsorted(keys, np.arange(n_cells + 1) * rows.n_groups[0]), len(keys)
@@ -83,7 +88,8 @@ class Cells:
     @classmethod
     def of(cls, rows: Rows, cells: Ints, n_cells: int) -> "Cells":
         """Measure the large cells, sixteen to a pass so that their buffers stay in the cache."""
-        is_large = np.bincount(cells, minlength=n_cells) > rows.X.shape[1]
+        p = rows.X.shape[1]
+        is_large = np.bincount(cells, minlength=n_cells) > (p if n_cells * max(p, 60) ** 2 > 2**19 else 0)
         large, measured = np.flatnonzero(is_large), dict[int, Moments]()
         for start in range(0, len(large), 16):
             batch, numbers = large[start : start + 16], np.full(n_cells, -1)
@@ -97,12 +103,11 @@ class Cells:
 
     def add(self, total: Moments | None, chosen: Mask) -> Moments | None:
         """`total`, pooled with the chosen cells."""
-        parts = [self.measured[cell] for cell in np.flatnonzero(chosen).tolist() if cell in self.measured]
+        parts = [] if total is None else [total]
+        parts += [self.measured[cell] for cell in chosen.nonzero()[0].tolist() if cell in self.measured]
         if self.loose is not None and len(rows := np.flatnonzero(chosen[self.loose_cells])):
             parts += measure(self.loose, rows)
-        for part in parts:
-            total = part if total is None else total + part
-        return total
+        return _pooled(parts) if parts else None
 
     def union(self, chosen: Mask) -> Moments:
         """The moments of one or more cells."""

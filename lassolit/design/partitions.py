@@ -10,7 +10,7 @@ import functools
 import operator
 from collections import Counter
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ import pandas as pd
 
 from ..arrays import NO_POSITIONS, Ints, Mask
 from ..calls import interruptible, stage, warn
-from .columns import Labels
+from .columns import Labels, refuse_disguised_text
 from .encoding import Encoder, Values
 from .expressions import Categories
 from .formula import Expression, parse
@@ -45,7 +45,7 @@ def _needed_columns(formula: Any, frame: Any, options: Options) -> Any:
     if not isinstance(formula, str) or library_of(frame).startswith("dask") != hasattr(frame, "columns"):
         raise InputError("Dask data must be one DataFrame, with a formula: ('y ~ .', frame) and not (X, y).")
     for name in _REFUSED:
-        if options.get(name) is not None and options.get(name) not in (False, 0):
+        if (given := getattr(options, name, None)) is not None and not (isinstance(given, int) and given == 0):
             raise _refuse(name)
     for name in _BY_NAME:
         given = getattr(options, name, None)
@@ -61,8 +61,8 @@ def _needed_columns(formula: Any, frame: Any, options: Options) -> Any:
     parsed = parse(formula, columns, lambda: columns)
     factors = {parsed.outcome, *(factor for term in parsed.terms for factor in term)}
     expressions = [factor for factor in factors if isinstance(factor, Expression)]
-    if lagged := [factor for factor in expressions if factor.has_lags]:
-        raise _refuse(f"The lag in {lagged[0]}")
+    if mixed := [factor for factor in expressions if factor.has_lags or factor.mixes_rows]:
+        raise _refuse(f"The term {mixed[0]}, which may need other rows,")
     names = {str(each) for each in factors.difference(expressions)}
     names |= {str(each) for name in _BY_NAME for each in as_list(options.get(name))}
     if not names <= set(map(str, columns)):
@@ -95,6 +95,21 @@ def _over_partitions(
 def _apply(shared: list[Callable[..., Any]], partition: pd.DataFrame, number: int) -> Any:
     return shared[0](partition, number) if len(partition) else None
 
+
+def _read(
+    formula: str, partition: pd.DataFrame, options: Options, is_plain: list[bool] | None = None
+) -> tuple[Reading, set[str]]:
+    """A partition, and the names of its text columns. One partition cannot tell whether text is really categories."""
+    kinds = {
+        name: pd.api.types.infer_dtype(partition[name])
+        for name, dtype in partition.dtypes.items()
+        if dtype.kind in "OU"
+    }
+    text = [name for name, kind in kinds.items() if kind == "string"]
+    return Reading(
+        formula, partition.astype(dict.fromkeys(text, "category")) if text else partition, options, is_plain
+    ), set(map(str, text))
+
 # %% ../../nbs/design/partitions.ipynb #877151ef
 def _folds_of(reading: Reading, options: Options, number: int) -> Labels | None:
     if reading.labels["foldvar"]:
@@ -121,20 +136,21 @@ class _Levels:
 class _Survey:
     n: int
     dropped: Counter[str]
+    gaps: Counter[Hashable]  # in partitions without a complete row
     levels: dict[tuple[str, Hashable], _Levels]  # keyed by ("factor", factor), or by ("option", its name)
     pairs: pd.DataFrame | None = None  # up to two folds of each fixed-effect group
     outline: Values | None = None
-    about: tuple[Any, ...] = ()  # the outcome, the options' columns, and whether there is a constant
+    about: tuple[Any, ...] = ()  # the outcome, the options' columns, whether there is a constant, the text columns
 
     def __add__(self, other: "_Survey") -> "_Survey":
+        counts = {"dropped": self.dropped + other.dropped, "gaps": self.gaps + other.gaps}
         if not (self.n and other.n):
-            full = self if self.n else other
-            return _Survey(full.n, self.dropped + other.dropped, full.levels, full.pairs, full.outline, full.about)
+            return replace(self if self.n else other, **counts)  # type: ignore[arg-type]
         if differing := self.levels.keys() ^ other.levels.keys():
             raise InputError(f"{differing.pop()[1]!r} holds numbers in some partitions and text in others. Convert it.")
         levels = {key: mine + other.levels[key] for key, mine in self.levels.items()}
         pairs = None if self.pairs is None else _two_folds(pd.concat([self.pairs, other.pairs]))
-        return _Survey(self.n + other.n, self.dropped + other.dropped, levels, pairs, self.outline, self.about)
+        return replace(self, n=self.n + other.n, levels=levels, pairs=pairs, **counts)  # type: ignore[arg-type]
 
 
 def _two_folds(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -142,11 +158,11 @@ def _two_folds(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _survey(formula: str, options: Options, partition: pd.DataFrame, number: int) -> _Survey:
-    reading = Reading(formula, partition, options)
+    reading, text = _read(formula, partition, options)
     if learnt := [factor for factor, state in reading.states.items() if state]:
         raise _refuse(f"The transform {learnt[0]}, which learns from all rows,")
     if not reading.keep.any() or reading.values is None:
-        return _Survey(0, Counter(reading.dropped), {})
+        return _Survey(0, Counter(reading.dropped), Counter(reading.gaps_by_name()), {})
     labels: dict[tuple[str, Hashable], Labels] = {
         ("option", name): each[0] for name, each in reading.labels.items() if each
     }
@@ -160,8 +176,10 @@ def _survey(formula: str, options: Options, partition: pd.DataFrame, number: int
             pairs = _two_folds(
                 pd.DataFrame({"group": groups.levels[groups.codes[reading.kept]], "fold": folds.levels[folds.codes]})
             )
-    about = (reading.outcome, reading.sources, reading.constant)
-    return _Survey(int(reading.keep.sum()), Counter(reading.dropped), levels, pairs, reading.values.outline(), about)
+    about = (reading.outcome, reading.sources, reading.constant, text)
+    return _Survey(
+        int(reading.keep.sum()), Counter(reading.dropped), Counter(), levels, pairs, reading.values.outline(), about
+    )
 
 # %% ../../nbs/design/partitions.ipynb #4f6ebf77
 @dataclass(frozen=True)
@@ -175,7 +193,7 @@ class _Decoder:
     lonely: Mask | None  # the groups that lie within one fold
 
     def __call__(self, function: Callable[[Rows, Ints, Ints], _T], partition: pd.DataFrame, number: int) -> _T | None:
-        reading = Reading(self.formula, partition, self.options, self.encoder.is_plain)
+        reading, _ = _read(self.formula, partition, self.options, self.encoder.is_plain)
         if not reading.keep.any():
             return None
         codes = {
@@ -203,7 +221,7 @@ def _label_folds(
 ) -> "pd.Series[Any]":
     labels = np.full(len(partition), None)
     if len(partition) and (
-        folds := _folds_of(reading := Reading(formula, partition, options), options, partition_info["number"])
+        folds := _folds_of(reading := _read(formula, partition, options)[0], options, partition_info["number"])
     ):
         labels[reading.keep] = folds.levels[folds.codes]
     return pd.Series(labels, partition.index, object, "fold")
@@ -217,9 +235,12 @@ class PartitionedSample:
         survey = _over_partitions(self._frame, "survey", functools.partial(_survey, formula, options), operator.add)
         if survey is None:
             raise InputError("The data has no rows. Check the filter or the files that it came from.")
-        require_usable(survey.n, 1, dict(survey.dropped), {})
+        require_usable(survey.n, 1, dict(survey.dropped), dict(survey.gaps))
         assert survey.outline is not None
-        outcome, sources, self.constant = survey.about
+        outcome, sources, self.constant, text = survey.about
+        for (kind, name), levels in survey.levels.items():
+            if kind == "factor" and name in text:
+                refuse_disguised_text(levels.order, survey.n + survey.dropped.total(), name)
         factors, self.levels = (
             {key: each.used for (kind, key), each in survey.levels.items() if kind == wanted}
             for wanted in ("factor", "option")

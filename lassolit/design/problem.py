@@ -27,7 +27,6 @@ class Sizes:
     left: Floats  # after projection
     centred: Floats  # about the mean, before projection
     raw: Floats
-    floor: float
 
 
 class Problem(ABC):
@@ -36,7 +35,7 @@ class Problem(ABC):
     matrix: Floats | None = None  # (p, p) X'X, if it is at hand
 
     def __init__(self, roles: Roles, n: int, xy: Floats, sizes: Sizes, constant: bool, partial_rank: int) -> None:
-        alive = survives(sizes.left, sizes.centred, sizes.raw, sizes.floor)
+        alive = survives(sizes.left, sizes.centred, sizes.raw, ROW_FLOOR)
         left = sizes.left * alive
         spread = left if constant else sizes.centred * survives(sizes.centred, sizes.centred, sizes.raw, 0)
         scale = np.sqrt(spread / n)
@@ -44,7 +43,7 @@ class Problem(ABC):
         self.alive, self.xx, self.yy = alive[:-1], left[:-1], float(left[-1])
         self.xy = xy * self.alive if self.yy else np.zeros(self.p)
         self.x_scale, self.y_scale = scale[:-1], float(scale[-1])  # about the mean, even without a constant
-        self.rank = max(n - constant - partial_rank, 0)  # a bound on that of X
+        self.constant, self.rank = constant, max(n - constant - partial_rank, 0)  # a bound on the rank of X
 
     @abstractmethod
     def gram(self, first: Ints, second: Ints) -> Floats:
@@ -55,8 +54,19 @@ class Problem(ABC):
         """X[:, among]' (y - X[:, support] b), with a row for each row b of `coefs`."""
 
     @abstractmethod
+    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+        """The regression of some combinations of the sample's columns on what was projected out.
+
+        With an `origin`, that of the data less this row: an intercept that does not have to carry huge means.
+        """
+
     def nuisance(self, support: Ints, coefs: Floats) -> Nuisance:
         """The unpenalised coefficients that go with each row of `coefs`."""
+        return self.nuisance_of(*self.roles.residual(support, coefs))
+
+    @abstractmethod
+    def far_origin(self) -> Floats | None:
+        """One row's values in those of the q columns whose mean dwarfs their spread, and 0 in the rest; or None."""
 
     @abstractmethod
     def idle_controls(self) -> Ints:
@@ -76,12 +86,12 @@ class CrossProducts:
     constant: bool
     matrix: Floats  # (q, q)
     centred: Floats  # (q,)
-    means: Floats  # (q,)
+    origin: Floats  # (q,) one of the rows
+    offset: Floats  # (q,) the means less the origin
     slopes: Floats  # (partial columns, q)
     partial_rank: int
-    effects: list[Floats]  # (groups, q) for each dimension, before partialling
+    effects: list[Floats]  # (groups, q) for each dimension, less the origin and before partialling
     probe: list[Floats]
-    floor: float = ROW_FLOOR
     fragile: bool = False
 
 
@@ -105,12 +115,12 @@ def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int)
         offset = moments.totals @ moments.means / total
         centred = centred + (n / total) * (moments.totals @ (moments.means - offset) ** 2)
         effects, probe = [np.zeros((n_groups, len(offset)))], [np.ones(n_groups)]
-        effects[0][moments.groups], probe[0][moments.groups] = moments.origin + moments.means, 0
-    means = moments.origin + offset
+        effects[0][moments.groups], probe[0][moments.groups] = moments.means, 0
+    origin, means = moments.origin, moments.origin + offset
     if not constant:
         matrix = matrix + n * np.outer(means, means)
     if not len(partial):
-        return CrossProducts(n, constant, matrix, centred, means, np.empty((0, len(means))), 0, effects, probe)
+        return CrossProducts(n, constant, matrix, centred, origin, offset, np.empty((0, len(means))), 0, effects, probe)
     before, raw = matrix.diagonal(), centred + n * means**2
     alive = survives(before, centred, raw, ROW_FLOOR)
     usable = np.flatnonzero(alive[partial])
@@ -122,24 +132,27 @@ def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int)
     matrix = matrix if rank else matrix.copy()
     matrix[wiped], matrix[:, wiped] = 0, 0
     fragile = bool(lost.any()) or len(firm) < len(usable)
-    return CrossProducts(n, constant, matrix, centred, means, slopes, rank, effects, probe, fragile=fragile)
+    return CrossProducts(n, constant, matrix, centred, origin, offset, slopes, rank, effects, probe, fragile=fragile)
 
 # %% ../../nbs/design/problem.ipynb #b397550d
 def from_rows(rows: Rows, projector: Projector) -> CrossProducts:
     """Cross-products of explicit residuals: slower, but for any fixed effects and however collinear the controls."""
     n, q = len(rows.y), rows.X.shape[1] + 1
-    residuals, means, centred = np.empty((n, q), order="F"), np.empty(q), np.empty(q)
+    residuals, offset, centred = np.empty((n, q), order="F"), np.empty(q), np.empty(q)
+    origin = rows.row(projector.first)
     slopes, effects = np.zeros((projector.n_partial, q)), [np.empty((size, q)) for size in rows.n_groups]
     for block in [*blocks(q - 1, n), slice(q - 1, q)]:
         V = rows.y[:, None] if block.stop == q else rows.X[:, block]
-        means[block], centred[block] = projector.spreads(V)
+        offset[block], centred[block] = projector.spreads(V - origin[block])
         residuals[:, block], slopes[:, block] = projector.residuals(V), projector.slopes(V)
-        for effect, found in zip(effects, projector.effects(V), strict=True):
+        for effect, found in zip(effects, projector.effects(V - origin[block]), strict=True):
             effect[:, block] = found
         tick()
     matrix = interruptible(n * q * q, lambda: np.ascontiguousarray(residuals.T @ residuals))
     rank = len(projector.kept)
-    return CrossProducts(projector.n, rows.constant, matrix, centred, means, slopes, rank, effects, projector.probe)
+    return CrossProducts(
+        projector.n, rows.constant, matrix, centred, origin, offset, slopes, rank, effects, projector.probe
+    )
 
 # %% ../../nbs/design/problem.ipynb #fd2d3ec6
 class GramProblem(Problem):
@@ -148,8 +161,9 @@ class GramProblem(Problem):
     matrix: Floats
 
     def __init__(self, cross: CrossProducts, roles: Roles) -> None:
-        self.cross, p, q = cross, len(roles.model), len(cross.means)
-        left, centred, raw = cross.matrix.diagonal(), cross.centred, cross.centred + cross.n * cross.means**2
+        self.cross, p, q = cross, len(roles.model), len(cross.origin)
+        left, centred = cross.matrix.diagonal(), cross.centred
+        raw = centred + cross.n * (cross.origin + cross.offset) ** 2
         if p == q - 1 and roles.outcome[0] == p:  # the usual roles need no copy
             self.matrix, xy = cross.matrix[:p, :p], cross.matrix[p, :p]
         else:
@@ -158,7 +172,7 @@ class GramProblem(Problem):
             self.matrix, xy = cross.matrix[np.ix_(roles.model, roles.model)], with_outcome[roles.model]
             left = np.append(left[roles.model], with_outcome[roles.outcome] @ weights)
             centred, raw = (np.append(each[roles.model], each[roles.outcome] @ weights**2) for each in (centred, raw))
-        super().__init__(roles, cross.n, xy, Sizes(left, centred, raw, cross.floor), cross.constant, cross.partial_rank)
+        super().__init__(roles, cross.n, xy, Sizes(left, centred, raw), cross.constant, cross.partial_rank)
 
     def gram(self, first: Ints, second: Ints) -> Floats:
         return self.matrix[first][:, second]
@@ -166,13 +180,22 @@ class GramProblem(Problem):
     def gradients(self, support: Ints, coefs: Floats, among: Ints) -> Floats:
         return self.xy[among] - (coefs @ self.matrix[support])[:, among]
 
+    def far_origin(self) -> Floats | None:
+        far = np.square(self.cross.origin) * (1e-6 * self.n) > self.cross.centred
+        return self.cross.origin * far if self.constant and far.any() else None
+
     def idle_controls(self) -> Ints:
         return self.roles.partial[~self.cross.slopes.any(axis=1)]
 
-    def nuisance(self, support: Ints, coefs: Floats) -> Nuisance:
-        cross, (columns, weights) = self.cross, self.roles.residual(support, coefs)
-        slopes = cross.slopes[:, columns] @ weights
-        if len(slopes):
+    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+        cross, slopes = self.cross, weights[:0]
+        if len(cross.slopes):
+            slopes = cross.slopes[:, columns] @ weights
             columns, weights = np.append(columns, self.roles.partial), np.vstack([weights, -slopes])
-        intercept = cross.means[columns] @ weights if cross.constant else np.zeros(len(coefs))
-        return Nuisance(intercept, slopes, [effect[:, columns] @ weights for effect in cross.effects], cross.probe)
+        if not cross.constant:
+            return Nuisance(np.zeros(weights.shape[1]), slopes, [], [])
+        base = (cross.origin if origin is None else cross.origin - origin)[columns]
+        effects = [effect[:, columns] @ weights for effect in cross.effects]
+        if effects:
+            effects[0] += base @ weights
+        return Nuisance((base + cross.offset[columns]) @ weights, slopes, effects, cross.probe)

@@ -101,7 +101,7 @@ class Projector:
         basis, triangle = interruptible(Z.size * Z.shape[1], lambda: np.linalg.qr(within))
         self.kept = _independent(triangle, smallest)
         rotation, self._triangle = np.linalg.qr(triangle[:, self.kept])
-        self.basis, self._controls = basis @ rotation, Z[:, self.kept]
+        self.basis = basis @ rotation
 
     def residuals(self, V: Floats) -> Floats:
         """The residuals of the (n, m) matrix V, times the root of the weights."""
@@ -129,13 +129,6 @@ class Projector:
     def probe(self) -> list[Floats]:
         """See `Absorber.probe`."""
         return self.absorber.probe() if self.absorber else []
-
-    def nuisance(self, V: Floats) -> Nuisance:
-        """All the coefficients behind `residuals`."""
-        slopes = self.slopes(V)
-        if len(self.kept):
-            V = V - self._controls @ slopes[self.kept]
-        return Nuisance(self.spreads(V)[0] * self.constant, slopes, self.effects(V), self.probe)
 
     def coordinates(self, X: Any) -> Any:
         """B = Q' sqrt(W) X for sparse X, where the orthonormal Q spans all that is projected out."""

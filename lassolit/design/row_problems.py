@@ -18,9 +18,9 @@ from scipy import sparse
 from ..arrays import Compressed, Floats, Ints, blocks, compressed
 from ..calls import interruptible, tick
 from .problem import Problem, Sizes
-from .projection import GRAM_FLOOR, ROW_FLOOR, Nuisance, Projector
+from .projection import GRAM_FLOOR, Nuisance, Projector
 from .rows import Roles, Rows
-from ..kernels.screening import snapshot, sparse_products, spreads
+from ..kernels.screening import rough_products, shifted, snapshot, sparse_products, spreads
 
 # %% ../../nbs/design/row_problems.ipynb #f5c8c6cc
 class RowProblem(Problem):
@@ -29,21 +29,25 @@ class RowProblem(Problem):
     def __init__(self, rows: Rows, projector: Projector, roles: Roles) -> None:
         self.rows, self.projector, self.roles = rows, projector, roles
         outcome = rows.combine(roles.outcome, roles.outcome_weights[:, None])
-        self.y = projector.residuals(outcome)[:, 0]
+        self.y = np.ascontiguousarray(projector.residuals(outcome)[:, 0])
         y_mean, y_centred = projector.spreads(outcome)
-        xy, left, means, centred, floor = self._summarise()
+        xy, left, means, centred = self._summarise()
+        self._far = np.append(means**2 * (1e-6 * projector.n) > centred, y_mean**2 * (1e-6 * projector.n) > y_centred)
         left, means = np.append(left[roles.model], self.y @ self.y), np.append(means[roles.model], y_mean)
         centred = np.append(centred[roles.model], y_centred)
-        sizes = Sizes(left, centred, centred + projector.n * means**2, floor)
+        sizes = Sizes(left, centred, centred + projector.n * means**2)
         super().__init__(roles, projector.n, xy[roles.model], sizes, rows.constant, len(projector.kept))
 
     @abstractmethod
-    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats, float]:
-        """For all columns of X: x'y and x'x after projection, the means, the centred squares; and their floor."""
+    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """For all columns of X: x'y and x'x after projection, the means, and the centred squares."""
 
     @abstractmethod
-    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats]:
-        """Rough sizes of all (len(coefs), p) gradients, each over its column's length; and bounds on their errors."""
+    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
+        """The gradients of up to 8 fits, as (len(coefs), p), each over its column's length, and perhaps rough.
+
+        Also returns two vectors, of len(coefs) and p, whose outer product bounds the errors.
+        """
 
     @abstractmethod
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
@@ -53,11 +57,18 @@ class RowProblem(Problem):
         """Some model columns, projected and dense. Rows outside the training set are zero."""
         return self.projector.residuals(self.rows.columns(self.roles.model[chosen]))
 
+    def far_origin(self) -> Floats | None:
+        return self.rows.row(self.projector.first) * self._far if self.constant and self._far.any() else None
+
     def idle_controls(self) -> Ints:
         return np.delete(self.roles.partial, self.projector.kept)
 
-    def nuisance(self, support: Ints, coefs: Floats) -> Nuisance:
-        return self.projector.nuisance(self.rows.combine(*self.roles.residual(support, coefs)))
+    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+        projector, V = self.projector, self.rows.combine(columns, weights, origin)
+        slopes = projector.slopes(V)
+        if len(slopes):
+            V -= self.rows.combine(self.roles.partial, slopes, origin)
+        return Nuisance(projector.spreads(V)[0] * self.constant, slopes, projector.effects(V), projector.probe)
 
 # %% ../../nbs/design/row_problems.ipynb #5e28269f
 @dataclass(frozen=True)
@@ -67,14 +78,13 @@ class DenseStore:
     rows: Rows
     single: NDArray[np.float32]  # (p, n) the columns centred, over their `lengths`
     lengths: Floats
-    means: Floats
-    centred: Floats
+    spreads: Floats  # (3, p) unweighted: the means, and about them x'x and x'y
 
     @classmethod
     def of(cls, rows: Rows) -> "DenseStore":
-        exact, single, means, centred = snapshot(rows.X, rows.constant, tick)
-        lengths = np.sqrt(centred if rows.constant else centred + len(rows.y) * means**2)
-        return cls(replace(replace(rows, X=exact[:0]).copy(), X=exact.T), single, lengths, means, centred)
+        exact, single, found = snapshot(rows.X, rows.y - rows.y.mean(), rows.constant, tick)
+        lengths = np.sqrt(found[1] if rows.constant else found[1] + len(rows.y) * found[0] ** 2)
+        return cls(replace(replace(rows, X=exact[:0]).copy(), X=exact.T), single, lengths, found)
 
 # %% ../../nbs/design/row_problems.ipynb #61756c61
 class DenseProblem(RowProblem):
@@ -84,21 +94,26 @@ class DenseProblem(RowProblem):
         self.store = store
         super().__init__(store.rows, projector, roles)
 
-    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats, float]:
-        X, projector = self.rows.X, self.projector
-        means, centred = self.store.means, self.store.centred
-        if not projector.unweighted:
-            means, centred = spreads(X.T, projector.weights, projector.first)
-        xy = (projector.root[:, 0] * self.y) @ X
-        left = centred.copy() if self.rows.constant else centred + projector.n * means**2
-        doubtful = np.arange(len(xy))
-        if not (projector.absorber or len(projector.kept)):
-            doubtful = np.flatnonzero((centred > 0) & (projector.n * means**2 > 1e4 * centred))  # x'y lost digits
-        for block in blocks(len(doubtful), len(X)):
-            columns = projector.residuals(X[:, doubtful[block]])
-            xy[doubtful[block]], left[doubtful[block]] = self.y @ columns, np.einsum("ij,ij->j", columns, columns)
+    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
+        X, projector, weighted = self.rows.X, self.projector, self.projector.root[:, 0] * self.y
+        as_stored = projector.unweighted and self.roles.outcome[0] == X.shape[1] and len(self.roles.outcome) == 1
+        means, centred, xy = (
+            self.store.spreads if as_stored else spreads(X.T, projector.weights, weighted, projector.first)
+        )
+        self._shifts = None if projector.absorber or len(projector.kept) else means * self.rows.constant
+        if self._shifts is not None and self.rows.constant:
+            return xy, centred, means, centred
+        xy, left = np.empty((2, len(means)))
+        for block in blocks(len(means), len(X)):
+            columns = projector.residuals(X[:, block])
+            xy[block], left[block] = self.y @ columns, np.einsum("ij,ij->j", columns, columns)
             tick()
-        return xy, left, means, centred, ROW_FLOOR
+        return xy, left, means, centred
+
+    def columns(self, chosen: Ints) -> Floats:
+        if self._shifts is None:
+            return super().columns(chosen)
+        return shifted(self.rows.X.T, self.roles.model[chosen], self._shifts, self.projector.root[:, 0]).T
 
     def gram(self, first: Ints, second: Ints) -> Floats:
         left = self.columns(first)
@@ -122,17 +137,23 @@ class DenseProblem(RowProblem):
         return found
 
     @cached_property
-    def _stretch(self) -> NDArray[np.float32]:
+    def _stretch(self) -> Floats:
         """Each stored column's length over its length in this problem."""
         lengths = self.store.lengths[self.roles.model]
-        return np.divide(lengths, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive).astype(np.float32)
+        return np.divide(lengths, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive)
 
-    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats]:
-        residuals = self._residuals(support, coefs) * self.projector.root.T
+    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
+        residuals, lanes = (
+            self._residuals(support, coefs) * self.projector.root.T,
+            np.zeros((len(self.y), 8), np.float32),
+        )
         sizes = np.linalg.norm(residuals, axis=1) + 1e-300
-        rough = self.store.single @ (residuals / sizes[:, None]).astype(np.float32).T
-        rough = (rough if self.p == len(rough) else rough[self.roles.model]) * self._stretch[:, None]
-        return rough.T * sizes[:, None], (len(self.y) + 8) * 6e-8 * np.outer(sizes, self._stretch)
+        lanes[:, : len(coefs)] = residuals.T / sizes
+        rough = rough_products(self.store.single, lanes)[: len(coefs)]
+        rough = rough if self.p == rough.shape[1] else rough[:, self.roles.model]
+        rough *= self._stretch
+        rough *= sizes[:, None]
+        return rough, (len(self.y) + 8) * 6e-8 * sizes, self._stretch
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         return compressed(self.columns(chosen)), compressed(np.empty((0, len(chosen)))), 0
@@ -174,12 +195,12 @@ class SparseProblem(RowProblem):
         self.X = X
         super().__init__(store.rows, projector, roles)
 
-    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats, float]:
+    def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
         n, X = self.projector.n, self.X
         squares, offsets = _column_sums(X, X.data**2), X.T @ self.projector.root[:, 0] / n
         left, centred = squares - _column_sums(self.B, self.B.data**2), squares - n * offsets**2
         left, centred = (each * (each > GRAM_FLOOR * squares) for each in (left, centred))
-        return X.T @ self.y, left, self.shifts + offsets, centred, ROW_FLOOR
+        return X.T @ self.y, left, self.shifts + offsets, centred
 
     def _products(self, support: Ints, coefs: Floats | None, among: Ints) -> Floats:
         support, among = self.roles.model[support], self.roles.model[among]
@@ -201,9 +222,9 @@ class SparseProblem(RowProblem):
     def gradients(self, support: Ints, coefs: Floats, among: Ints) -> Floats:
         return self.xy[among] - self._products(support, coefs, among)
 
-    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats]:
+    def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
         inverse = np.divide(1, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive)
-        return self.gradients(support, coefs, np.arange(self.p)) * inverse, np.zeros((len(coefs), 1))
+        return self.gradients(support, coefs, np.arange(self.p)) * inverse, np.zeros(len(coefs)), inverse
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         chosen = self.roles.model[chosen]

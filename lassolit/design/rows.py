@@ -42,9 +42,18 @@ class Rows:
         block = self.X[:, positions]
         return np.asarray(block.toarray() if is_sparse(block) else block)
 
-    def combine(self, positions: Ints, weights: Floats) -> Floats:
-        """The (n, m) combinations of some of the q columns, with (len(positions), m) `weights`."""
+    def row(self, position: int) -> Floats:
+        """One row's q values."""
+        values = self.X[[position]]
+        return np.append(values.toarray() if is_sparse(values) else values, self.y[position])
+
+    def combine(self, positions: Ints, weights: Floats, origin: Floats | None = None) -> Floats:
+        """The (n, m) combinations of some of the q columns, less `origin`, with (len(positions), m) `weights`."""
         inner = positions < self.X.shape[1]
+        if origin is not None:
+            moved = inner & (origin[positions] != 0)
+            rest = replace(self, y=self.y - origin[-1]).combine(positions[~moved], weights[~moved])
+            return rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved]
         chosen = positions[inner]
         if not is_sparse(self.X) and 4 * len(chosen) > self.X.shape[1]:  # quicker than copying the columns
             spread = np.zeros((self.X.shape[1], weights.shape[1]))
@@ -71,7 +80,7 @@ class Roles:
 
     def residual(self, support: Ints, coefs: Floats) -> tuple[Ints, Floats]:
         """Outcome less fit, for each row of `coefs` on these model columns: the arguments of `Rows.combine`."""
-        weights = np.empty((len(support) + len(self.outcome), len(coefs)))
+        weights = np.empty((len(coefs), len(support) + len(self.outcome))).T
         np.negative(coefs.T, out=weights[: len(support)])
         weights[len(support) :] = self.outcome_weights[:, None]
         return np.concatenate([self.model[support], self.outcome]), weights

@@ -21,7 +21,16 @@ from .columns import LARGEST, Labels, incomplete_rows, read_labels, read_numbers
 from .encoding import Encoder, States, Values
 from .expressions import Numbers, evaluate
 from .formula import Expression, Factor, Formula, Term, parse
-from .frames import Table, find_column, is_name, is_unnamed, split_columns, to_pandas
+from lassolit.design.frames import (
+    Table,
+    find_column,
+    is_name,
+    is_unnamed,
+    own_index,
+    refuse_shifted,
+    split_columns,
+    to_pandas,
+)
 from .rows import Rows, Splits
 from .schema import Schema, array_names
 from .sources import Source, open_source
@@ -75,7 +84,7 @@ def read_outcome(y: Any, table: Table | None, n: int) -> tuple[Hashable, Floats]
     if type(y) is np.ndarray and y.dtype.kind in "biuf" and len(y) == n:  # spares a small fit the cost of a Series
         require_finite(y, "y")
         return "y", np.ascontiguousarray(y, dtype=np.float64)
-    column = find_column("y", y, None, n, table.frame.index if table else None)
+    column = find_column("y", y, None, n, own_index(table.frame) if table else None)
     name = "y" if column.name is None else column.name
     return name, np.ascontiguousarray(read_numbers(column, name))
 
@@ -92,7 +101,9 @@ _COLUMN_OPTIONS = {
 
 def option_columns(table: Table, options: Options) -> list[Hashable]:
     """The names of the table's columns that options use, which `.` therefore leaves out."""
-    items = [item for option in _COLUMN_OPTIONS for item in split_columns(getattr(options, option, None), table.n)]
+    items = [
+        item for option in _COLUMN_OPTIONS for item in split_columns(getattr(options, option, None), table.n, table)
+    ]
     return [name for item in items if (name := _source_of(item, table)) is not None]
 
 
@@ -121,6 +132,8 @@ class Reading:
         self.n: int = self.X.shape[0]
         if self.n == 0:
             raise InputError("The data has no rows. Check the filter or the file that it came from.")
+        if self.table is not None:
+            refuse_shifted(self.table.frame)
         self._find_columns(options, data if isinstance(data, pd.Series) else None)
         if self.table is not None and isinstance(formula, str | Formula):
             self.formula = parse(formula, self.table.names, self._others) if isinstance(formula, str) else formula
@@ -130,6 +143,8 @@ class Reading:
             self.y = self._evaluate_outcome(self.table)
         else:
             self.outcome, self.y = read_outcome(data, self.table, self.n)
+            if _source_of(to_pandas(data), self.table) is not None:
+                raise InputError(f"The outcome {self.outcome!r} is also a column of X. Drop it from X.")
         if self.table is not None:
             terms: list[Term] = self.formula.terms if self.formula else [(name,) for name in self._others()]
             self.values = Values(terms, self.table, lambda: self.timeline, self.states, is_plain)
@@ -139,11 +154,11 @@ class Reading:
         self._drop_incomplete()
 
     def _find_columns(self, options: Options, y: "pd.Series[Any] | None") -> None:
-        index = self.table.frame.index if self.table else None if y is None else y.index
+        index = own_index(self.table.frame if self.table else y)
         self.columns: dict[str, list[pd.Series[Any]]] = {}
         self.sources: dict[str, list[Hashable | None]] = {}
         for option in _COLUMN_OPTIONS:
-            items = split_columns(getattr(options, option, None), self.n)
+            items = split_columns(getattr(options, option, None), self.n, self.table)
             columns = [find_column(option, item, self.table, self.n, index) for item in items]
             if len(columns) > {"fe": 5, "cluster": 2}.get(option, 1):
                 raise InputError(
@@ -201,6 +216,10 @@ class Reading:
                 self.dropped[reason] = self.dropped.get(reason, 0) + count
                 self.keep &= ~rows
         self.kept: Mask | slice = self.keep if self.dropped else slice(None)
+
+    def gaps_by_name(self) -> dict[Hashable, int]:
+        """How many values the outcome and each factor lack."""
+        return {str(self.outcome): int(np.isnan(self.y).sum()), **(self.values.gaps_by_name() if self.values else {})}
 
     def relearn(self) -> None:
         """Let transforms such as `center` learn from the complete rows alone, unless lags need the others too."""
@@ -269,8 +288,7 @@ def build_sample(formula: Any, data: Any, options: Options) -> Sample:
     reading = Reading(formula, data, options)
     values, kept, n = reading.values, reading.kept, int(np.count_nonzero(reading.keep))
     if n < 2:
-        gaps = {str(reading.outcome): int(np.isnan(reading.y).sum()), **(values.gaps_by_name() if values else {})}
-        require_usable(n, 1, reading.dropped, gaps)
+        require_usable(n, 1, reading.dropped, reading.gaps_by_name())
     reading.relearn()
     encoder = Encoder(values, values.levels(kept), reading.states, n) if values else None
     names = encoder.names if encoder else array_names(reading.X.shape[1])
@@ -287,7 +305,11 @@ def build_sample(formula: Any, data: Any, options: Options) -> Sample:
         Schema(reading.outcome, names, n, reading.dropped, encoder, reading.sources, levels, reading.clock, text),
         reading.rows(encoder, groups),
         reading.keep,
-        reading.table.frame.index if reading.table else data.index if isinstance(data, pd.Series) else None,
+        reading.table.frame.index.copy()
+        if reading.table
+        else data.index.copy()
+        if isinstance(data, pd.Series)
+        else None,
         clusters,
         folds[0] if folds else None,
         reading.timeline.take(kept) if timed else None,

@@ -8,7 +8,7 @@ __all__ = ['Source', 'MomentSource', 'is_narrow', 'RowSource', 'open_source']
 # %% ../../nbs/design/sources.ipynb #80b75734
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,29 +22,45 @@ from .row_problems import DenseProblem, DenseStore, SparseProblem, SparseStore
 from .rows import Roles, Rows, Splits
 from ..errors import require_memory
 
-# %% ../../nbs/design/sources.ipynb #fe19ca05
-def _error_in_rows(rows: Rows, chosen: Ints, columns: Ints, weights: Floats, nuisance: Nuisance) -> Floats | None:
+# %% ../../nbs/design/sources.ipynb #73b06506
+@dataclass(frozen=True)
+class _Residual:
+    """The residuals of some fits, as combinations of the columns less an origin, less their nuisance."""
+
+    columns: Ints
+    weights: Floats
+    nuisance: Nuisance
+    origin: Floats | None
+
+
+def _error_in_rows(rows: Rows, chosen: Ints, residual: _Residual) -> Floats | None:
+    columns, weights, nuisance = residual.columns, residual.weights, residual.nuisance
     if rows.groups:
         chosen = chosen[nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
     if not len(chosen):
         return None
-    inner = columns < rows.X.shape[1]
-    squares, total = np.zeros(weights.shape[1]), 0.0
-    narrow = is_sparse(rows.X) or 4 * len(columns) < rows.X.shape[1]
-    X = rows.X[:, columns[inner]] if narrow else rows.X
-    for block in blocks(len(chosen), max(weights.shape)):
+    squares, total, p = np.zeros(weights.shape[1]), 0.0, rows.X.shape[1]
+    for block in blocks(len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))):
         some = chosen[block]
-        errors = (X[some] if narrow else X[some][:, columns[inner]]) @ weights[inner]
-        errors += rows.y[some, None] * weights[~inner]
+        if is_sparse(rows.X):
+            errors = rows.take(some).combine(columns, weights, residual.origin)
+        else:
+            inner = np.minimum(columns, p - 1)
+            values = rows.X[some].take(inner, axis=1) if 4 * len(columns) > p else rows.X[some[:, None], inner]
+            values[:, columns == p] = rows.y[some, None]
+            errors = (values if residual.origin is None else values - residual.origin[columns]) @ weights
         errors -= spread(nuisance.effects, tuple(g[some] for g in rows.groups)) if rows.groups else nuisance.intercept
         shares = np.ones(len(some)) if rows.weights is None else rows.weights[some]
         squares, total = squares + shares @ np.square(errors, out=errors), total + shares.sum()
     return squares / total
 
 
-def _error_in_moments(held_out: Moments, columns: Ints, weights: Floats, nuisance: Nuisance) -> Floats:
-    within = np.einsum("jk,jk->k", weights, held_out.scatter[columns][:, columns] @ weights)
-    gaps = (held_out.origin + held_out.means)[:, columns] @ weights
+def _error_in_moments(held_out: Moments, residual: _Residual) -> Floats:
+    columns, weights, nuisance = residual.columns, residual.weights, residual.nuisance
+    spread_out = np.zeros((len(held_out.origin), weights.shape[1]))
+    spread_out[columns] = weights
+    within = np.einsum("jk,jk->k", spread_out, held_out.scatter @ spread_out)
+    gaps = (held_out.origin - (0 if residual.origin is None else residual.origin) + held_out.means) @ spread_out
     gaps -= nuisance.effects[0][held_out.groups] if nuisance.effects else nuisance.intercept
     return np.asarray((np.maximum(within, 0) + held_out.totals @ gaps**2) / held_out.totals.sum())
 
@@ -70,16 +86,15 @@ class Source(ABC):
         self, k: int, problem: Problem, support: Ints, coefs: Floats, rows: Rows | None
     ) -> Floats | None:
         """The mean squared error of each fit in split k's validation rows, or None if none can be predicted."""
-        nuisance, (columns, weights) = problem.nuisance(support, coefs), problem.roles.residual(support, coefs)
+        (columns, weights), origin = problem.roles.residual(support, coefs), problem.far_origin()
+        nuisance = problem.nuisance_of(columns, weights, origin)
         if len(nuisance.slopes):
             columns, weights = np.append(columns, problem.roles.partial), np.vstack([weights, -nuisance.slopes])
-        return self._error(self.splits.test[k], columns, weights, nuisance, rows)
+        return self._error(self.splits.test[k], _Residual(columns, weights, nuisance, origin), rows)
 
-    def _error(
-        self, test: Mask, columns: Ints, weights: Floats, nuisance: Nuisance, rows: Rows | None
-    ) -> Floats | None:
+    def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
         assert rows is not None
-        return _error_in_rows(rows, np.flatnonzero(test[self.splits.cells]), columns, weights, nuisance)
+        return _error_in_rows(rows, test[self.splits.cells].nonzero()[0], residual)
 
 # %% ../../nbs/design/sources.ipynb #f72753b7
 class MomentSource(Source):
@@ -107,15 +122,13 @@ class MomentSource(Source):
     def each_split(self, roles: Roles) -> Iterator[Callable[[], Problem]]:
         return (partial(self._problem_of, moments, roles) for moments in self.cells.unions(self.splits.train))
 
-    def _error(
-        self, test: Mask, columns: Ints, weights: Floats, nuisance: Nuisance, rows: Rows | None
-    ) -> Floats | None:
+    def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
         # Moments cannot leave out a group that training never saw; without rows, the cells have seen to that.
-        measured = not self.n_groups and all(cell in self.cells.measured for cell in np.flatnonzero(test).tolist())
-        if rows is not None and not measured:
-            return super()._error(test, columns, weights, nuisance, rows)
+        parts = [self.cells.measured.get(cell) for cell in test.nonzero()[0].tolist()]
+        if rows is not None and (self.n_groups or not all(part and part.count > len(part.origin) for part in parts)):
+            return super()._error(test, residual, rows)
         held_out = self.cells.add(None, test)
-        return None if held_out is None else _error_in_moments(held_out, columns, weights, nuisance)
+        return None if held_out is None else _error_in_moments(held_out, residual)
 
 # %% ../../nbs/design/sources.ipynb #6ab65760
 def is_narrow(n: int, p: int) -> bool:

@@ -103,6 +103,7 @@ class CausalFit(Result):
             "95% high": figures(table["ci_high"], 7),
         }
         notes = ["The model is unidentified."] * bool(table["coef"].isna().any())
+        notes += ["The solver did not converge in every step."] * any(not fit.converged for fit in self._steps.values())
         notes += [
             f"Selected for {name}: {listed(fit.selected, 20) or 'nothing'}."
             for name, fit in self._steps.items()

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..calls import warn
 from ..design.projection import ROW_FLOOR, Projector, survives
+from ..errors import listed
 from .selection import KINDS, Selection, Selector
 
 # %% ../../nbs/inference/estimates.ipynb #73e080c1
@@ -54,6 +55,15 @@ def estimate(selector: Selector, selection: Selection) -> dict[str, Floats]:
     regressors = [column(j) for j in np.append(parts.endog, parts.exog).tolist()]
     instruments = [column(j) for j in np.append(selection.instruments, parts.exog).tolist()] if len(parts.endog) else []
     found = dict.fromkeys(["pds", *KINDS], np.full((2, len(regressors)), np.nan))
+    flat = [
+        j
+        for j in np.append(parts.endog, parts.exog).tolist()
+        if not selector.problem(column(j), parts.candidates, parts.unpenalised)[0].yy
+    ]
+    if flat:
+        reason = f"{listed(selector.schema.labels(np.array(flat)))} is constant, or absorbed by the fixed effects or controls"
+        warn("unidentified", f"The model is unidentified, so its estimates are NaN: {reason}.")
+        return found
     if len(selection.instruments) < len(parts.endog):
         reason = (
             f"{len(selection.instruments)} instrument(s) were selected for {len(parts.endog)} endogenous regressor(s)"

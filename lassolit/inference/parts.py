@@ -80,10 +80,8 @@ def read_parts(data: Any, roles: dict[str, Any], options: Options) -> tuple[Samp
     """`roles` gives y, endog, controls, instruments, and the exogenous regressors as `d` or `exog`."""
     data = to_pandas(data)
     if not isinstance(data, pd.DataFrame):
-        advice = "Call .compute() on it" if library_of(data).startswith("dask") else "Pass one as the first argument"
-        raise InputError(
-            f"The data must be a table in memory; got {library_of(data)}'s {type(data).__name__}. {advice}."
-        )
+        advice = "Call .compute() on a Dask one" if library_of(data).startswith("dask") else "Pass it first"
+        raise InputError(f"pdslasso and ivlasso need a DataFrame in memory; got {type(data).__name__}. {advice}.")
     terms = _read_roles(Table(data), roles, options)
     outcome: Hashable = terms.pop("y")[0][0]
     every = sorted(itertools.chain.from_iterable(terms.values()), key=len)

@@ -8,6 +8,7 @@ from lassolit.arrays import Floats
 
 class GramSolver:
     exact_fit: Floats | None
+    stopped: bool
 
     def __init__(
         self,
@@ -22,4 +23,4 @@ class GramSolver:
         maxiter: int,
         tick: Callable[[], None],
     ) -> None: ...
-    def solve(self, lambdas: Floats, square_root: bool) -> tuple[Floats, Floats]: ...
+    def solve(self, lambdas: Floats, square_root: bool, floor: float = 0) -> tuple[Floats, Floats]: ...

@@ -41,6 +41,7 @@ cdef class GramSolver:
     cdef double yy, tol, t, r, factor_r, older_t, newer_t, rss, scale, work
     cdef bint has_ridge, solved
     cdef readonly object exact_fit
+    cdef readonly bint stopped
 
     def __init__(self, gram, xy, double yy, Py_ssize_t rank, l1, l2, coef, double tol, Py_ssize_t maxiter, tick):
         self.gram, self.xy, self.yy, self.l1, self.l2, self.coef = gram, xy, yy, l1, l2, coef
@@ -305,12 +306,12 @@ cdef class GramSolver:
                 return False
         return True
 
-    cdef int _find_noise_level(self, double level) except -1 nogil:
-        """Return 1 at an exact fit, whose coefficients are then in `target`."""
+    cdef int _find_noise_level(self, double level, double floor) except -1 nogil:
+        """Return 1 at an exact fit, whose coefficients are then in `target`. Goes no lower than `floor`."""
         cdef double t, q, least, low = 0, high = INFINITY
         cdef Py_ssize_t _
         if not self.solved:
-            self._move_to(level * sqrt(fmax(self.rss, 1e-8 * self.yy)), 0)
+            self._move_to(fmax(level * sqrt(fmax(self.rss, 1e-8 * self.yy)), floor), 0)
         for _ in range(200):
             q = dot(self.factor.size, self.factor.pull, self.factor.pull)
             least = self.rss - q * self.t * self.t
@@ -322,16 +323,18 @@ cdef class GramSolver:
                 break
             if self.rounds >= self.maxiter:
                 break
-            t = level * sqrt(self.rss)
-            if t > self.t:
+            if level * sqrt(self.rss) > self.t:
                 low = self.t
+            elif self.t <= floor:
+                self.stopped = True
+                break
             else:
                 high = self.t
             t = level * sqrt(fmax(least, 0) / (1 - level * level * q)) if level * level * q < 1 else INFINITY
             t = fmax(t, 0.5 * self.t)
             if not low < t < high:
                 t = 2 * self.t if high == INFINITY else 0.5 * (low + high)
-            self._step(t, 0)
+            self._step(fmax(t, floor), 0)
         return 0
 
     cdef (double, bint) _violation(self) noexcept nogil:
@@ -346,15 +349,16 @@ cdef class GramSolver:
                 within &= miss <= 4 * self._allowed(j, 0.25 * self.tol)
         return worst, within
 
-    def solve(self, const double[::1] lambdas, bint square_root):
+    def solve(self, const double[::1] lambdas, bint square_root, double floor=0):
         """Solve at each of the decreasing `lambdas`, going on from the last call.
 
         Returns the coefficients, a row per lambda, and four rows: t, RSS, KKT violation and 1 if converged.
         From an exact fit on, RSS is 0, the rows hold the last lasso solution on the way to it, and `exact_fit` is set.
+        Rather than go below `floor`, t stays there, that row is the last, and `stopped` is set.
         """
         coefs_array, report_array = np.empty((lambdas.shape[0], self.p)), np.empty((4, lambdas.shape[0]))
         cdef double[:, ::1] coefs = coefs_array, report = report_array
-        cdef Py_ssize_t i, k
+        cdef Py_ssize_t i, k = 0
         cdef double worst
         cdef bint within, exact = self.exact_fit is not None
         with nogil:
@@ -363,17 +367,20 @@ cdef class GramSolver:
             for k in range(lambdas.shape[0]):
                 self.rounds = 0
                 if not square_root:
-                    self._move_to(lambdas[k], lambdas[k])
+                    self.stopped = lambdas[k] < floor
+                    self._move_to(fmax(lambdas[k], floor), fmax(lambdas[k], floor))
                 elif not exact:
-                    exact = self._find_noise_level(lambdas[k])
+                    exact = self._find_noise_level(lambdas[k], floor)
                 worst, within = self._violation()
                 if square_root and not exact:
                     worst = fmax(worst, self._noise_gap(lambdas[k]))
                     within &= self._noise_gap(lambdas[k]) <= self._noise_allowed(self.tol)
                 memcpy(&coefs[k, 0], &self.coef[0], self.p * sizeof(double))
                 report[0, k], report[1, k], report[2, k], report[3, k] = self.t, 0 if exact else self.rss, worst, within
+                if self.stopped:
+                    break
         if exact:
             self.exact_fit = np.zeros(self.p)
             for i in range(self.factor.size):
                 self.exact_fit[self.active[i]] = self.target[i]
-        return coefs_array, report_array
+        return (coefs_array[:k + 1], report_array[:, :k + 1]) if self.stopped else (coefs_array, report_array)

@@ -12,9 +12,12 @@ def accumulate(
     weights: Floats | None,
     rows: Ints,
     cells: Ints,
-    slots: Ints,
+    slots: Ints | None,
     n_cells: int,
     n_slots: int,
     tick: Callable[[int], None],
 ) -> tuple[Floats, Floats, Floats, Floats]: ...
-def pool(first: Floats, second: Floats, gaps: Floats) -> Floats: ...
+def pool(scatters: list[Floats], gaps: Floats) -> Floats: ...
+def pool_means(
+    origin: Floats, mean: Floats, total: float, other_origin: Floats, other_mean: Floats, weight: float, gap: Floats
+) -> None: ...

@@ -4,7 +4,6 @@
 import numpy as np
 
 from libc.math cimport sqrt
-from libc.string cimport memcpy
 from scipy.linalg.cython_blas cimport dsyrk
 
 from lassolit.kernels.vector cimport axpy
@@ -12,45 +11,27 @@ from lassolit.kernels.vector cimport axpy
 
 cdef extern from *:
     """
-    LL_LOOP void ll_deviate(ptrdiff_t q, const double *origin, const double *mean, const double *x, double scale,
-                            double *out) {
+    /* Centre one column of a block, of weight `weight`, so that its square pools it with `before` of mean *mean. */
+    LL_LOOP void ll_centre(ptrdiff_t n, const double *x, const double *w, const double *root, double origin,
+                           double before, double weight, double *mean, double *out) {
+        double sum = 0;
+        #pragma omp simd reduction(+:sum) simdlen(16)
+        for (ptrdiff_t i = 0; i < n; i++) sum += w[i] * (x[i] - origin);
+        double gap = sum / weight - *mean, centre = sum / weight - sqrt(before / (before + weight)) * gap;
+        *mean += gap * (weight / (before + weight));
         #pragma omp simd
-        for (ptrdiff_t j = 0; j < q; j++) out[j] = scale * (x[j] - origin[j] - mean[j]);
+        for (ptrdiff_t i = 0; i < n; i++) out[i] = root[i] * (x[i] - origin - centre);
     }
     """
-    void deviate "ll_deviate"(
-        Py_ssize_t q, const double* origin, const double* mean, const double* x, double scale, double* out
+    void centre "ll_centre"(
+        Py_ssize_t n, const double* x, const double* w, const double* root, double origin,
+        double before, double weight, double* mean, double* out,
     ) noexcept nogil
 
-cdef enum:
-    TILE = 128  # rows read at a time
-    DEPTH = 256  # rows in a cell's buffer
 
-
-cdef void _read_tile(
-    const double[:, :] X, const double[::1] y, const Py_ssize_t* rows, Py_ssize_t count, double[:, ::1] tile
-) noexcept nogil:
-    cdef Py_ssize_t i, j, k, p = X.shape[1], done = 0
-    if p and X.strides[1] == sizeof(double):
-        for i in range(count):
-            memcpy(&tile[i, 0], &X[rows[i], 0], p * sizeof(double))
-    else:
-        for j in range(0, p - 7, 8):
-            for i in range(count):
-                for k in range(8):
-                    tile[i, j + k] = X[rows[i], j + k]
-            done = j + 8
-        for i in range(count):
-            for j in range(done, p):
-                tile[i, j] = X[rows[i], j]
-    for i in range(count):
-        tile[i, p] = y[rows[i]]
-
-
-cdef void _square(double* buffer, int count, int q, double* scatter) noexcept nogil:
+cdef void _square(char* layout, const double* buffer, int ld, int count, int q, double* scatter) noexcept nogil:
     cdef double one = 1
-    if count:
-        dsyrk("U", "N", &q, &count, &one, buffer, &q, &one, scatter, &q)
+    dsyrk("U", layout, &q, &count, &one, <double*>buffer, &ld, &one, scatter, &q)
 
 
 cdef void _mirror(double* square, Py_ssize_t q) noexcept nogil:
@@ -61,65 +42,150 @@ cdef void _mirror(double* square, Py_ssize_t q) noexcept nogil:
                 square[i * q + j] = square[j * q + i]
 
 
+cdef class _Pass:
+    cdef const double[:, :] X
+    cdef const double[::1] y, weights
+    cdef double[:, ::1] origins, means, buffer  # the buffer has a row for each column
+    cdef double[:, :, ::1] scatter
+    cdef double[::1] totals, w, root, added
+    cdef Py_ssize_t[::1] rows, slots, bounds
+    cdef unsigned char[::1] started
+    cdef bint grouped, adjacent
+
+    cdef void sort(self, const Py_ssize_t* rows, const Py_ssize_t* cells, const Py_ssize_t* slots, Py_ssize_t count) noexcept nogil:
+        """Order a chunk by cell: cell c gets the places from bounds[c] to bounds[c + 1]."""
+        cdef Py_ssize_t i, j, at, cell, p = self.X.shape[1]
+        self.bounds[:], self.added[:], self.adjacent = 0, 0, True
+        for i in range(count):
+            self.bounds[cells[i] + 2] += 1
+        for cell in range(self.added.shape[0]):
+            self.bounds[cell + 2] += self.bounds[cell + 1]
+        for i in range(count):
+            cell, at = cells[i], self.bounds[cells[i] + 1]
+            self.bounds[cell + 1] += 1
+            self.rows[at], self.w[at] = rows[i], 1 if self.weights is None else self.weights[rows[i]]
+            self.root[at] = sqrt(self.w[at])
+            self.added[cell] += self.w[at]
+            self.adjacent &= rows[i] == rows[0] + at
+            if not self.started[cell]:
+                for j in range(p):
+                    self.origins[cell, j] = self.X[rows[i], j]
+                self.origins[cell, p], self.started[cell] = self.y[rows[i]], True
+            if self.grouped:  # w becomes the row's share of its group so far, and root the factor for pooling it
+                self.slots[at] = slots[i]
+                self.root[at] *= sqrt(self.totals[slots[i]] / (self.totals[slots[i]] + self.w[at]))
+                self.totals[slots[i]] += self.w[at]
+                self.w[at] /= self.totals[slots[i]]
+
+    cdef void transpose(self, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t i, j, k, start
+        cdef const double* row[8]
+        for start in range(0, count, 8):
+            for k in range(8):
+                row[k] = &self.X[self.rows[min(start + k, count - 1)], 0]
+            for j in range(self.X.shape[1]):
+                for i in range(8):
+                    self.buffer[j, start + i] = row[i][j]
+
+    cdef void pool_column(self, Py_ssize_t j, const double* x) noexcept nogil:
+        cdef Py_ssize_t i, cell, start
+        cdef double gap
+        for cell in range(self.added.shape[0]):
+            start = self.bounds[cell]
+            if self.grouped:
+                for i in range(start, self.bounds[cell + 1]):
+                    gap = x[i] - self.origins[cell, j] - self.means[self.slots[i], j]
+                    self.means[self.slots[i], j] += self.w[i] * gap
+                    self.buffer[j, i] = self.root[i] * gap
+            elif self.added[cell]:
+                centre(
+                    self.bounds[cell + 1] - start, x + start, &self.w[start], &self.root[start], self.origins[cell, j],
+                    self.totals[cell], self.added[cell], &self.means[cell, j], &self.buffer[j, start],
+                )
+
+    cdef void add(self, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t i, j, cell, p = self.X.shape[1]
+        cdef bint by_rows = p > 1 and self.X.strides[1] == sizeof(double)
+        if by_rows:
+            self.transpose(count)
+        for i in range(count):
+            self.buffer[p, i] = self.y[self.rows[i]]
+        for j in range(p + 1):
+            if j < p and self.adjacent and self.X.strides[0] == sizeof(double):
+                self.pool_column(j, &self.X[self.rows[0], j])
+                continue
+            if j < p and not by_rows:
+                for i in range(count):
+                    self.buffer[j, i] = self.X[self.rows[i], j]
+            self.pool_column(j, &self.buffer[j, 0])
+        for cell in range(self.added.shape[0]):
+            if self.added[cell]:
+                _square(
+                    "T", &self.buffer[0, self.bounds[cell]], self.buffer.shape[1],
+                    self.bounds[cell + 1] - self.bounds[cell], p + 1, &self.scatter[cell, 0, 0],
+                )
+            if not self.grouped:
+                self.totals[cell] += self.added[cell]
+
+
 def accumulate(
     const double[:, :] X, const double[::1] y, const double[::1] weights, const Py_ssize_t[::1] rows,
     const Py_ssize_t[::1] cells, const Py_ssize_t[::1] slots, Py_ssize_t n_cells, Py_ssize_t n_slots, tick,
 ):
-    """Moments of the `rows` of [X, y]. The i-th of them is in cell cells[i] and shares the mean numbered slots[i].
+    """Moments of the `rows` of [X, y]. The i-th of them is in cell cells[i], and shares the mean numbered slots[i].
 
     Returns each cell's origin and centred cross-products, and each slot's weight and mean less its cell's origin.
-    `weights` may be None. `tick` is called now and then with the number of rows done since.
+    `weights` may be None; so may `slots`, for one mean per cell. `tick` gets the number of rows done since its last call.
     """
-    cdef Py_ssize_t q = X.shape[1] + 1, n = rows.shape[0], depth = min(n, <Py_ssize_t>DEPTH)
-    result = np.zeros((n_cells, q)), np.zeros((n_cells, q, q)), np.zeros(n_slots), np.zeros((n_slots, q))
-    cdef double[:, ::1] origins = result[0], means = result[3], tile = np.empty((min(n, <Py_ssize_t>TILE), q))
-    cdef double[:, :, ::1] scatter = result[1], buffers = np.empty((n_cells, depth, q))
-    cdef double[::1] totals = result[2]
-    cdef Py_ssize_t[::1] filled = np.full(n_cells, -1, dtype=np.intp)
-    cdef Py_ssize_t i, number, start, cell, slot, unreported = 0
-    cdef double weight, before, scale
-    cdef double* row
+    cdef Py_ssize_t q = X.shape[1] + 1, n = rows.shape[0]
+    cdef Py_ssize_t count, cell, start = 0, unreported = 0, chunk = min(n, 256 * max(min(n_cells, 2048 // q + 1), 2))
+    result = np.empty((n_cells, q)), np.zeros((n_cells, q, q)), np.zeros(n_slots), np.zeros((n_slots, q))
+    cdef _Pass state = _Pass()
+    state.X, state.y, state.weights, state.grouped = X, y, weights, slots is not None
+    state.origins, state.scatter, state.totals, state.means = result
+    state.buffer, state.started = np.empty((q, (chunk // 8 + 1 | 1) * 8)), np.zeros(n_cells, np.uint8)
+    state.w, state.root, state.added = np.empty(chunk), np.empty(chunk), np.empty(n_cells)
+    state.rows, state.slots, state.bounds = np.empty(chunk, np.intp), np.empty(chunk, np.intp), np.empty(n_cells + 2, np.intp)
     with nogil:
-        for number in range((n + TILE - 1) // TILE):
-            start = number * TILE
-            _read_tile(X, y, &rows[start], min(n - start, <Py_ssize_t>TILE), tile)
-            for i in range(start, min(n, start + TILE)):
-                cell, slot, weight = cells[i], slots[i], 1 if weights is None else weights[rows[i]]
-                if filled[cell] < 0:
-                    memcpy(&origins[cell, 0], &tile[i - start, 0], q * sizeof(double))
-                    filled[cell] = 0
-                before, row = totals[slot], &buffers[cell, filled[cell], 0]
-                totals[slot] += weight
-                scale = sqrt(weight * (before / totals[slot])) if before else 1
-                deviate(q, &origins[cell, 0], &means[slot, 0], &tile[i - start, 0], scale, row)
-                axpy(q, weight / totals[slot] / scale, row, &means[slot, 0])
-                filled[cell] += before > 0  # a group's first row only sets its mean
-                if filled[cell] == depth:
-                    _square(&buffers[cell, 0, 0], depth, q, &scatter[cell, 0, 0])
-                    filled[cell] = 0
-            unreported += TILE
+        while start < n:
+            count = min(chunk, n - start)
+            state.sort(&rows[start], &cells[start], &slots[start] if state.grouped else NULL, count)
+            state.add(count)
+            start, unreported = start + count, unreported + count
             if unreported * q * q > 1 << 28:
                 with gil:
                     tick(unreported)
                 unreported = 0
         for cell in range(n_cells):
-            _square(&buffers[cell, 0, 0], max(filled[cell], 0), q, &scatter[cell, 0, 0])
-            _mirror(&scatter[cell, 0, 0], q)
+            _mirror(&state.scatter[cell, 0, 0], q)
     return result
 
 
-def pool(const double[:, ::1] first, const double[:, ::1] second, const double[:, ::1] gaps):
-    """first + second + gaps' gaps, for symmetric matrices."""
-    cdef Py_ssize_t i, j, q = first.shape[0]
-    pooled = np.empty((q, q))
+def pool(list scatters, const double[:, ::1] gaps):
+    """The sum of the symmetric `scatters`, plus gaps' gaps."""
+    pooled = scatters[0] + scatters[1]
     cdef double[:, ::1] out = pooled
+    cdef const double[:, ::1] other
+    cdef Py_ssize_t i, k, q = out.shape[0]
+    for other in scatters[2:]:
+        with nogil:
+            axpy(q * q, 1, &other[0, 0], &out[0, 0])
     with nogil:
-        for i in range(q):
-            for j in range(q):
-                out[i, j] = first[i, j] + second[i, j]
-            if gaps.shape[0] == 1:
-                axpy(q, gaps[0, i], &gaps[0, 0], &out[i, 0])
-        if gaps.shape[0] > 1:
-            _square(<double*>&gaps[0, 0], gaps.shape[0], q, &out[0, 0])
+        if gaps.shape[0] > 16:
+            _square("N", &gaps[0, 0], q, gaps.shape[0], q, &out[0, 0])
             _mirror(&out[0, 0], q)
+        else:
+            for i in range(q):
+                for k in range(gaps.shape[0]):
+                    axpy(q, gaps[k, i], &gaps[k, 0], &out[i, 0])
     return pooled
+
+
+def pool_means(const double[::1] origin, double[::1] mean, double total, const double[::1] other_origin, const double[::1] other_mean, double weight, double[::1] gap):
+    """Pool a second mean into `mean`, and write the row d for it to `gap`. Overwrites mean and gap."""
+    cdef Py_ssize_t j
+    cdef double share = weight / (total + weight), factor = sqrt(total * share)
+    for j in range(mean.shape[0]):
+        gap[j] = other_origin[j] - origin[j] + other_mean[j] - mean[j]
+        mean[j] += share * gap[j]
+        gap[j] *= factor

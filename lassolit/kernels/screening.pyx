@@ -11,19 +11,25 @@ from lassolit.kernels.vector cimport Columns, columns_of
 
 cdef extern from *:
     """
-    /* The weighted mean of x, and its weighted sum of squares about that mean. Constant x gives exactly 0. */
-    LL_LOOP double ll_spread(ptrdiff_t n, const double *x, const double *w, double total, double origin, double *mean) {
-        double sum = 0, squares = 0;
+    /* The weighted mean of x; and about that, its weighted squares and its product with r. Constant x gives 0. */
+    LL_LOOP void ll_spread(ptrdiff_t n, const double *x, const double *w, const double *r, double total, double origin,
+                           double *mean, double *squares, double *product) {
+        double sum = 0, ss = 0, xr = 0;
         #pragma omp simd reduction(+:sum) simdlen(16)
         for (ptrdiff_t i = 0; i < n; i++) sum += w[i] * (x[i] - origin);
         double offset = sum / total;
-        #pragma omp simd reduction(+:squares) simdlen(16)
+        #pragma omp simd reduction(+:ss, xr) simdlen(16)
         for (ptrdiff_t i = 0; i < n; i++) {
             double d = x[i] - origin - offset;
-            squares += w[i] * d * d;
+            ss += w[i] * d * d;
+            xr += r[i] * d;
         }
-        *mean = origin + offset;
-        return squares;
+        *mean = origin + offset; *squares = ss; *product = xr;
+    }
+
+    LL_LOOP void ll_standardise(ptrdiff_t n, const double *x, double shift, const double *root, double *out) {
+        #pragma omp simd
+        for (ptrdiff_t i = 0; i < n; i++) out[i] = (x[i] - shift) * root[i];
     }
 
     LL_LOOP void ll_narrow(ptrdiff_t n, const double *x, double shift, double scale, float *out) {
@@ -31,19 +37,23 @@ cdef extern from *:
         for (ptrdiff_t i = 0; i < n; i++) out[i] = (float)((x[i] - shift) * scale);
     }
     """
-    double spread "ll_spread"(
-        Py_ssize_t n, const double* x, const double* w, double total, double origin, double* mean
+    void spread "ll_spread"(
+        Py_ssize_t n, const double* x, const double* w, const double* r, double total, double origin,
+        double* mean, double* squares, double* product,
+    ) noexcept nogil
+    void standardise "ll_standardise"(
+        Py_ssize_t n, const double* x, double shift, const double* root, double* out
     ) noexcept nogil
     void narrow "ll_narrow"(Py_ssize_t n, const double* x, double shift, double scale, float* out) noexcept nogil
 
 
-def snapshot(const double[:, :] X, bint centre, tick):
-    """Copies of X with a row per column, exact and in single precision; and each column's mean and sum of squares."""
+def snapshot(const double[:, :] X, const double[::1] r, bint centre, tick):
+    """Copies of X with a row per column, exact and in single precision; and the unweighted `spreads` of its columns."""
     cdef Py_ssize_t i, j, start, stop, n = X.shape[0], p = X.shape[1]
-    result = np.empty((p, n)), np.empty((p, n), dtype=np.float32), np.empty(p), np.empty(p)
-    cdef double[:, ::1] exact = result[0]
+    result = np.empty((p, n)), np.empty((p, n), dtype=np.float32), np.empty((3, p))
+    cdef double[:, ::1] exact = result[0], found = result[2]
     cdef float[:, ::1] single = result[1]
-    cdef double[::1] means = result[2], squares = result[3], ones = np.ones(n)
+    cdef double[::1] means = found[0], squares = found[1], ones = np.ones(n)
     cdef double length
     with nogil:
         for start in range(0, p, 32):
@@ -56,7 +66,7 @@ def snapshot(const double[:, :] X, bint centre, tick):
                     for j in range(start, stop):
                         exact[j, i] = X[i, j]
             for j in range(start, stop):
-                squares[j] = spread(n, &exact[j, 0], &ones[0], n, exact[j, 0], &means[j])
+                spread(n, &exact[j, 0], &ones[0], &r[0], n, exact[j, 0], &means[j], &squares[j], &found[2, j])
                 length = sqrt(squares[j] + (0 if centre else n * means[j] * means[j]))
                 narrow(n, &exact[j, 0], means[j] * centre, 1 / length if length else 0, &single[j, 0])
             if start * n >> 24 != stop * n >> 24:
@@ -65,15 +75,66 @@ def snapshot(const double[:, :] X, bint centre, tick):
     return result
 
 
-def spreads(const double[:, ::1] columns, const double[::1] weights, Py_ssize_t first):
-    """The weighted mean and centred sum of squares of each row of `columns`. Place `first` has a positive weight."""
-    cdef Py_ssize_t j, p = columns.shape[0]
-    result = np.empty(p), np.empty(p)
-    cdef double[::1] means = result[0], squares = result[1]
+def spreads(const double[:, ::1] columns, const double[::1] weights, const double[::1] r, Py_ssize_t first):
+    """Three rows: each column's weighted mean, centred squares and centred product with r. weights[first] > 0."""
+    result = np.empty((3, columns.shape[0]))
+    cdef double[:, ::1] found = result
     cdef double total = np.sum(weights)
+    cdef Py_ssize_t j, n = columns.shape[1]
     with nogil:
-        for j in range(p):
-            squares[j] = spread(columns.shape[1], &columns[j, 0], &weights[0], total, columns[j, first], &means[j])
+        for j in range(columns.shape[0]):
+            spread(
+                n, &columns[j, 0], &weights[0], &r[0], total, columns[j, first], &found[0, j], &found[1, j], &found[2, j]
+            )
+    return result
+
+
+def shifted(const double[:, ::1] columns, const Py_ssize_t[::1] chosen, const double[::1] shifts, const double[::1] root):
+    """The chosen columns less their shifts, times `root`, with a row for each."""
+    result = np.empty((chosen.shape[0], columns.shape[1]))
+    cdef double[:, ::1] out = result
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(chosen.shape[0]):
+            standardise(columns.shape[1], &columns[chosen[k], 0], shifts[chosen[k]], &root[0], &out[k, 0])
+    return result
+
+
+cdef extern from *:
+    """
+    #define LL_EACH(STEP) STEP(0) STEP(1) STEP(2) STEP(3) STEP(4) STEP(5) STEP(6) STEP(7)
+    #define LL_BEGIN(c) float sum##c[8] = {0}; const float *x##c = X + (c < count ? c : 0) * n;
+    #define LL_ADD(c) sum##c[k] += x##c[i] * lanes[8 * i + k];
+    #define LL_END(c) if (c < count) for (int k = 0; k < 8; k++) out[8 * c + k] = sum##c[k];
+
+    /* Up to eight columns times the lanes. Eight separate sums keep the multipliers busy. */
+    LL_LOOP void ll_eight_by_eight(ptrdiff_t n, ptrdiff_t count, const float *X, const float *lanes, float *out) {
+        LL_EACH(LL_BEGIN)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            LL_PREFETCH(X + 8 * (n + i));
+            #pragma omp simd
+            for (int k = 0; k < 8; k++) { LL_EACH(LL_ADD) }
+        }
+        LL_EACH(LL_END)
+    }
+    """
+    void eight_by_eight "ll_eight_by_eight"(
+        Py_ssize_t n, Py_ssize_t count, const float* X, const float* lanes, float* out
+    ) noexcept nogil
+
+
+def rough_products(const float[:, ::1] single, const float[:, ::1] lanes):
+    """(single @ lanes)' for lanes of shape (n, 8), summed in single precision."""
+    cdef Py_ssize_t j, k, start, p = single.shape[0]
+    result = np.empty((8, p))
+    cdef double[:, ::1] out = result
+    cdef float block[64]
+    with nogil:
+        for start in range(0, p, 8):
+            eight_by_eight(single.shape[1], min(8, p - start), &single[start, 0], &lanes[0, 0], block)
+            for k in range(8):
+                for j in range(min(8, p - start)):
+                    out[k, start + j] = block[8 * j + k]
     return result
 
 

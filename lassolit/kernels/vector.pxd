@@ -10,6 +10,11 @@ cdef extern from *:
     #else
     #define LL_LOOP static inline
     #endif
+    #ifdef __GNUC__
+    #define LL_PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define LL_PREFETCH(address)
+    #endif
 
     LL_LOOP double ll_dot(ptrdiff_t n, const double *x, const double *y) {
         double sum = 0;

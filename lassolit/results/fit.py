@@ -34,7 +34,8 @@ def equations(schema: Schema, problem: Problem, support: Ints, coefs: Floats) ->
         coef = np.zeros(len(schema.names))
         coef[roles.model[support]], coef[roles.partial] = coefs[k], nuisance.slopes[:, k] + unknown
         effects = [effect[:, k] + unknown for effect in nuisance.effects]
-        found.append(Equation(coef, float(nuisance.intercept[k] + unknown), effects, nuisance.probe))
+        intercept = float(nuisance.intercept[k] + unknown) if problem.constant else 0.0
+        found.append(Equation(coef, intercept, effects, nuisance.probe))
     return found
 
 

@@ -41,6 +41,8 @@ class Equation:
 class _NewData:
     def __init__(self, schema: Schema, data: Any, given: Mapping[str, Any]) -> None:
         self.schema, self.given = schema, given
+        if isinstance(data, pd.Series) and len(schema.names) > 1 and data.name not in schema.names:
+            raise InputError("predict needs a DataFrame, not a Series. For one row, pass data.iloc[[position]].")
         data = to_pandas(data.to_frame() if isinstance(data, pd.Series) else data)
         self.table = Table(data) if isinstance(data, pd.DataFrame) else None
         self.array: Any = data if self.table else read_matrix(data)
@@ -49,7 +51,7 @@ class _NewData:
 
     def columns(self, option: str) -> "list[pd.Series[Any]]":
         sources = self.schema.sources.get(option, [])
-        items = split_columns(self.given.get(option), self.n) or sources
+        items = split_columns(self.given.get(option), self.n, self.table) or sources
         if len(items) != len(sources) or any(item is None for item in items):
             raise InputError(
                 f"This prediction needs {option}: pass the {len(sources)} column(s) of the fit as {option}=."
@@ -71,9 +73,15 @@ class _NewData:
         if self.table and encoder:
             values = encoder.values(self.table, lambda: self.timeline)
             values.incomplete()  # refuses infinite values
+            if mixed := [factor for factor in values.factors if isinstance(factor, Expression) and factor.mixes_rows]:
+                advice = "Use center() or scale(), which keep what they learnt, or compute the column beforehand."
+                warn(
+                    "mixed rows",
+                    f"{mixed[0]} is computed afresh from the new rows, and may depend on them all. {advice}",
+                )
             return encoder.matrix(values, slice(None))
         if self.table:
-            by_name = all(name in self.table for name in names)
+            by_name = any(name in self.table for name in names)
             X = np.array(
                 [read_numbers(self.table.column(name), name) for name in (names if by_name else self.table.names)]
             ).T
@@ -126,8 +134,12 @@ def predict(schema: Schema, equation: Equation, data: Any, kind: str, given: Map
         raise InputError(f"kind={kind!r} needs a fit with fixed effects. Fit with fe=, or use 'xb' or 'residuals'.")
     if library_of(data).startswith("dask"):
         factors = [schema.outcome, *(f for term in (schema.encoder.terms if schema.encoder else []) for f in term)]
-        if any(isinstance(f, Expression) and f.has_lags for f in factors) or any(v is not None for v in given.values()):
-            raise InputError("On a Dask DataFrame, predict can use neither L, F and D nor columns passed as values.")
+        if any(isinstance(f, Expression) and (f.has_lags or f.mixes_rows) for f in factors) or any(
+            v is not None for v in given.values()
+        ):
+            raise InputError(
+                "On a Dask DataFrame, predict takes no columns as values, and no terms such as L(x) that use other rows."
+            )
         return data.map_partitions(functools.partial(predict, schema, equation, kind=kind, given={}), meta=(kind, "f8"))
     with Call("predict", progress=False):
         new, used = _NewData(schema, data, given), np.flatnonzero(equation.coef)

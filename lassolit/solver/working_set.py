@@ -7,19 +7,20 @@ __all__ = ['MOST_COLUMNS', 'working_set_path']
 
 # %% ../../nbs/solver/working_set.ipynb #88268888
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import EPSILON, NO_POSITIONS, Floats, Ints
+from ..arrays import NO_POSITIONS, Floats, Ints
 from ..design.row_problems import RowProblem
 from .dense import as_solution, start_kernel
+from .dual_newton import newton_path, suits_newton
 from .large_support import descent_path
 from .penalty import Penalty, Solution
 
 # %% ../../nbs/solver/working_set.ipynb #e005ed2f
 MOST_COLUMNS = 3000  # beyond this the Gram matrix costs more than it saves
-_BATCH = 16
+_BATCH, _LANES = 15, 8
 
 
 class _WorkingSet:
@@ -54,103 +55,91 @@ class _WorkingSet:
             found = found[np.argsort(-pressure[found].astype(np.float32), kind="stable")[:room]]
         return found
 
-# %% ../../nbs/solver/working_set.ipynb #73352d9d
-@dataclass(frozen=True)
+# %% ../../nbs/solver/working_set.ipynb #0cb53fb8
 class _Pass:
-    """A rough look at all the gradients."""
+    """A look at all the gradients, at the anchors among some fits."""
 
-    coefs: Floats  # (batch, working set) the fits that it was made at
-    slopes: Floats  # (batch, p) gradient over the column's length
-    errors: Floats
+    def __init__(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> None:
+        anchors = np.linspace(0, len(coefs) - 1, min(len(coefs), _LANES)).round().astype(int)
+        self.coefs, self.levels = coefs[anchors], levels[anchors]
+        used = np.flatnonzero(self.coefs.any(axis=0))
+        slopes, errors, column_errors = work.problem.screen(work.columns[used], self.coefs[:, used])
+        self.latest = slopes[-2:].copy()  # gradients over their columns' lengths, for the next prediction
+        slopes /= self.levels[:, None]
+        self.peak = np.abs(slopes, out=slopes).max(axis=0) + (errors / self.levels).max() * column_errors
+
+    def bound(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> Floats:
+        """For each column, a bound on its gradient over its length and the level, in any of these fits."""
+        place = np.interp(-levels, np.maximum.accumulate(-self.levels), np.arange(len(self.levels)))
+        weights = np.maximum(1 - np.abs(place[:, None] - np.arange(len(self.levels))), 0)
+        change = coefs.copy()
+        change[:, : self.coefs.shape[1]] -= weights @ self.coefs
+        moved = np.sqrt(np.abs(np.einsum("kj,kj->k", change @ work.gram, change)))
+        return np.asarray(self.peak * (weights @ self.levels / levels).max() + (moved / levels).max())
 
 
-def _solve_batch(work: _WorkingSet, batch: Floats, reach: Floats) -> tuple[Solution, Floats, _Pass] | None:
-    """The exact fits, their levels t, and the last pass; None if the working set overflows."""
+def _solve_batch(
+    work: _WorkingSet, batch: Floats, floor: float, reach: Floats
+) -> tuple[Solution, Floats, _Pass] | None:
+    """The exact fits down to the level `floor`, all levels visited, and the last pass; None if the set overflows."""
     problem, penalty, seen = work.problem, work.penalty, None
     while len(work.columns) <= MOST_COLUMNS:
         kernel = start_kernel(problem, penalty, work.gram, work.columns, work.coef.copy())
-        coefs, report = kernel.solve(batch, penalty.square_root)
-        used, levels = np.flatnonzero(coefs.any(axis=0)), report[0][:, None]
-        suspects = None
-        if seen is not None:
-            change = coefs - np.pad(seen.coefs, [(0, 0), (0, coefs.shape[1] - seen.coefs.shape[1])])
-            moved = np.sqrt(np.abs(np.einsum("kj,kj->k", change @ work.gram, change)))[:, None]
-            suspects = np.flatnonzero(
-                (((np.abs(seen.slopes) + seen.errors + moved) / levels).max(axis=0) * reach > 1) & work.outside
-            )
-        if suspects is None or len(suspects) > problem.p / 8:
-            seen = _Pass(coefs.copy(), *problem.screen(work.columns[used], coefs[:, used]))
-            suspects = work.worst(((np.abs(seen.slopes) + seen.errors) / levels).max(axis=0) * reach, 1)
-        assert seen is not None
-        pressure = np.zeros(problem.p)
-        if len(suspects):
+        coefs, report = kernel.solve(batch, penalty.square_root, floor)
+        suspects = seen and np.flatnonzero((seen.bound(work, coefs, report[0]) * reach > 1) & work.outside)
+        if seen is None or suspects is None or len(suspects) > problem.p / 6:
+            seen = _Pass(work, coefs, report[0])
+            suspects = np.flatnonzero((seen.bound(work, coefs, report[0]) * reach > 1) & work.outside)
+        pressure = seen.peak * reach
+        if len(suspects) < problem.p / 6 or (pressure[suspects] < 1.01).all():  # else plain violators come first
+            used, pressure = np.flatnonzero(coefs.any(axis=0)), np.zeros(problem.p)
             gradients = problem.gradients(work.columns[used], coefs[:, used], suspects)
-            pressure[suspects] = (np.abs(gradients) / levels).max(axis=0) / penalty.l1[suspects]
-        if pressure.max() <= 1 + 0.1 * penalty.tolerance + 64 * EPSILON and len(suspects) < max(
-            100, len(work.columns) // 2
-        ):
-            work.coef = coefs[-1].copy()
-            return as_solution(kernel, batch, work.columns, coefs, report), report[0], seen
-        work.add(work.worst(pressure, 0.97 if pressure.max() > 1 else 0))
+            pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(axis=0) / penalty.l1[suspects]
+            if pressure.max() <= 1 + 0.1 * penalty.tolerance:
+                work.coef, done = coefs[-1].copy(), len(coefs) - kernel.stopped
+                return as_solution(kernel, batch[:done], work.columns, coefs[:done], report[:, :done]), report[0], seen
+        work.add(work.worst(pressure, 0.95))
     return None
 
-# %% ../../nbs/solver/working_set.ipynb #3d0edace
-def _with_stepping_stones(lambdas: Floats, top: float) -> tuple[Floats, Floats]:
-    grid, wanted = [], []
-    for lam in lambdas.tolist():
-        while lam < 0.5 * top:
-            top *= 0.6
-            grid.append(top)
-            wanted.append(0.0)
-        grid.append(lam)
-        wanted.append(1.0)
-        top = min(top, lam)
-    return np.array(grid), np.array(wanted)
-
-
+# %% ../../nbs/solver/working_set.ipynb #de731c5a
 def _in_order(solution: Solution) -> Solution:
     used = np.flatnonzero(solution.coefs.any(axis=0))
     used = used[np.argsort(solution.support[used])]
-    return Solution(
-        solution.lambdas,
-        solution.support[used],
-        solution.coefs[:, used],
-        solution.rss,
-        solution.violation,
-        solution.converged,
-    )
+    return replace(solution, support=solution.support[used], coefs=solution.coefs[:, used])
 
-# %% ../../nbs/solver/working_set.ipynb #8460f22c
+
 def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> Iterator[Solution]:
     """The path of a problem without a Gram matrix, a batch at a time."""
     work, lengths = _WorkingSet(problem, penalty), np.sqrt(problem.xx)
     reach = np.divide(lengths, penalty.l1, out=np.zeros(problem.p), where=penalty.l1 > 0)
     slopes = np.divide(problem.xy, lengths, out=np.zeros(problem.p), where=problem.alive)
-    trend, level = np.zeros(problem.p), float((np.abs(slopes) * reach).max())
-    last = level / np.sqrt(problem.yy) if penalty.square_root else level
-    grid, wanted = _with_stepping_stones(lambdas, last)
-    free, start = np.flatnonzero(penalty.l1 == 0), 0
+    trend, level = np.zeros(problem.p), float((np.abs(slopes) * reach).max()) or float(lambdas[0])
+    noise, free, start = problem.yy**0.5, np.flatnonzero(penalty.l1 == 0), 0
     if len(free) <= MOST_COLUMNS:
         work.add(np.union1d(free, [np.argmax(np.abs(slopes) * reach + work.outside)]))
-    while start < len(grid) and len(work.columns):
-        stop = start + int(np.count_nonzero(grid[start : start + _BATCH] >= 0.45 * grid[start]))
-        target = level * min(grid[stop - 1] / last, 1) if level else grid[stop - 1]
+    few_rows = suits_newton(problem, penalty)
+    while start < len(lambdas) and len(work.columns):
+        if few_rows and np.count_nonzero(work.coef) > max(2 * len(problem.y), 600):
+            break
+        batch, floor = lambdas[start : start + _BATCH], 0.45 * level
+        target = min(max(batch[-1] * (noise if penalty.square_root else 1), floor), level)
+        if penalty.square_root and start:
+            target = max(0.7 * target, floor)  # the noise level falls too
         pressure = np.abs(slopes + trend * (level - target)) * reach / target
         idle = np.flatnonzero((work.coef == 0) & (pressure[work.columns] < 0.7) & (penalty.l1[work.columns] > 0))
         if len(work.columns) > len(idle) > len(work.columns) / 4:
             work.shed(idle)
         work.add(work.worst(pressure, 0.9))
-        found = _solve_batch(work, grid[start:stop], reach)
-        if found is None:
+        if (found := _solve_batch(work, batch, floor, reach)) is None:
             break
         solution, levels, seen = found
-        before, earlier = (seen.slopes[-3], levels[-3]) if len(levels) > 2 else (slopes, level)
-        slopes, level, last = seen.slopes[-1], float(levels[-1]), float(grid[stop - 1])
-        trend = (slopes - before) / (earlier - level) if earlier > 1.001 * level else np.zeros(problem.p)
-        if wanted[start:stop].any():
-            yield _in_order(solution.rows(wanted[start:stop] > 0))
-        start = stop
-    if start < len(grid):
+        before, earlier = (seen.latest[0], seen.levels[-2]) if len(seen.levels) > 1 else (slopes, level)
+        slopes, level = seen.latest[-1], min(float(levels[-1]), level)
+        trend = (slopes - before) / (earlier - seen.levels[-1]) if earlier > 1.001 * seen.levels[-1] else 0 * slopes
+        if len(solution.lambdas):
+            start, noise = start + len(solution.lambdas), solution.rss[-1] ** 0.5
+            yield _in_order(solution)
+    if start < len(lambdas):
         coef = np.zeros(problem.p)
         coef[work.columns] = work.coef
-        yield from descent_path(problem, penalty, grid[start:][wanted[start:] > 0], coef)
+        yield from (newton_path if few_rows else descent_path)(problem, penalty, lambdas[start:], coef)

@@ -26,8 +26,9 @@ from .criteria import CRITERIA, criteria, default_xi, first_minimum
 from .estimation import Estimator
 
 if TYPE_CHECKING:
-    from lassolit.display.explorers import PathExplorer
     from matplotlib.axes import Axes
+
+    from lassolit.display.explorers import PathExplorer
 
 # %% ../../nbs/tuning/path.ipynb #7d10bec8
 Criterion = Literal["aic", "aicc", "bic", "ebic"]
@@ -55,8 +56,9 @@ class Path(Result):
     @cached_property
     def _recovered(self) -> tuple[Floats, Floats]:
         unknown = np.where(np.isnan(self._coefs).any(axis=1), np.nan, 0)
-        nuisance = self._estimator.problem.nuisance(self._solution.support, np.nan_to_num(self._coefs))
-        return nuisance.intercept + unknown, (nuisance.slopes + unknown).T
+        problem = self._estimator.problem
+        nuisance = problem.nuisance(self._solution.support, np.nan_to_num(self._coefs))
+        return nuisance.intercept + (unknown if problem.constant else 0), (nuisance.slopes + unknown).T
 
     @cached_property
     def _columns(self) -> dict[str, Any]:

@@ -170,7 +170,9 @@ def _partition_scores(
     clusters: Ints,
 ) -> tuple[Any, ...]:
     V = np.column_stack([rows.X, rows.y])
-    V -= cross.effects[0][rows.groups[0]] if rows.groups else cross.means * cross.constant
+    if cross.constant:
+        V -= cross.origin
+        V -= cross.effects[0][rows.groups[0]] if rows.groups else cross.offset
     V -= V[:, partial] @ cross.slopes
     weights = np.ones(len(V)) if rows.weights is None else rows.weights
     U = V[:, model] * (V[:, residual[0]] @ residual[1] * weights[:, None])

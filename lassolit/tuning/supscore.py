@@ -6,7 +6,7 @@
 __all__ = ['ERROR_NEEDS', 'SupScore', 'score_variances', 'sup_score', 'warn_of_idle_errors', 'open_evidence', 'supscore']
 
 # %% ../../nbs/tuning/supscore.ipynb #369cb8ff
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..design.schema import Schema, as_list
 from ..display.tables import Report, figures
 from ..errors import InputError, listed
 from ..options import Kernel, Options, command
-from ..results.base import Result, require_variation
+from ..results.base import Result, column_notes, require_variation
 from .scores import Evidence, Scores
 
 # %% ../../nbs/tuning/supscore.ipynb #1869d933
@@ -37,6 +37,7 @@ class SupScore(Result):
     pvalue: float
     critical_value: float
     reject: bool
+    _notes: tuple[str, ...] = ()
     _intervals: tuple[tuple[float, float], ...] | None = field(default=None)
 
     @property
@@ -57,7 +58,9 @@ class SupScore(Result):
             level: figures([self.critical_value], 2),
         }
         verdict = f"That all tested coefficients are zero is {'' if self.reject else 'not '}rejected."
-        return Report(f"Sup-score test for {self._schema.outcome}", columns, [verdict, self._sample_note()])
+        return Report(
+            f"Sup-score test for {self._schema.outcome}", columns, [verdict, *self._notes, self._sample_note()]
+        )
 
 # %% ../../nbs/tuning/supscore.ipynb #166b91fb
 def score_variances(problem: Problem, scores: Scores, support: Ints, coef: Floats, rss: float) -> Floats:
@@ -143,4 +146,6 @@ def supscore(
     """
     options = Options.of_call(locals()).seeded()
     evidence, problem, _ = open_evidence(formula, data, options)
-    return sup_score(evidence.sample.schema, problem, evidence.scores(problem, options), options)
+    schema = evidence.sample.schema
+    test = sup_score(schema, problem, evidence.scores(problem, options), options)
+    return replace(test, _notes=tuple(column_notes(schema, problem, problem.alive)))
