@@ -1,0 +1,1 @@
+"""Timings of lassolit beside its peers. `make bench` runs them."""
