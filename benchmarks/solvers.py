@@ -42,7 +42,7 @@ def _centring(work: Workload) -> dict[str, np.ndarray]:
 def sklearn_path(work: Workload) -> Coefs:
     from sklearn.linear_model import lasso_path
 
-    coefs = lasso_path(work.X, work.y - work.y.mean(), alphas=work.lambdas, **_centring(work))[1]
+    coefs = lasso_path(work.X, work.y - work.y.mean(), alphas=work.lambdas, copy_X=False, **_centring(work))[1]
     return lambda: coefs.T
 
 

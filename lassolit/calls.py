@@ -11,9 +11,9 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -96,23 +96,32 @@ def tick() -> None:
             call._show()
 
 
-@contextmanager
-def stage(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A part of the work with `total` steps. Yields the function that counts steps as done."""
-    call = _current.get()
-    if call is None or call.staged:
-        yield lambda steps: tick()
-        return
+class _Stage:
+    def __init__(self, call: Call) -> None:
+        self.call = call
 
-    def advance(steps: int) -> None:
-        call.done += steps
+    def _advance(self, steps: int) -> None:
+        self.call.done += steps
         tick()
 
-    call.label, call.total, call.done, call.staged = label, total, 0, True
-    try:
-        yield advance
-    finally:
-        call.staged = False
+    def __enter__(self) -> Callable[[int], None]:
+        self.call.staged = True
+        return self._advance
+
+    def __exit__(self, *_: object) -> None:
+        self.call.staged = False
+
+
+_INNER_STAGE: AbstractContextManager[Callable[[int], None]] = nullcontext(lambda steps: tick())
+
+
+def stage(label: str, total: int) -> AbstractContextManager[Callable[[int], None]]:
+    """A part of the work with `total` steps. Entering it gives the function that counts steps as done."""
+    call = _current.get()
+    if call is None or call.staged:
+        return _INNER_STAGE
+    call.label, call.total, call.done = label, total, 0
+    return _Stage(call)
 
 # %% ../nbs/calls.ipynb #db74c36a
 def interruptible(work: float, function: Callable[[], _T]) -> _T:

@@ -35,6 +35,8 @@ def to_pandas(data: Any) -> Any:
     pyarrow, narwhals = optional("pyarrow", "polars"), optional("narwhals", "polars")
     if isinstance(data, pyarrow.Array):
         data = pyarrow.chunked_array([data])
+    if isinstance(data, pyarrow.RecordBatch):
+        data = pyarrow.Table.from_batches([data])
     names = pd.Index(getattr(data, "column_names", []))
     if names.has_duplicates:
         raise InputError(f"Duplicate column name: {listed(map(repr, names[names.duplicated()]))}. Rename or drop one.")

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..calls import stage
 from .rows import Rows
-from ..kernels.crossproducts import accumulate, pool, pool_means
+from ..kernels.crossproducts import accumulate, pool, pool_ungrouped
 
 # %% ../../nbs/design/moments.ipynb #b10f654c
 _ONE_GROUP = np.zeros(1, dtype=np.intp)
@@ -47,14 +47,11 @@ class Moments:
 def _pooled(parts: list[Moments]) -> Moments:
     """The sum of the parts. Without fixed effects it is made in one go, which small cross-validations notice."""
     first, *others = parts
-    if not others or any(part.groups is not _ONE_GROUP for part in parts):
+    if not others or any(len(part.groups) > 1 or part.groups.item() for part in parts):
         return sum(others, first)
-    count, total, means = first.count, first.totals.item(), first.means.copy()
-    gaps = np.empty((len(others), len(first.origin)))
-    for k, part in enumerate(others):
-        pool_means(first.origin, means[0], total, part.origin, part.means[0], part.totals.item(), gaps[k])
-        count, total = count + part.count, total + part.totals.item()
-    return Moments(count, first.origin, _ONE_GROUP, np.array([total]), means, pool([p.scatter for p in parts], gaps))
+    origins, totals, means = [p.origin for p in parts], [p.totals for p in parts], [p.means for p in parts]
+    pooled = pool_ungrouped(origins, totals, means, [p.scatter for p in parts])
+    return Moments(sum(p.count for p in parts), first.origin, _ONE_GROUP, *pooled)
 
 # %% ../../nbs/design/moments.ipynb #132c2acf
 def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 1) -> list[Moments]:
@@ -117,8 +114,8 @@ class Cells:
 
     def unions(self, sets: Mask, total: Moments | None = None, done: Mask | None = None) -> Iterator[Moments]:
         """The moments of each row of `sets`, sharing the work on the cells that neighbours have in common."""
-        common: Mask = np.logical_and.reduce(sets)
-        total = self.add(total, common if done is None else common & ~done)
+        common: Mask = np.logical_and.reduce(sets) if len(sets) > 1 else sets[0]
+        total = self.add(total, common if done is None else common > done)
         if len(sets) > 1:
             yield from self.unions(sets[: len(sets) // 2], total, common)
             yield from self.unions(sets[len(sets) // 2 :], total, common)

@@ -36,12 +36,13 @@ class Problem(ABC):
 
     def __init__(self, roles: Roles, n: int, xy: Floats, sizes: Sizes, constant: bool, partial_rank: int) -> None:
         alive = survives(sizes.left, sizes.centred, sizes.raw, ROW_FLOOR)
-        left = sizes.left * alive
+        self.all_alive = np.count_nonzero(alive) == len(alive)
+        left = sizes.left if self.all_alive else sizes.left * alive
         spread = left if constant else sizes.centred * survives(sizes.centred, sizes.centred, sizes.raw, 0)
         scale = np.sqrt(spread / n)
         self.roles, self.n, self.p, self.sizes, self.partial_rank = roles, n, len(xy), sizes, partial_rank
         self.alive, self.xx, self.yy = alive[:-1], left[:-1], float(left[-1])
-        self.xy = xy * self.alive if self.yy else np.zeros(self.p)
+        self.xy = xy if self.all_alive else xy * self.alive * alive[-1]
         self.x_scale, self.y_scale = scale[:-1], float(scale[-1])  # about the mean, even without a constant
         self.constant, self.rank = constant, max(n - constant - partial_rank, 0)  # a bound on the rank of X
 
@@ -108,7 +109,7 @@ def _partial_out(matrix: Floats, partial: Ints, usable: Ints) -> tuple[Floats, F
 # %% ../../nbs/design/problem.ipynb #e7f21e11
 def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int) -> CrossProducts:
     """Cross-products from moments. `n_groups` counts the fixed effects, seen here or not; it is 0 without any."""
-    n, total = moments.count, float(moments.totals.sum())
+    n, total = moments.count, float(moments.totals.sum() if n_groups else moments.totals[0])
     matrix = moments.scatter if total == n else moments.scatter * (n / total)
     offset, centred, effects, probe = moments.means[0], matrix.diagonal(), [], []
     if n_groups:
@@ -116,12 +117,12 @@ def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int)
         centred = centred + (n / total) * (moments.totals @ (moments.means - offset) ** 2)
         effects, probe = [np.zeros((n_groups, len(offset)))], [np.ones(n_groups)]
         effects[0][moments.groups], probe[0][moments.groups] = moments.means, 0
-    origin, means = moments.origin, moments.origin + offset
+    origin = moments.origin
     if not constant:
-        matrix = matrix + n * np.outer(means, means)
+        matrix = matrix + n * np.outer(origin + offset, origin + offset)
     if not len(partial):
-        return CrossProducts(n, constant, matrix, centred, origin, offset, np.empty((0, len(means))), 0, effects, probe)
-    before, raw = matrix.diagonal(), centred + n * means**2
+        return CrossProducts(n, constant, matrix, centred, origin, offset, matrix[:0], 0, effects, probe)
+    before, raw = matrix.diagonal(), centred + n * (origin + offset) ** 2
     alive = survives(before, centred, raw, ROW_FLOOR)
     usable = np.flatnonzero(alive[partial])
     firm = independent_columns(matrix[np.ix_(partial[usable], partial[usable])], 1e-5)
@@ -163,7 +164,8 @@ class GramProblem(Problem):
     def __init__(self, cross: CrossProducts, roles: Roles) -> None:
         self.cross, p, q = cross, len(roles.model), len(cross.origin)
         left, centred = cross.matrix.diagonal(), cross.centred
-        raw = centred + cross.n * (cross.origin + cross.offset) ** 2
+        raw = centred + cross.n * np.square(cross.origin + cross.offset)
+        self._far = raw > 1e6 * centred
         if p == q - 1 and roles.outcome[0] == p:  # the usual roles need no copy
             self.matrix, xy = cross.matrix[:p, :p], cross.matrix[p, :p]
         else:
@@ -181,8 +183,7 @@ class GramProblem(Problem):
         return self.xy[among] - (coefs @ self.matrix[support])[:, among]
 
     def far_origin(self) -> Floats | None:
-        far = np.square(self.cross.origin) * (1e-6 * self.n) > self.cross.centred
-        return self.cross.origin * far if self.constant and far.any() else None
+        return self.cross.origin * self._far if self.constant and np.count_nonzero(self._far) else None
 
     def idle_controls(self) -> Ints:
         return self.roles.partial[~self.cross.slopes.any(axis=1)]
@@ -194,8 +195,8 @@ class GramProblem(Problem):
             columns, weights = np.append(columns, self.roles.partial), np.vstack([weights, -slopes])
         if not cross.constant:
             return Nuisance(np.zeros(weights.shape[1]), slopes, [], [])
-        base = (cross.origin if origin is None else cross.origin - origin)[columns]
+        base = cross.origin if origin is None else cross.origin - origin
         effects = [effect[:, columns] @ weights for effect in cross.effects]
         if effects:
-            effects[0] += base @ weights
-        return Nuisance((base + cross.offset[columns]) @ weights, slopes, effects, cross.probe)
+            effects[0] += base[columns] @ weights
+        return Nuisance((base + cross.offset)[columns] @ weights, slopes, effects, cross.probe)

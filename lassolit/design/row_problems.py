@@ -20,7 +20,7 @@ from ..calls import interruptible, tick
 from .problem import Problem, Sizes
 from .projection import GRAM_FLOOR, Nuisance, Projector
 from .rows import Roles, Rows
-from ..kernels.screening import rough_products, shifted, snapshot, sparse_products, spreads
+from ..kernels.screening import rough_products, shifted, snapshot, sparse_gram, sparse_products, spreads
 
 # %% ../../nbs/design/row_problems.ipynb #f5c8c6cc
 class RowProblem(Problem):
@@ -197,19 +197,27 @@ class SparseProblem(RowProblem):
 
     def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
         n, X = self.projector.n, self.X
-        squares, offsets = _column_sums(X, X.data**2), X.T @ self.projector.root[:, 0] / n
+        squares = _column_sums(X, X.data**2)
+        offsets = (_column_sums(X, X.data) if self.projector.unweighted else X.T @ self.projector.root[:, 0]) / n
         left, centred = squares - _column_sums(self.B, self.B.data**2), squares - n * offsets**2
         left, centred = (each * (each > GRAM_FLOOR * squares) for each in (left, centred))
         return X.T @ self.y, left, self.shifts + offsets, centred
 
     def _products(self, support: Ints, coefs: Floats | None, among: Ints) -> Floats:
+        """coefs times the Gram block; the block itself if there are no coefs."""
         support, among = self.roles.model[support], self.roles.model[among]
-        products = sparse_products(compressed(self.X), self.X.shape[0], support, coefs, among, tick)
+
+        def of(matrix: Any) -> Floats:
+            if coefs is None:
+                return sparse_gram(compressed(matrix), matrix.shape[0], support, among, tick)
+            return sparse_products(compressed(matrix), matrix.shape[0], support, coefs, among, tick)
+
+        products = of(self.X)
         if self.B.shape[0] > 8:
-            products -= sparse_products(compressed(self.B), self.B.shape[0], support, coefs, among, tick)
+            products -= of(self.B)
         elif self.B.shape[0]:
             left = self._dense_B[:, support].T
-            products -= (left if coefs is None else coefs @ left) @ self._dense_B[:, among]
+            products -= np.dot(left if coefs is None else coefs @ left, self._dense_B[:, among])
         return products
 
     @cached_property

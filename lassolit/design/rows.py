@@ -80,10 +80,9 @@ class Roles:
 
     def residual(self, support: Ints, coefs: Floats) -> tuple[Ints, Floats]:
         """Outcome less fit, for each row of `coefs` on these model columns: the arguments of `Rows.combine`."""
-        weights = np.empty((len(coefs), len(support) + len(self.outcome))).T
-        np.negative(coefs.T, out=weights[: len(support)])
-        weights[len(support) :] = self.outcome_weights[:, None]
-        return np.concatenate([self.model[support], self.outcome]), weights
+        weights = np.empty((len(coefs), len(support) + len(self.outcome)))
+        weights[:, : len(support)], weights[:, len(support) :] = coefs, -self.outcome_weights
+        return np.concatenate([self.model[support], self.outcome]), np.negative(weights, out=weights).T
 
 # %% ../../nbs/design/rows.ipynb #0549d6be
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from .projection import Nuisance, Projector
 from .row_problems import DenseProblem, DenseStore, SparseProblem, SparseStore
 from .rows import Roles, Rows, Splits
 from ..errors import require_memory
+from ..kernels.crossproducts import take_rows
 
 # %% ../../nbs/design/sources.ipynb #73b06506
 @dataclass(frozen=True)
@@ -39,20 +40,18 @@ def _error_in_rows(rows: Rows, chosen: Ints, residual: _Residual) -> Floats | No
         chosen = chosen[nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
     if not len(chosen):
         return None
-    squares, total, p = np.zeros(weights.shape[1]), 0.0, rows.X.shape[1]
+    squares, total = 0.0, len(chosen) if rows.weights is None else rows.weights[chosen].sum()
     for block in blocks(len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))):
         some = chosen[block]
         if is_sparse(rows.X):
             errors = rows.take(some).combine(columns, weights, residual.origin)
         else:
-            inner = np.minimum(columns, p - 1)
-            values = rows.X[some].take(inner, axis=1) if 4 * len(columns) > p else rows.X[some[:, None], inner]
-            values[:, columns == p] = rows.y[some, None]
+            values = take_rows(rows.X, rows.y, some, columns)
             errors = (values if residual.origin is None else values - residual.origin[columns]) @ weights
         errors -= spread(nuisance.effects, tuple(g[some] for g in rows.groups)) if rows.groups else nuisance.intercept
-        shares = np.ones(len(some)) if rows.weights is None else rows.weights[some]
-        squares, total = squares + shares @ np.square(errors, out=errors), total + shares.sum()
-    return squares / total
+        errors *= errors
+        squares += np.add.reduce(errors) if rows.weights is None else rows.weights[some] @ errors
+    return np.asarray(squares / total)
 
 
 def _error_in_moments(held_out: Moments, residual: _Residual) -> Floats:

@@ -109,7 +109,12 @@ def learn_clock(column: "pd.Series[Any]", name: object) -> Clock:
         step = int(np.gcd.reduce(np.append(np.diff(months), 12)))
         return Clock("month", step, int(months[0] % step))
     clock = Clock("day" if np.diff(days).all() else "instant")
-    if clock.unit == "day" and np.diff(days).min(initial=7) == 1 and np.ptp(days) > 6 and column.dt.day_of_week.max() < 5:
+    if (
+        clock.unit == "day"
+        and np.diff(days).min(initial=7) == 1
+        and np.ptp(days) > 6
+        and column.dt.day_of_week.max() < 5
+    ):
         clock = Clock("weekday")
     counts = clock.periods(column, name)[0]
     step = max(int(np.gcd.reduce(np.diff(counts))), 1)

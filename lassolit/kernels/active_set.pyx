@@ -39,7 +39,8 @@ cdef class GramSolver:
     cdef object tick
     cdef Py_ssize_t p, rank, maxiter, rounds, corrections
     cdef double yy, tol, t, r, factor_r, older_t, newer_t, rss, scale, work
-    cdef bint has_ridge, solved
+    cdef double inside, outside  # the largest relative violations on and off the support, as last seen
+    cdef bint has_ridge, solved, optimal
     cdef readonly object exact_fit
     cdef readonly bint stopped
 
@@ -98,9 +99,11 @@ cdef class GramSolver:
         cdef const double* l1 = &self.l1[0]
         cdef double t = self.t
         cdef float urgency
+        self.outside = 0
         for j in range(self.p):
             if (fabs(gradient[j]) <= t * l1[j]) | self.is_active[j]:
                 continue
+            self.outside = _larger(self.outside, (fabs(gradient[j]) - t * l1[j]) / self._unit(j))
             if not fabs(gradient[j]) - t * l1[j] > self._allowed(j, 0.1 * self.tol):
                 continue
             urgency = fabs(gradient[j]) / (t * l1[j])
@@ -207,11 +210,17 @@ cdef class GramSolver:
 
     cdef bint _correct(self) noexcept nogil:
         """Return whether the equations of the support needed a correction."""
-        cdef Py_ssize_t i, m = self.factor.size
+        cdef Py_ssize_t i, j, m = self.factor.size
+        cdef double miss, worst = 0
         cdef bint needed = False
         for i in range(m):
-            self.factor.staged[i] = self._imbalance(self.active[i])
-            needed |= fabs(self.factor.staged[i]) > self._allowed(self.active[i], 0.1 * self.tol)
+            j = self.active[i]
+            self.factor.staged[i] = miss = self._imbalance(j)
+            worst = _larger(worst, fabs(miss) / self._unit(j))
+        self.inside = worst
+        if worst > 0.1 * self.tol:
+            for i in range(m):
+                needed |= fabs(self.factor.staged[i]) > self._allowed(self.active[i], 0.1 * self.tol)
         if needed:
             forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, self.factor.staged)
             axpy(m, 1, self.factor.staged, self.factor.fit)
@@ -230,7 +239,8 @@ cdef class GramSolver:
             if corrected and self.corrections > 2 + self.factor.size // 40:
                 self._refactor()
             count = self._queue_violators(&self.gradient[0])
-            if not (count or corrected) or self.rounds >= self.maxiter or idle > PATIENCE:
+            self.optimal = not (count or corrected) and self.scale < INFINITY
+            if self.optimal or self.rounds >= self.maxiter or idle > PATIENCE:
                 return 0
             objective = 0.5 * self.rss
             for i in range(self.factor.size):
@@ -342,6 +352,8 @@ cdef class GramSolver:
         cdef Py_ssize_t j
         cdef double miss, worst = 0
         cdef bint within = True
+        if self.optimal:
+            return _larger(self.inside, self.outside), True
         for j in range(self.p):
             miss = fabs(self._imbalance(j)) if self.coef[j] != 0 else fabs(self.gradient[j]) - self.t * self.l1[j]
             if not miss <= 0:

@@ -4,28 +4,34 @@
 import numpy as np
 
 from libc.math cimport sqrt
+from libc.string cimport memcpy
 from scipy.linalg.cython_blas cimport dsyrk
 
-from lassolit.kernels.vector cimport axpy
+from lassolit.kernels.vector cimport axpy, prefetch
 
 
 cdef extern from *:
     """
     /* Centre one column of a block, of weight `weight`, so that its square pools it with `before` of mean *mean. */
     LL_LOOP void ll_centre(ptrdiff_t n, const double *x, const double *w, const double *root, double origin,
-                           double before, double weight, double *mean, double *out) {
+                           double before, double weight, double *mean, double *out, const double *next) {
         double sum = 0;
         #pragma omp simd reduction(+:sum) simdlen(16)
         for (ptrdiff_t i = 0; i < n; i++) sum += w[i] * (x[i] - origin);
         double gap = sum / weight - *mean, centre = sum / weight - sqrt(before / (before + weight)) * gap;
         *mean += gap * (weight / (before + weight));
-        #pragma omp simd
-        for (ptrdiff_t i = 0; i < n; i++) out[i] = root[i] * (x[i] - origin - centre);
+        ptrdiff_t i = 0;
+        for (; i + 8 <= n; i += 8) {
+            LL_PREFETCH(next + i);  /* the processor cannot guess a jump to the next column */
+            #pragma omp simd
+            for (ptrdiff_t k = i; k < i + 8; k++) out[k] = root[k] * (x[k] - origin - centre);
+        }
+        for (; i < n; i++) out[i] = root[i] * (x[i] - origin - centre);
     }
     """
     void centre "ll_centre"(
         Py_ssize_t n, const double* x, const double* w, const double* root, double origin,
-        double before, double weight, double* mean, double* out,
+        double before, double weight, double* mean, double* out, const double* next,
     ) noexcept nogil
 
 
@@ -42,6 +48,12 @@ cdef void _mirror(double* square, Py_ssize_t q) noexcept nogil:
                 square[i * q + j] = square[j * q + i]
 
 
+cdef inline void _gather(Py_ssize_t count, const char* column, Py_ssize_t step, const Py_ssize_t* rows, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        out[i] = (<const double*>(column + step * rows[i]))[0]
+
+
 cdef class _Pass:
     cdef const double[:, :] X
     cdef const double[::1] y, weights
@@ -50,12 +62,13 @@ cdef class _Pass:
     cdef double[::1] totals, w, root, added
     cdef Py_ssize_t[::1] rows, slots, bounds
     cdef unsigned char[::1] started
+    cdef Py_ssize_t first
     cdef bint grouped, adjacent
 
     cdef void sort(self, const Py_ssize_t* rows, const Py_ssize_t* cells, const Py_ssize_t* slots, Py_ssize_t count) noexcept nogil:
         """Order a chunk by cell: cell c gets the places from bounds[c] to bounds[c + 1]."""
         cdef Py_ssize_t i, j, at, cell, p = self.X.shape[1]
-        self.bounds[:], self.added[:], self.adjacent = 0, 0, True
+        self.bounds[:], self.added[:], self.first, self.adjacent = 0, 0, rows[0], True
         for i in range(count):
             self.bounds[cells[i] + 2] += 1
         for cell in range(self.added.shape[0]):
@@ -80,14 +93,20 @@ cdef class _Pass:
     cdef void transpose(self, Py_ssize_t count) noexcept nogil:
         cdef Py_ssize_t i, j, k, start
         cdef const double* row[8]
+        cdef const double* ahead[8]
+        cdef double* out
+        cdef Py_ssize_t p = self.X.shape[1], ld = self.buffer.shape[1]
         for start in range(0, count, 8):
             for k in range(8):
                 row[k] = &self.X[self.rows[min(start + k, count - 1)], 0]
-            for j in range(self.X.shape[1]):
+                ahead[k] = &self.X[self.rows[min(start + 8 + k, count - 1)], 0]
+            out = &self.buffer[0, start]
+            for j in range(p):
+                prefetch(ahead[j & 7] + j)
                 for i in range(8):
-                    self.buffer[j, start + i] = row[i][j]
+                    out[j * ld + i] = row[i][j]
 
-    cdef void pool_column(self, Py_ssize_t j, const double* x) noexcept nogil:
+    cdef void pool_column(self, Py_ssize_t j, const double* x, const double* next) noexcept nogil:
         cdef Py_ssize_t i, cell, start
         cdef double gap
         for cell in range(self.added.shape[0]):
@@ -100,7 +119,7 @@ cdef class _Pass:
             elif self.added[cell]:
                 centre(
                     self.bounds[cell + 1] - start, x + start, &self.w[start], &self.root[start], self.origins[cell, j],
-                    self.totals[cell], self.added[cell], &self.means[cell, j], &self.buffer[j, start],
+                    self.totals[cell], self.added[cell], &self.means[cell, j], &self.buffer[j, start], next + start,
                 )
 
     cdef void add(self, Py_ssize_t count) noexcept nogil:
@@ -110,14 +129,16 @@ cdef class _Pass:
             self.transpose(count)
         for i in range(count):
             self.buffer[p, i] = self.y[self.rows[i]]
-        for j in range(p + 1):
-            if j < p and self.adjacent and self.X.strides[0] == sizeof(double):
-                self.pool_column(j, &self.X[self.rows[0], j])
+        self.pool_column(p, &self.buffer[p, 0], &self.buffer[0, 0])
+        for j in range(p):
+            if self.adjacent and self.X.strides[0] == sizeof(double):
+                self.pool_column(j, &self.X[self.first, j], &self.X[self.first, min(j + 1, p - 1)])
                 continue
-            if j < p and not by_rows:
-                for i in range(count):
-                    self.buffer[j, i] = self.X[self.rows[i], j]
-            self.pool_column(j, &self.buffer[j, 0])
+            if by_rows:
+                self.pool_column(j, &self.buffer[j, 0], &self.buffer[j + 1, 0])
+            else:
+                _gather(count, <const char*>&self.X[0, j], self.X.strides[0], &self.rows[0], &self.buffer[j, 0])
+                self.pool_column(j, &self.buffer[j, 0], &self.X[self.first, min(j + 1, p - 1)])
         for cell in range(self.added.shape[0]):
             if self.added[cell]:
                 _square(
@@ -161,31 +182,59 @@ def accumulate(
     return result
 
 
-def pool(list scatters, const double[:, ::1] gaps):
-    """The sum of the symmetric `scatters`, plus gaps' gaps."""
-    pooled = scatters[0] + scatters[1]
+cdef _summed(list scatters, const double* gaps, Py_ssize_t count):
+    cdef const double[:, ::1] part = scatters[0]
+    cdef Py_ssize_t i, k, q = part.shape[0]
+    pooled = np.empty((q, q))
     cdef double[:, ::1] out = pooled
-    cdef const double[:, ::1] other
-    cdef Py_ssize_t i, k, q = out.shape[0]
-    for other in scatters[2:]:
+    memcpy(&out[0, 0], &part[0, 0], q * q * sizeof(double))
+    for part in scatters[1:]:
         with nogil:
-            axpy(q * q, 1, &other[0, 0], &out[0, 0])
+            axpy(q * q, 1, &part[0, 0], &out[0, 0])
     with nogil:
-        if gaps.shape[0] > 16:
-            _square("N", &gaps[0, 0], q, gaps.shape[0], q, &out[0, 0])
+        if count > 16:
+            _square("N", gaps, q, count, q, &out[0, 0])
             _mirror(&out[0, 0], q)
         else:
             for i in range(q):
-                for k in range(gaps.shape[0]):
-                    axpy(q, gaps[k, i], &gaps[k, 0], &out[i, 0])
+                for k in range(count):
+                    axpy(q, gaps[k * q + i], gaps + k * q, &out[i, 0])
     return pooled
 
 
-def pool_means(const double[::1] origin, double[::1] mean, double total, const double[::1] other_origin, const double[::1] other_mean, double weight, double[::1] gap):
-    """Pool a second mean into `mean`, and write the row d for it to `gap`. Overwrites mean and gap."""
-    cdef Py_ssize_t j
-    cdef double share = weight / (total + weight), factor = sqrt(total * share)
-    for j in range(mean.shape[0]):
-        gap[j] = other_origin[j] - origin[j] + other_mean[j] - mean[j]
-        mean[j] += share * gap[j]
-        gap[j] *= factor
+def pool(list scatters, const double[:, ::1] gaps):
+    """The sum of the symmetric `scatters`, plus gaps' gaps."""
+    return _summed(scatters, &gaps[0, 0] if gaps.shape[0] else NULL, gaps.shape[0])
+
+
+def pool_ungrouped(list origins, list totals, list means, list scatters):
+    """The total, the mean less origins[0], and the scatter of some sets of rows with one mean each."""
+    result = np.zeros(1), np.zeros_like(means[0])
+    cdef double[:, ::1] mean = result[1], gaps = np.empty((len(origins), mean.shape[1]))
+    cdef const double[::1] base = origins[0], origin
+    cdef const double[:, ::1] other
+    cdef double gap, share, weight, total = 0
+    cdef Py_ssize_t j, k
+    for k in range(len(origins)):
+        origin, other, weight = origins[k], means[k], totals[k][0]
+        share = weight / (total + weight)
+        for j in range(mean.shape[1]):
+            gap = origin[j] - base[j] + other[0, j] - mean[0, j]
+            mean[0, j] += share * gap
+            gaps[k, j] = sqrt(total * share) * gap
+        total += weight
+    result[0][0] = total
+    return *result, _summed(scatters, &gaps[1, 0], len(origins) - 1)
+
+
+def take_rows(const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):
+    """Some rows and columns of [X, y]."""
+    result = np.empty((columns.shape[0], rows.shape[0]))
+    cdef double[:, ::1] out = result
+    cdef Py_ssize_t i, k, start
+    with nogil:
+        for start in range(0, rows.shape[0], 64):
+            for k in range(columns.shape[0]):
+                for i in range(start, min(start + 64, rows.shape[0])):
+                    out[k, i] = X[rows[i], columns[k]] if columns[k] < X.shape[1] else y[rows[i]]
+    return result.T

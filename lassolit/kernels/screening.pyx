@@ -174,42 +174,58 @@ def sparse_products(
     tuple matrix, Py_ssize_t n, const Py_ssize_t[::1] support, const double[:, :] coefs, const Py_ssize_t[::1] among,
     tick,
 ):
-    """coefs X[:, support]' X[:, among], for X of n rows in compressed columns. With coefs None, the Gram block."""
+    """coefs X[:, support]' X[:, among], for X of n rows in compressed columns."""
     cdef Columns X = columns_of(matrix)
-    cdef Py_ssize_t count = support.shape[0] if coefs is None else coefs.shape[0]
-    result = np.empty((count, among.shape[0]))
+    result = np.empty((coefs.shape[0], among.shape[0]))
     cdef double[:, ::1] out = result
-    cdef double[::1] storage = np.zeros(8 * n + 16)
+    cdef double[::1] storage = np.empty(8 * n + 16)
     cdef double* lanes = &storage[(64 - <size_t>&storage[0] % 64) // 8]
     cdef double eight[8]
-    cdef Py_ssize_t i, j, k, start, width, work = 0
-    with nogil:
-        for start in range(0, count, 8):
-            width = min(8, count - start)
-            if coefs is None:
-                for k in range(width):
-                    j = support[start + k]
-                    for i in range(X.starts[j], X.starts[j + 1]):
-                        lanes[8 * <Py_ssize_t>X.rows[i] + k] = X.values[i]
-            else:
-                for i in range(support.shape[0]):
-                    for k in range(8):
-                        eight[k] = coefs[start + k, i] if k < width else 0
-                    scatter(X.starts[support[i]], X.starts[support[i] + 1], X.values, X.rows, eight, lanes)
+    cdef Py_ssize_t i, k, start, width
+    for start in range(0, coefs.shape[0], 8):
+        with nogil:
+            width = min(8, coefs.shape[0] - start)
+            memset(lanes, 0, 8 * n * sizeof(double))
+            for i in range(support.shape[0]):
+                for k in range(8):
+                    eight[k] = coefs[start + k, i] if k < width else 0
+                scatter(X.starts[support[i]], X.starts[support[i] + 1], X.values, X.rows, eight, lanes)
             for i in range(among.shape[0]):
                 gather(X.starts[among[i]], X.starts[among[i] + 1], X.values, X.rows, lanes, eight)
-                work += X.starts[among[i] + 1] - X.starts[among[i]] + 8
                 for k in range(width):
                     out[start + k, i] = eight[k]
-            if coefs is None:
-                for k in range(width):
-                    j = support[start + k]
-                    for i in range(X.starts[j], X.starts[j + 1]):
-                        lanes[8 * <Py_ssize_t>X.rows[i] + k] = 0
-            elif start + 8 < count:
-                memset(lanes, 0, 8 * n * sizeof(double))
-            if work > 1 << 24:
+        tick()
+    return result
+
+
+def sparse_gram(tuple matrix, Py_ssize_t n, const Py_ssize_t[::1] first, const Py_ssize_t[::1] second, tick):
+    """X[:, first]' X[:, second], for X of n rows in compressed columns."""
+    cdef Columns X = columns_of(matrix)
+    cdef Py_ssize_t a, b, i, k, row, count = 0, work = 0
+    for a in range(first.shape[0]):
+        count += X.starts[first[a] + 1] - X.starts[first[a]]
+    result = np.zeros((second.shape[0], first.shape[0]))
+    cdef double[:, ::1] out = result
+    cdef Py_ssize_t[::1] bounds = np.zeros(n + 2, np.intp), places = np.empty(count, np.intp)
+    cdef double[::1] values = np.empty(count)
+    with nogil:
+        for a in range(first.shape[0]):
+            for i in range(X.starts[first[a]], X.starts[first[a] + 1]):
+                bounds[X.rows[i] + 2] += 1
+        for row in range(n):
+            bounds[row + 2] += bounds[row + 1]
+        for a in range(first.shape[0]):
+            for i in range(X.starts[first[a]], X.starts[first[a] + 1]):
+                k = bounds[X.rows[i] + 1]
+                places[k], values[k], bounds[X.rows[i] + 1] = a, X.values[i], k + 1
+        for b in range(second.shape[0]):
+            for i in range(X.starts[second[b]], X.starts[second[b] + 1]):
+                row = X.rows[i]
+                work += 1 + bounds[row + 1] - bounds[row]
+                for k in range(bounds[row], bounds[row + 1]):
+                    out[b, places[k]] += X.values[i] * values[k]
+            if work > 1 << 25:
                 work = 0
                 with gil:
                     tick()
-    return result
+    return result.T

@@ -28,6 +28,7 @@ cdef extern from *:
         for (ptrdiff_t i = 0; i < n; i++) y[i] += a * x[i];
     }
     """
+    void prefetch "LL_PREFETCH"(const void* address) noexcept nogil
     double dot "ll_dot"(Py_ssize_t n, const double* x, const double* y) noexcept nogil
     void axpy "ll_axpy"(Py_ssize_t n, double a, const double* x, double* y) noexcept nogil
 

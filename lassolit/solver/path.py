@@ -48,11 +48,11 @@ def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution
 
 
 def _stretches(problem: Problem, penalty: Penalty, lambdas: Floats, may_end: bool) -> Iterator[Solution]:
-    count, allowed, unshrunk = len(lambdas), np.isfinite(penalty.l1), penalty.l1 == 0
-    if not (problem.yy and allowed.any()):
+    count, allowed = len(lambdas), int(np.count_nonzero(np.isfinite(penalty.l1)))
+    if not (problem.yy and allowed):
         rss, exact = np.full(count, problem.yy), np.ones(count, dtype=bool)
         return iter([Solution(lambdas, NO_POSITIONS, np.empty((count, 0)), rss, np.zeros(count), exact)])
-    if np.count_nonzero(unshrunk) == np.count_nonzero(allowed) and Ridge.fits(problem, int(allowed.sum())):
+    if problem.p - np.count_nonzero(penalty.l1) == allowed and Ridge.fits(problem, allowed):
         return iter([_ridge_path(problem, replace(penalty, square_root=False), lambdas)])
     if isinstance(problem, RowProblem):
         return working_set_path(problem, penalty, lambdas)
@@ -63,7 +63,7 @@ def _stretches(problem: Problem, penalty: Penalty, lambdas: Floats, may_end: boo
 # %% ../../nbs/solver/path.ipynb #2d0001e7
 def solve(problem: Problem, penalty: Penalty, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:
     """The fits at the decreasing `lambdas`, or at the first few if the path ends early."""
-    if not problem.alive.all():
+    if not problem.all_alive:
         penalty = replace(penalty, l1=np.where(problem.alive, penalty.l1, np.inf), l2=penalty.l2 * problem.alive)
     parts, previous = list[Solution](), np.inf
     with stage("penalties", len(lambdas)) as advance:

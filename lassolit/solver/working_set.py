@@ -7,11 +7,12 @@ __all__ = ['MOST_COLUMNS', 'working_set_path']
 
 # %% ../../nbs/solver/working_set.ipynb #88268888
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NO_POSITIONS, Floats, Ints
+from ..arrays import NO_POSITIONS, Floats, Ints, is_sparse
 from ..design.row_problems import RowProblem
 from .dense import as_solution, start_kernel
 from .dual_newton import newton_path, suits_newton
@@ -28,8 +29,11 @@ class _WorkingSet:
 
     def __init__(self, problem: RowProblem, penalty: Penalty) -> None:
         self.problem, self.penalty = problem, penalty
+        self.cheap = is_sparse(problem.rows.X)  # a sparse Gram block costs little, so err on the side of adding
+        self.near = 0.8 if self.cheap else 0.9  # the predicted pressure at which a column joins
         self.columns, self.gram, self.coef = NO_POSITIONS, np.empty((0, 0)), np.empty(0)
-        self.outside = np.isfinite(penalty.l1)
+        self.outside, lengths = np.isfinite(penalty.l1), np.sqrt(problem.xx)
+        self.reach = np.divide(lengths, penalty.l1, out=np.zeros(problem.p), where=penalty.l1 > 0)
 
     def add(self, new: Ints) -> None:
         if not len(new):
@@ -50,51 +54,78 @@ class _WorkingSet:
     def worst(self, pressure: Floats, above: float) -> Ints:
         """The outside columns whose `pressure` is above a level: the highest, if there are many."""
         found = np.flatnonzero((pressure > above) & self.outside)
-        room = max(100, len(self.columns) // 2)
+        room = max(500, len(self.columns)) if self.cheap else max(100, len(self.columns) // 2)
         if len(found) > room:  # ties go to the earlier column, as in the kernel
             found = found[np.argsort(-pressure[found].astype(np.float32), kind="stable")[:room]]
         return found
 
-# %% ../../nbs/solver/working_set.ipynb #0cb53fb8
+# %% ../../nbs/solver/working_set.ipynb #c22697ab
+@dataclass(frozen=True)
 class _Pass:
-    """A look at all the gradients, at the anchors among some fits."""
+    """All the gradients at some anchors, each over its column's length."""
 
-    def __init__(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> None:
+    columns: Ints  # the working set at the time
+    coefs: Floats  # (anchors, columns)
+    levels: Floats
+    slopes: Floats  # (anchors, p)
+    errors: Floats  # (anchors,) times ...
+    column_errors: Floats  # ... (p,) bounds the rounding in slopes
+
+    @classmethod
+    def over(cls, work: _WorkingSet, coefs: Floats, levels: Floats) -> "_Pass":
         anchors = np.linspace(0, len(coefs) - 1, min(len(coefs), _LANES)).round().astype(int)
-        self.coefs, self.levels = coefs[anchors], levels[anchors]
-        used = np.flatnonzero(self.coefs.any(axis=0))
-        slopes, errors, column_errors = work.problem.screen(work.columns[used], self.coefs[:, used])
-        self.latest = slopes[-2:].copy()  # gradients over their columns' lengths, for the next prediction
-        slopes /= self.levels[:, None]
-        self.peak = np.abs(slopes, out=slopes).max(axis=0) + (errors / self.levels).max() * column_errors
+        used = np.flatnonzero(coefs.any(axis=0))
+        found = work.problem.screen(work.columns[used], coefs[anchors][:, used])
+        return cls(work.columns, coefs[anchors], levels[anchors], *found)
 
-    def bound(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> Floats:
-        """For each column, a bound on its gradient over its length and the level, in any of these fits."""
+    def continued(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> "_Pass | None":
+        """Anchors on the line through the last two, at no cost, if the support has stayed the same."""
+        support = self.columns[self.coefs[-2:].any(axis=0)]
+        same = np.array_equal(support, work.columns[used := coefs.any(axis=0)])
+        if not same or len(self.levels) < 2 or self.levels[-2] < 1.01 * self.levels[-1]:
+            return None
+        back = (levels[[0, -1], None] - self.levels[-1]) / (self.levels[-2] - self.levels[-1])
+        weights, anchors = np.hstack([back, 1 - back]), np.zeros((2, len(used)))
+        anchors[:, used] = weights @ self.coefs[-2:, self.coefs[-2:].any(axis=0)]
+        errors = np.abs(weights) @ self.errors[-2:]
+        return _Pass(work.columns, anchors, levels[[0, -1]], weights @ self.slopes[-2:], errors, self.column_errors)
+
+    @cached_property
+    def peak(self) -> Floats:
+        sizes = np.abs(self.slopes)
+        sizes /= self.levels[:, None]
+        return np.asarray(sizes.max(axis=0) + (self.errors / self.levels).max() * self.column_errors)
+
+    def suspects(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> Ints:
+        """The outside columns whose pressure may be above 1 in one of these fits."""
         place = np.interp(-levels, np.maximum.accumulate(-self.levels), np.arange(len(self.levels)))
         weights = np.maximum(1 - np.abs(place[:, None] - np.arange(len(self.levels))), 0)
         change = coefs.copy()
         change[:, : self.coefs.shape[1]] -= weights @ self.coefs
-        moved = np.sqrt(np.abs(np.einsum("kj,kj->k", change @ work.gram, change)))
-        return np.asarray(self.peak * (weights @ self.levels / levels).max() + (moved / levels).max())
+        off = np.flatnonzero(change.any(axis=1))
+        moved = np.sqrt(np.abs(np.einsum("kj,kj->k", change[off] @ work.gram, change[off])))
+        bound = self.peak * (weights @ self.levels / levels).max() + (moved / levels[off]).max(initial=0)
+        return np.flatnonzero((bound * work.reach > 1) & work.outside)
 
 
 def _solve_batch(
-    work: _WorkingSet, batch: Floats, floor: float, reach: Floats
+    work: _WorkingSet, batch: Floats, floor: float, earlier: _Pass | None
 ) -> tuple[Solution, Floats, _Pass] | None:
     """The exact fits down to the level `floor`, all levels visited, and the last pass; None if the set overflows."""
     problem, penalty, seen = work.problem, work.penalty, None
     while len(work.columns) <= MOST_COLUMNS:
         kernel = start_kernel(problem, penalty, work.gram, work.columns, work.coef.copy())
         coefs, report = kernel.solve(batch, penalty.square_root, floor)
-        suspects = seen and np.flatnonzero((seen.bound(work, coefs, report[0]) * reach > 1) & work.outside)
-        if seen is None or suspects is None or len(suspects) > problem.p / 6:
-            seen = _Pass(work, coefs, report[0])
-            suspects = np.flatnonzero((seen.bound(work, coefs, report[0]) * reach > 1) & work.outside)
-        pressure = seen.peak * reach
+        seen, earlier = seen or (earlier and earlier.continued(work, coefs, report[0])), None
+        if seen is None or len(suspects := seen.suspects(work, coefs, report[0])) > problem.p / 10:
+            seen = _Pass.over(work, coefs, report[0])
+            suspects = seen.suspects(work, coefs, report[0])
+        pressure = seen.peak * work.reach
         if len(suspects) < problem.p / 6 or (pressure[suspects] < 1.01).all():  # else plain violators come first
             used, pressure = np.flatnonzero(coefs.any(axis=0)), np.zeros(problem.p)
-            gradients = problem.gradients(work.columns[used], coefs[:, used], suspects)
-            pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(axis=0) / penalty.l1[suspects]
+            if len(suspects):
+                gradients = problem.gradients(work.columns[used], coefs[:, used], suspects)
+                pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(axis=0) / penalty.l1[suspects]
             if pressure.max() <= 1 + 0.1 * penalty.tolerance:
                 work.coef, done = coefs[-1].copy(), len(coefs) - kernel.stopped
                 return as_solution(kernel, batch[:done], work.columns, coefs[:done], report[:, :done]), report[0], seen
@@ -110,9 +141,9 @@ def _in_order(solution: Solution) -> Solution:
 
 def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> Iterator[Solution]:
     """The path of a problem without a Gram matrix, a batch at a time."""
-    work, lengths = _WorkingSet(problem, penalty), np.sqrt(problem.xx)
-    reach = np.divide(lengths, penalty.l1, out=np.zeros(problem.p), where=penalty.l1 > 0)
-    slopes = np.divide(problem.xy, lengths, out=np.zeros(problem.p), where=problem.alive)
+    work, seen = _WorkingSet(problem, penalty), None
+    reach = work.reach
+    slopes = np.divide(problem.xy, np.sqrt(problem.xx), out=np.zeros(problem.p), where=problem.alive)
     trend, level = np.zeros(problem.p), float((np.abs(slopes) * reach).max()) or float(lambdas[0])
     noise, free, start = problem.yy**0.5, np.flatnonzero(penalty.l1 == 0), 0
     if len(free) <= MOST_COLUMNS:
@@ -126,15 +157,17 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
         if penalty.square_root and start:
             target = max(0.7 * target, floor)  # the noise level falls too
         pressure = np.abs(slopes + trend * (level - target)) * reach / target
-        idle = np.flatnonzero((work.coef == 0) & (pressure[work.columns] < 0.7) & (penalty.l1[work.columns] > 0))
+        idle = np.flatnonzero(
+            (work.coef == 0) & (pressure[work.columns] < work.near - 0.2) & (penalty.l1[work.columns] > 0)
+        )
         if len(work.columns) > len(idle) > len(work.columns) / 4:
             work.shed(idle)
-        work.add(work.worst(pressure, 0.9))
-        if (found := _solve_batch(work, batch, floor, reach)) is None:
+        work.add(work.worst(pressure, work.near))
+        if (found := _solve_batch(work, batch, floor, seen)) is None:
             break
         solution, levels, seen = found
-        before, earlier = (seen.latest[0], seen.levels[-2]) if len(seen.levels) > 1 else (slopes, level)
-        slopes, level = seen.latest[-1], min(float(levels[-1]), level)
+        before, earlier = (seen.slopes[-2], seen.levels[-2]) if len(seen.levels) > 1 else (slopes, level)
+        slopes, level = seen.slopes[-1], min(float(levels[-1]), level)
         trend = (slopes - before) / (earlier - seen.levels[-1]) if earlier > 1.001 * seen.levels[-1] else 0 * slopes
         if len(solution.lambdas):
             start, noise = start + len(solution.lambdas), solution.rss[-1] ** 0.5

@@ -33,21 +33,21 @@ from .splits import Plan, check_scheme, plan_splits
 @dataclass(frozen=True)
 class _Score:
     errors: list[Floats | None]  # by alpha; None if no validation row can be predicted
-    converged: Mask  # (lambdas,)
+    converged: list[Mask]  # by alpha
     usable: Mask  # (model columns,)
 
 
 def _score(
     run: Validation, schema: Schema, alphas: Floats, rows: Rows | None, k: int, make: Callable[[], Problem]
 ) -> _Score:
-    loadings, errors, converged = Loadings(make(), run.spec), [], np.ones(len(run.lambdas), dtype=bool)
+    loadings, errors, converged = Loadings(make(), run.spec), [], []
     for alpha in alphas.tolist():
         estimator = Estimator(schema, loadings, alpha)
         solution = estimator.solve(run.lambdas_of(k))
         errors.append(
             run.source.held_out_error(k, loadings.problem, solution.support, estimator.reported(solution), rows)
         )
-        converged &= solution.converged
+        converged.append(solution.converged)
     return _Score(errors, converged, loadings.usable)
 
 # %% ../../nbs/tuning/cvlasso.ipynb #db6e1360
@@ -61,7 +61,7 @@ def _alphas(options: Options) -> Floats:
 
 def _fold_labels(codes: Ints, labels: "pd.Index[Any]", keep: Mask, index: "pd.Index[Any] | None") -> "pd.Series[Any]":
     folds = pd.Series(labels[codes], np.flatnonzero(keep), name="fold").reindex(range(len(keep)))
-    return folds if index is None else folds.set_axis(index)
+    return folds if index is None else folds.set_axis(index.copy())
 
 
 def _warn_of_edges(result: CrossValidation, lambdas: Floats) -> None:
@@ -88,13 +88,13 @@ def _validate(run: Validation, estimators: list[Estimator], rows: Rows | None, f
             "Fewer than two splits have a validation row that can be predicted. With fe, a held-out row needs "
             "training rows in its group: split within the groups, not by them."
         )
-    converged = np.all([score.converged for score in scores], axis=0)
+    converged = np.logical_and.reduce([each for score in scores for each in score.converged])
     warn_unconverged(run.lambdas, converged, o)
     notes = ["The solver did not converge in every split."] * (not converged.all())
     notes += [f"Skipped {len(scores) - len(scored)} split(s) with no validation row to predict."] * (
         len(scored) < len(scores)
     )
-    if (patchy := estimators[0].loadings.usable & ~np.all([score.usable for score in scores], axis=0)).any():
+    if (patchy := estimators[0].loadings.usable & ~np.logical_and.reduce([score.usable for score in scores])).any():
         notes.append(
             f"Constant in some training set, and zero there: {listed(schema.labels(run.spec.roles.model[patchy]))}."
         )

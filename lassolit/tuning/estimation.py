@@ -6,7 +6,6 @@
 __all__ = ['EXACT_FIT', 'fixed_df', 'Estimator']
 
 # %% ../../nbs/tuning/estimation.ipynb #37bbec75
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +19,7 @@ from ..options import Options
 from ..results.base import column_notes, warn_unconverged
 from ..results.fit import Fit, Reporting, equations
 from ..solver.path import EarlyEnd, solve
-from ..solver.penalty import Penalty, Solution
+from ..solver.penalty import Solution
 from ..solver.refit import degrees_of_freedom, post_ols, thresholded
 from .loadings import Loadings
 
@@ -35,25 +34,12 @@ def fixed_df(schema: Schema, problem: Problem, options: Options) -> int:
 EXACT_FIT = "The square-root lasso fits the data exactly, as it does for every smaller lambda."
 
 
-@dataclass(frozen=True)
 class Estimator:
     """A problem with its penalty."""
 
-    schema: Schema
-    loadings: Loadings
-    alpha: float
-
-    @property
-    def problem(self) -> Problem:
-        return self.loadings.problem
-
-    @property
-    def options(self) -> Options:
-        return self.loadings.options
-
-    @cached_property
-    def penalty(self) -> Penalty:
-        return self.loadings.penalty(self.alpha)
+    def __init__(self, schema: Schema, loadings: Loadings, alpha: float) -> None:
+        self.schema, self.loadings, self.alpha = schema, loadings, alpha
+        self.problem, self.options, self.penalty = loadings.problem, loadings.options, loadings.penalty(alpha)
 
     def solve(self, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:
         return solve(self.problem, self.penalty, lambdas, end)

@@ -115,7 +115,8 @@ class Loadings:
         o, self.problem, self.options = spec.options, problem, spec.options
         self.usable: Mask = problem.x_scale > 0
         standardised = o.prestd or o.stdcoef or (o.lglmnet and not o.unitloadings)
-        spread, self.y_spread = np.where(self.usable, problem.x_scale, 1.0), problem.y_scale or 1.0
+        spread = np.where(self.usable, problem.x_scale, 1.0) if standardised or o.adaptive else problem.x_scale
+        self.y_spread = problem.y_scale or 1.0
         self.units: Floats | float = spread if standardised else 1.0
         default = np.ones(problem.p) if standardised else problem.x_scale
         a = spec.given.get("ploadings", np.ones(problem.p) if o.unitloadings else default)
@@ -135,9 +136,9 @@ class Loadings:
     def penalty(self, alpha: float) -> Penalty:
         """The objective in the solver's terms: times n / 2, n under `lglmnet`, or sqrt(n) under `sqrt`."""
         o, n = self.options, self.problem.n
-        allowed = self.usable & np.isfinite(self.a)
+        allowed = self.usable & np.isfinite(self.a) if o.adaptive else self.usable
         factor = n if o.lglmnet else n**-0.5 if o.sqrt else 0.5
-        l1 = np.multiply(self.a, factor * alpha * self.units, out=np.full(len(allowed), np.inf), where=allowed)
+        l1 = np.where(allowed, self.a * (factor * alpha * self.units) if alpha else 0.0, np.inf)
         if alpha == 1:
             l2 = np.zeros(len(allowed))
         else:
