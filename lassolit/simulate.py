@@ -15,6 +15,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
+from threadpoolctl import threadpool_limits
 
 from .arrays import Floats, Ints
 from .calls import Call, stage
@@ -129,8 +130,6 @@ class _Study:
 
     def replicate(self, numbers: range) -> Floats:
         """By replication, method, penalised or post-OLS, and metric."""
-        from threadpoolctl import threadpool_limits
-
         found = np.full((len(numbers), len(self.methods), 2, len(_METRICS)), np.nan)
         with threadpool_limits(1), Call("monte_carlo", progress=False) as call:  # one thread always rounds alike
             for row, replication in zip(found, numbers, strict=True):

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Ints
@@ -53,7 +53,7 @@ class Absorber:
     def _root(self) -> Floats:
         """R, with R R' a generalised inverse of the small system."""
         system = (self._own - self._links.T @ self._links.multiply(self._inverse)).toarray()
-        values, vectors = interruptible(len(system) ** 3, lambda: linalg.eigh(self._scale * system * self._scale.T))
+        values, vectors = interruptible(len(system) ** 3, lambda: np.linalg.eigh(self._scale * system * self._scale.T))
         kept = values > 1e-11
         return np.asarray(self._scale * vectors[:, kept] / np.sqrt(values[kept]))
 

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import NO_POSITIONS, Ints, Mask
-from ..calls import interruptible, stage, warn
+from ..calls import stage, ticking, warn
 from .columns import Labels, refuse_disguised_text
 from .encoding import Encoder, Values
 from .expressions import Categories
@@ -87,8 +87,8 @@ def _over_partitions(
     parts = [dask.delayed(_apply)(shared, part, number) for number, part in enumerate(frame.to_delayed())]
     while len(parts) > 1:
         parts = [dask.delayed(_combine)(add, *parts[start : start + 4]) for start in range(0, len(parts), 4)]
-    with stage(label, 1):
-        found: _T | None = interruptible(np.inf, parts[0].compute)
+    with stage(label, 1), ticking():
+        found: _T | None = parts[0].compute()
     return found
 
 

@@ -7,7 +7,6 @@ __all__ = ['MOST_DIMENSIONS', 'Ridge']
 
 # %% ../../nbs/solver/ridge.ipynb #94b8383b
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Floats, Ints, blocks
 from ..calls import interruptible, tick
@@ -15,32 +14,12 @@ from ..design.problem import Problem
 from ..design.projection import GRAM_FLOOR
 from ..design.row_problems import RowProblem
 from ..kernels.cholesky import independent_columns
+from ..kernels.tridiagonal import shifted_solves
 
 # %% ../../nbs/solver/ridge.ipynb #56c6006b
 MOST_DIMENSIONS = 8000
 
 
-def _shifted_solves(matrix: Floats, right: Floats, lambdas: Floats) -> Floats:
-    """Rows (matrix + lambda I)^-1 right; zeros where rounding has made that indefinite."""
-    m = len(right)
-    if m == 1:
-        return right / (matrix + lambdas[:, None])
-    packed, diagonal, off, tau, _ = lapack.dsytrd(matrix.T, lower=1, lwork=64 * m)
-    reflectors = np.asfortranarray(packed[1:, :-1])
-
-    def rotated(V: Floats, transpose: str) -> Floats:
-        V[1:] = lapack.dormqr("L", transpose, reflectors, tau, V[1:], 64 * max(m, V.shape[1]) + 4160)[0]
-        return V
-
-    right = rotated(right[:, None].copy(), "T")
-    solved = np.zeros((m, len(lambdas)), order="F")
-    for k, lam in enumerate(lambdas.tolist()):
-        *_, found, failed = lapack.dptsv(diagonal + lam, off, right)
-        if not failed:
-            solved[:, k] = found[:, 0]
-    return rotated(solved, "N").T
-
-# %% ../../nbs/solver/ridge.ipynb #21b634f7
 class Ridge:
     """Ridge regression on some columns, with penalty weights `l2`."""
 
@@ -82,7 +61,7 @@ class Ridge:
         """The coefficients of the columns, a row per lambda."""
         problem, coefs, shrunk = self.problem, np.zeros((len(lambdas), len(self.columns))), np.empty((len(lambdas), 0))
         if len(self.shrunk):
-            solved = interruptible(len(self.matrix) ** 3, lambda: _shifted_solves(self.matrix, self.right, lambdas))
+            solved = interruptible(len(self.matrix) ** 3, lambda: shifted_solves(self.matrix, self.right, lambdas))
             if isinstance(problem, RowProblem) and self.in_rows:
                 solved = self._unexplained(solved.T).T
                 parts = [solved @ problem.columns(self.shrunk[b]) for b in blocks(len(self.shrunk), len(problem.y))]
