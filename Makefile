@@ -7,7 +7,7 @@ INSTALL := $(BIN)/pip install --quiet
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lab build export outputs readme docs lint sync-check install-check test-kernels test-lowest \
+.PHONY: demo test lab build export outputs docs lint sync-check install-check test-kernels test-lowest \
 	bench bench-dask monte-carlo
 
 demo: build
@@ -15,7 +15,7 @@ demo: build
 
 test: $(VENV)/.dev build
 	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2
-	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadgroup
 
 lab: $(VENV)/.lab build
 	$(BIN)/jupyter lab nbs/tutorials $(LAB_OPTIONS)
@@ -37,7 +37,7 @@ $(VENV)/.built: $(wildcard lassolit/kernels/*.pyx lassolit/kernels/*.pxd) | $(VE
 	@touch $@
 
 export: $(VENV)/.dev
-	$(BIN)/nbdev-clean
+	$(BIN)/python tools/clean.py
 	$(BIN)/python tools/export.py
 	$(BIN)/python tools/readme.py
 

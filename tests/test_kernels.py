@@ -1,0 +1,86 @@
+"""The kernels against NumPy, at sizes around the edges of their blocks and lanes."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from lassolit.arrays import compressed
+from lassolit.kernels.active_set import GramSolver
+from lassolit.kernels.bootstrap import raise_maxima
+from lassolit.kernels.crossproducts import accumulate
+from lassolit.kernels.screening import rough_products, snapshot, sparse_gram, sparse_products
+from lassolit.kernels.tridiagonal import shifted_solves
+
+SIZES = [1, 2, 7, 8, 9, 17, 65]
+
+
+def idle(*_):
+    pass
+
+
+@pytest.mark.parametrize("p", SIZES)
+@pytest.mark.parametrize("n", [3, 511, 513, 1800])
+@pytest.mark.parametrize("layout", ["C", "F", "strided"])
+@pytest.mark.parametrize("grouped", [False, True])
+def test_cross_products(p, n, layout, grouped):
+    rng = np.random.default_rng(n + p)
+    X = rng.normal(size=(2 * n, 2 * p))[::-2, ::2]
+    X, y, w = X if layout == "strided" else X.copy(layout), rng.normal(size=n), rng.uniform(0.1, 2, n)
+    cells = rng.permutation(n) % 3
+    slots = np.unique(5 * cells + rng.integers(0, 5, n) * grouped, return_inverse=True)[1]
+    scatter = accumulate(X, y, w, np.arange(n), cells, slots if grouped else None, 3, slots.max() + 1, idle)[1]
+    V = np.column_stack([X, y])
+    for slot in range(slots.max() + 1):
+        V[slots == slot] -= np.average(V[slots == slot], axis=0, weights=w[slots == slot])
+    for cell in range(3):
+        np.testing.assert_allclose(scatter[cell], (V.T * (w * (cells == cell))) @ V, atol=1e-11)
+
+
+@pytest.mark.parametrize("p", [*SIZES, 200])
+@pytest.mark.parametrize("n", [5, 300])
+@pytest.mark.parametrize("ridge", [0, 0.5])
+@pytest.mark.parametrize("count", [3, 40])
+def test_active_set(p, n, ridge, count):
+    rng = np.random.default_rng(p)
+    X = rng.normal(size=(n, p)) + rng.normal(size=(n, 1))
+    X[:, -1] = X[:, 0]
+    y, l1, l2 = rng.normal(size=n), rng.uniform(0.5, 2, p), np.full(p, ridge, dtype=float)
+    levels = np.abs(X.T @ y / l1).max() * np.geomspace(1, 1e-4, count)
+    solver = GramSolver(X.T @ X, X.T @ y, y @ y, n, l1, l2, np.zeros(p), 1e-10, 10_000, idle)
+    coefs, report = solver.solve(levels, False)
+    residuals = y - coefs @ X.T
+    scores = (residuals @ X / levels[:, None] - ridge * coefs) / l1
+    assert np.where(coefs != 0, np.abs(scores - np.sign(coefs)), np.abs(scores) - 1).max() < 1e-9
+    np.testing.assert_allclose(report[1], (residuals**2).sum(axis=1), atol=1e-10)
+    assert report[3].all()
+
+
+@pytest.mark.parametrize("p", SIZES)
+@pytest.mark.parametrize("n", [2, 9, 100])
+def test_screening(p, n):
+    rng = np.random.default_rng(p)
+    X, every = rng.normal(size=(n, p)) * (rng.random((n, p)) < 0.4), np.arange(p)
+    coefs, lanes, thin = rng.normal(size=(11, p)), rng.normal(size=(n, 8)), compressed(sparse.csc_array(X))
+    np.testing.assert_allclose(sparse_gram(thin, n, every[::2].copy(), every, idle), X[:, ::2].T @ X, atol=1e-12)
+    np.testing.assert_allclose(sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11)
+    exact, single, _ = snapshot(X, np.zeros(n), False, idle)
+    np.testing.assert_array_equal(exact.T, X)
+    lengths = np.linalg.norm(X, axis=0)
+    np.testing.assert_allclose(rough_products(single, lanes.astype(np.float32)) * lengths, lanes.T @ X, atol=1e-5)
+
+
+@pytest.mark.parametrize("p", [1, 255, 257])
+@pytest.mark.parametrize("count", [1, 256, 300])
+def test_bootstrap(p, count):
+    rng = np.random.default_rng(p)
+    scores, draws, maxima = rng.normal(size=(5, p)), rng.normal(size=(count, 5)), np.ones(count)
+    raise_maxima(scores, draws, maxima)
+    np.testing.assert_allclose(maxima, np.abs(draws @ scores).max(axis=1, initial=1))
+
+
+@pytest.mark.parametrize("m", SIZES)
+def test_shifted_solves(m):
+    rng = np.random.default_rng(m)
+    A, v, lambdas = rng.normal(size=(m, 4)), rng.normal(size=m), np.geomspace(10, 0.01, 100)
+    expected = [np.linalg.solve(A @ A.T + lam * np.eye(m), v) for lam in lambdas]
+    np.testing.assert_allclose(shifted_solves(A @ A.T, v, lambdas), expected, atol=1e-8)

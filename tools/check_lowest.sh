@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Run the tests with each dependency at the floor that settings.ini declares. The wheel is built as a user's would be.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+unset PYTHONPATH
+lowest=$PWD/.venv-lowest
+test -x "$lowest/bin/pip" || python -m venv "$lowest"
+python tools/requirements.py --lowest sklearn polars dask test | "$lowest/bin/pip" install --quiet --requirement /dev/stdin
+"$lowest/bin/pip" install --quiet --force-reinstall --no-deps .
+"$lowest/bin/pytest" -q -n 2 --ignore tests/test_browser.py "$@"
