@@ -134,12 +134,12 @@ class RigorousExplorer(Explorer):
         self, start: Mapping[str, Any], assumptions: Sequence[str], refit: Callable[..., tuple[Any, str, pd.DataFrame]]
     ) -> None:
         self._refit, self._limit, self._shown = refit, 0.0, list[Any]()
-        c, power = start["c"], np.log10(start["gamma"])
+        # The browser snaps a slider to its steps, so they are laid out from the starting value.
+        self._start, c, power = start, start["c"], np.log10(start["gamma"])
+        lowest_c, highest_power = c - 0.05 * max(np.floor(c / 0.05) - 2, 0), power + 0.1 * np.floor(-power / 0.1 - 1e-9)
         controls = {
-            "c": widgets.FloatSlider(c, min=min(0.1, c), max=max(3, c), step=0.05, description="c"),
-            "gamma": widgets.FloatLogSlider(
-                start["gamma"], min=min(-4, power - 0.1), max=max(-0.1, power / 2), step=0.1, description="gamma"
-            ),
+            "c": widgets.FloatSlider(c, min=min(round(lowest_c, 12), c), max=c + 2, step=0.05, description="c"),
+            "gamma": widgets.FloatLogSlider(start["gamma"], min=power - 2.5, max=highest_power + 1e-12, step=0.1, description="gamma"),
             "errors": widgets.Dropdown(options=assumptions, description="Errors"),
             "sqrt": widgets.Checkbox(start["sqrt"], description="Square-root lasso"),
         }
@@ -165,7 +165,11 @@ class RigorousExplorer(Explorer):
         self._picture.freeze(self._marks)
 
     def _update(self) -> tuple[Any, str, str]:
-        fit, code, scores = self._refit(**{name: control.value for name, control in self.controls.items()})
+        values = {name: control.value for name, control in self.controls.items()}
+        for name in ("c", "gamma"):  # it rounds a little even so
+            near = np.isclose(values[name], self._start[name], rtol=1e-5, atol=0)
+            values[name] = self._start[name] if near else float(f"{values[name]:.6g}")
+        fit, code, scores = self._refit(**values)
         shown = scores.loc[self._shown]
         hidden = shown["selected"].sum() < min(scores["selected"].sum(), _MOST_SCORES / 2)
         if hidden or not self._limit or shown[["score", "threshold"]].to_numpy().max(initial=0) > self._limit:
@@ -173,9 +177,9 @@ class RigorousExplorer(Explorer):
                 scores.iloc[np.argsort(-(scores["score"] / scores["threshold"]).fillna(0).to_numpy(), kind="stable")]
             )
             shown = scores.loc[self._shown]
-        rows, chosen, values = np.arange(len(shown)), shown["selected"].to_numpy(), shown["score"].to_numpy()
-        self._marks[0].set_data(values[chosen], rows[chosen])
-        self._marks[1].set_data(values[~chosen], rows[~chosen])
+        rows, chosen, sizes = np.arange(len(shown)), shown["selected"].to_numpy(), shown["score"].to_numpy()
+        self._marks[0].set_data(sizes[chosen], rows[chosen])
+        self._marks[1].set_data(sizes[~chosen], rows[~chosen])
         self._marks[2].set_data(shown["threshold"].to_numpy(), rows)
         return (
             fit,
