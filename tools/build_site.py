@@ -1,5 +1,6 @@
 """Build the site in _docs from the notebooks' saved outputs, and check its links."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,8 @@ if __name__ == "__main__":
     for stale in ("_proc", "_docs"):
         shutil.rmtree(ROOT / stale, ignore_errors=True)
     processed = proc_nbs()
+    for page in processed.rglob("*.ipynb"):  # nbdev spells out the default page name, in a key that smalldocs lacks
+        page.write_text(re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8")), encoding="utf-8")
     for step in ("render", "check"):
         subprocess.run([Path(sys.executable).with_name("smalldocs"), step, processed], check=True)
     shutil.move(processed / "_docs", ROOT / "_docs")

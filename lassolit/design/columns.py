@@ -52,8 +52,8 @@ def level_text(level: Any) -> str:
 def read_labels(column: "pd.Series[Any]", name: object) -> Labels:
     """Read any column as categories."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu" and column.dtype.isnative:  # nothing to mend
-        codes, numbers = pd.factorize(column.to_numpy(), sort=True)
-        return Labels(codes, pd.Index(numbers))
+        places, values = pd.factorize(column.to_numpy(), sort=True)
+        return Labels(places, pd.Index(values))
     own_order = isinstance(column.dtype, pd.CategoricalDtype)
     try:
         codes, levels = (column.cat.codes.to_numpy(), column.cat.categories) if own_order else pd.factorize(column)

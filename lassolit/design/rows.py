@@ -53,7 +53,7 @@ class Rows:
         if origin is not None:
             moved = inner & (origin[positions] != 0)
             rest = replace(self, y=self.y - origin[-1]).combine(positions[~moved], weights[~moved])
-            return rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved]
+            return np.asarray(rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved])
         chosen = positions[inner]
         if not is_sparse(self.X) and 4 * len(chosen) > self.X.shape[1]:  # quicker than copying the columns
             spread = np.zeros((self.X.shape[1], weights.shape[1]))

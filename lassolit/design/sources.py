@@ -40,7 +40,7 @@ def _error_in_rows(rows: Rows, chosen: Ints, residual: _Residual) -> Floats | No
         chosen = chosen[nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
     if not len(chosen):
         return None
-    squares, total = 0.0, len(chosen) if rows.weights is None else rows.weights[chosen].sum()
+    squares, total = np.zeros(weights.shape[1]), len(chosen) if rows.weights is None else rows.weights[chosen].sum()
     for block in blocks(len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))):
         some = chosen[block]
         if is_sparse(rows.X):

@@ -75,13 +75,13 @@ class ValidationExplorer(Explorer):
         self, views: Mapping[float, ValidationView], alpha: float, model: Callable[[float, int], tuple[Any, str]]
     ) -> None:
         self._views, self._model = views, model
-        self._drawn: tuple[float, int | str | None] | None = None
+        self._drawn: tuple[float, int | str] | None = None
         slider, narrow = grid_slider(len(views[alpha].table), views[alpha].rules["lopt"]), {"width": "200px"}
         alphas = widgets.Dropdown(
             options=[(f"{a:g}", a) for a in views], value=alpha, description="Alpha", layout=narrow
         )
-        choices = [("none", None), ("all", "all"), *((str(k), k) for k in views[alpha].splits.columns)]
-        splits = widgets.Dropdown(options=choices, value=None, description="Show split", layout=narrow)
+        choices = [("none", "none"), ("all", "all"), *((str(k), k) for k in views[alpha].splits.columns)]
+        splits = widgets.Dropdown(options=choices, description="Show split", layout=narrow)
         buttons = [
             jump_button(rule, slider, partial(lambda rule: views[alphas.value].rules[rule], rule))
             for rule in ("lopt", "lse")
@@ -90,13 +90,13 @@ class ValidationExplorer(Explorer):
             Picture(), {"id": slider, "alpha": alphas, "split": splits}, [[slider, *buttons], [alphas, splits]]
         )
 
-    def _draw(self, alpha: float, split: int | str | None) -> None:
+    def _draw(self, alpha: float, split: int | str) -> None:
         (ax,), view = self._picture.clear(), self._views[alpha]
         places = np.log(view.table["lam"].to_numpy())
-        if split is not None:
+        if split != "none":
             lines = ax.plot(places, view.splits.to_numpy(), color=GREY, linewidth=0.6)
             lines[-1].set_label("single splits")
-        if split not in (None, "all"):
+        if split not in ("none", "all"):
             ax.plot(places, view.splits[split], color=INK, linewidth=1.2, linestyle="--", label=f"split {split}")
         ax.invert_xaxis()
         rules = {rule: float(view.table["lam"][row]) for rule, row in view.rules.items()}
@@ -119,7 +119,7 @@ class ValidationExplorer(Explorer):
             "standard error": f"{se:.4g}",
             "selected": str(len(fit.selected)),
         }
-        if split not in (None, "all"):
+        if split not in ("none", "all"):
             shown[f"MSPE of split {split}"] = f"{view.splits[split][number]:.6g}"
         return fit, code, facts(shown)
 
@@ -139,7 +139,9 @@ class RigorousExplorer(Explorer):
         lowest_c, highest_power = c - 0.05 * max(np.floor(c / 0.05) - 2, 0), power + 0.1 * np.floor(-power / 0.1 - 1e-9)
         controls = {
             "c": widgets.FloatSlider(c, min=min(round(lowest_c, 12), c), max=c + 2, step=0.05, description="c"),
-            "gamma": widgets.FloatLogSlider(start["gamma"], min=power - 2.5, max=highest_power + 1e-12, step=0.1, description="gamma"),
+            "gamma": widgets.FloatLogSlider(
+                start["gamma"], min=power - 2.5, max=highest_power + 1e-12, step=0.1, description="gamma"
+            ),
             "errors": widgets.Dropdown(options=assumptions, description="Errors"),
             "sqrt": widgets.Checkbox(start["sqrt"], description="Square-root lasso"),
         }

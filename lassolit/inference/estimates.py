@@ -61,7 +61,8 @@ def estimate(selector: Selector, selection: Selection) -> dict[str, Floats]:
         if not selector.problem(column(j), parts.candidates, parts.unpenalised)[0].yy
     ]
     if flat:
-        reason = f"{listed(selector.schema.labels(np.array(flat)))} is constant, or absorbed by the fixed effects or controls"
+        names = listed(selector.schema.names[j] for j in flat)
+        reason = f"{names} is constant, or absorbed by the fixed effects or controls"
         warn("unidentified", f"The model is unidentified, so its estimates are NaN: {reason}.")
         return found
     if len(selection.instruments) < len(parts.endog):

@@ -48,7 +48,9 @@ cdef void _mirror(double* square, Py_ssize_t q) noexcept nogil:
                 square[i * q + j] = square[j * q + i]
 
 
-cdef inline void _gather(Py_ssize_t count, const char* column, Py_ssize_t step, const Py_ssize_t* rows, double* out) noexcept nogil:
+cdef inline void _gather(
+    Py_ssize_t count, const char* column, Py_ssize_t step, const Py_ssize_t* rows, double* out
+) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = (<const double*>(column + step * rows[i]))[0]
@@ -65,7 +67,9 @@ cdef class _Pass:
     cdef Py_ssize_t first
     cdef bint grouped, adjacent
 
-    cdef void sort(self, const Py_ssize_t* rows, const Py_ssize_t* cells, const Py_ssize_t* slots, Py_ssize_t count) noexcept nogil:
+    cdef void sort(
+        self, const Py_ssize_t* rows, const Py_ssize_t* cells, const Py_ssize_t* slots, Py_ssize_t count
+    ) noexcept nogil:
         """Order a chunk by cell: cell c gets the places from bounds[c] to bounds[c + 1]."""
         cdef Py_ssize_t i, j, at, cell, p = self.X.shape[1]
         self.bounds[:], self.added[:], self.first, self.adjacent = 0, 0, rows[0], True
@@ -156,7 +160,7 @@ def accumulate(
     """Moments of the `rows` of [X, y]. The i-th of them is in cell cells[i], and shares the mean numbered slots[i].
 
     Returns each cell's origin and centred cross-products, and each slot's weight and mean less its cell's origin.
-    `weights` may be None; so may `slots`, for one mean per cell. `tick` gets the number of rows done since its last call.
+    `weights` may be None; so may `slots`, for one mean per cell. `tick` gets the rows done since its last call.
     """
     cdef Py_ssize_t q = X.shape[1] + 1, n = rows.shape[0]
     cdef Py_ssize_t count, cell, start = 0, unreported = 0, chunk = min(n, 256 * max(min(n_cells, 2048 // q + 1), 2))
@@ -166,7 +170,8 @@ def accumulate(
     state.origins, state.scatter, state.totals, state.means = result
     state.buffer, state.started = np.empty((q, (chunk // 8 + 1 | 1) * 8)), np.zeros(n_cells, np.uint8)
     state.w, state.root, state.added = np.empty(chunk), np.empty(chunk), np.empty(n_cells)
-    state.rows, state.slots, state.bounds = np.empty(chunk, np.intp), np.empty(chunk, np.intp), np.empty(n_cells + 2, np.intp)
+    state.rows, state.slots = np.empty((2, chunk), np.intp)
+    state.bounds = np.empty(n_cells + 2, np.intp)
     with nogil:
         while start < n:
             count = min(chunk, n - start)

@@ -84,12 +84,15 @@ def spreads(const double[:, ::1] columns, const double[::1] weights, const doubl
     with nogil:
         for j in range(columns.shape[0]):
             spread(
-                n, &columns[j, 0], &weights[0], &r[0], total, columns[j, first], &found[0, j], &found[1, j], &found[2, j]
+                n, &columns[j, 0], &weights[0], &r[0], total, columns[j, first],
+                &found[0, j], &found[1, j], &found[2, j],
             )
     return result
 
 
-def shifted(const double[:, ::1] columns, const Py_ssize_t[::1] chosen, const double[::1] shifts, const double[::1] root):
+def shifted(
+    const double[:, ::1] columns, const Py_ssize_t[::1] chosen, const double[::1] shifts, const double[::1] root
+):
     """The chosen columns less their shifts, times `root`, with a row for each."""
     result = np.empty((chosen.shape[0], columns.shape[1]))
     cdef double[:, ::1] out = result

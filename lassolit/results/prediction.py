@@ -138,7 +138,7 @@ def predict(schema: Schema, equation: Equation, data: Any, kind: str, given: Map
             v is not None for v in given.values()
         ):
             raise InputError(
-                "On a Dask DataFrame, predict takes no columns as values, and no terms such as L(x) that use other rows."
+                "On a Dask DataFrame, predict takes no columns as values, and no terms like L(x) that mix rows."
             )
         return data.map_partitions(functools.partial(predict, schema, equation, kind=kind, given={}), meta=(kind, "f8"))
     with Call("predict", progress=False):

@@ -85,7 +85,7 @@ class _Pass:
         if not same or len(self.levels) < 2 or self.levels[-2] < 1.01 * self.levels[-1]:
             return None
         back = (levels[[0, -1], None] - self.levels[-1]) / (self.levels[-2] - self.levels[-1])
-        weights, anchors = np.hstack([back, 1 - back]), np.zeros((2, len(used)))
+        weights, anchors = np.hstack([back, 1 - back]), np.zeros((2, len(work.columns)))
         anchors[:, used] = weights @ self.coefs[-2:, self.coefs[-2:].any(axis=0)]
         errors = np.abs(weights) @ self.errors[-2:]
         return _Pass(work.columns, anchors, levels[[0, -1]], weights @ self.slopes[-2:], errors, self.column_errors)
