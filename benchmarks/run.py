@@ -27,7 +27,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-k", default="", help="only races such as 'path wide', or feature groups such as 'scaling'")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--cap", type=float, default=30, help="seconds allowed to a solver's process on one task")
+    parser.add_argument("--cap", type=float, default=20, help="seconds allowed to a solver's process on one task")
     parser.add_argument("--peers", nargs="*", help="only these peers")
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", "l(opt|se) is the")

@@ -22,7 +22,7 @@ call <- function() {
 }
 
 times <- c()
-while (length(times) == 0 || (times[1] < 5 && (length(times) < 4 || sum(times) < 2))) {
+while (length(times) == 0 || (times[1] < 2 && (length(times) < 4 || sum(times) < 2))) {
   started <- Sys.time()
   call()
   times <- c(times, as.numeric(Sys.time() - started, units = "secs"))

@@ -42,7 +42,7 @@ def main(solver: str, task: str, folder: Path) -> None:
     started = time.perf_counter()
     result = call()
     first = time.perf_counter() - started
-    np.array([first if first > 5 else min(first, *best_times(call))]).tofile(folder / "seconds")
+    np.array([first if first > 2 else min(first, *best_times(call))]).tofile(folder / "seconds")
     answer = result if task == "rigorous" else (result if task == "path" else path(work.training(0)))()
     np.asarray(answer, dtype=float).tofile(folder / "answer")
 

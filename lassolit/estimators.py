@@ -128,7 +128,7 @@ class CVLasso(_Regressor):
         )
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
-        """Cross-validate, and refit on all rows. The folds keep `groups` whole."""
+        """Cross-validate, and refit on all rows. Random folds keep `groups` whole; a splitter receives them."""
         self.l1_ratio_ = self._fit(X, y, sample_weight, groups).result_.alpha
         return self
 

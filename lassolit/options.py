@@ -164,12 +164,13 @@ _R = TypeVar("_R")
 _DEFAULTS: dict[str, dict[str, Any]] = {}  # by command
 
 
-def _is_on(value: object) -> bool:
-    return value is not None and not (isinstance(value, int | list | tuple) and not value)
+def _is_on(name: str, value: object) -> bool:
+    can_be_empty = name == "bw" or isinstance(value, bool | list | tuple)  # elsewhere 0 is a column
+    return value is not None and not (can_be_empty and not value)
 
 
 def command(needs: Mapping[str, str]) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
-    """Make a function public. `needs` maps an option to those, joined by " or ", without which it does nothing."""
+    """Make a function public. `needs` maps an option to the one without which it does nothing."""
 
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
         defaults = {name: item.default for name, item in inspect.signature(function).parameters.items()}
@@ -186,7 +187,7 @@ def command(needs: Mapping[str, str]) -> Callable[[Callable[_P, _R]], Callable[_
                     given[name] = flag(name, value) if isinstance(defaults[name], bool) else checked(name, value)
             for name in given.keys() & needs.keys():
                 changed = given[name] is not None and (defaults[name] is None or given[name] != defaults[name])
-                if changed and not any(_is_on(given.get(other)) for other in needs[name].split(" or ")):
+                if changed and not _is_on(needs[name], given.get(needs[name])):
                     raise InputError(f"{name} has no effect without {needs[name]}. Set that too, or leave {name} out.")
             with Call(function.__name__, given.get("progress", True)):
                 return function(*args, **given)

@@ -157,7 +157,7 @@ class Encoder:
     def __init__(self, values: Values, levels: "dict[Factor, pd.Index[Any]]", states: States, n: int) -> None:
         self.terms, self.is_plain, self.states = values.terms, values.is_plain, states
         self.codings = {
-            factor: _Coding(levels[factor], value.contrasts, value.labels.levels)
+            factor: _Coding(levels[factor], value.contrasts, value.labels.take(value.labels.codes >= 0).levels)
             for factor, value in values.factors.items()
             if isinstance(value, Categories)
         }

@@ -62,7 +62,7 @@ def _functions(state: dict[int, dict[str, Any]]) -> dict[str, Any]:
     for name, value in functions.items():
         if getattr(value, "__is_stateful_transform__", False):
             functions[name] = _with_state(value, lambda: state.setdefault(next(calls), {}))
-    return functions
+    return functions | {"exp10": lambda x: 10.0**x}  # formulaic's own raises x to the tenth power
 
 # %% ../../nbs/design/expressions.ipynb #a3aed73d
 _SHIFTS = ("L", "F", "D")
@@ -77,6 +77,7 @@ class _Binder(ast.NodeTransformer):
     def __init__(self, scope: "_Scope") -> None:
         self.scope = scope
         self.variables: dict[str, Any] = {}
+        self.guarded: set[str] = set()  # those whose gaps the code deals with itself
 
     def _bind(self, values: Any) -> ast.Name:
         name = f"_variable{len(self.variables)}"
@@ -90,7 +91,9 @@ class _Binder(ast.NodeTransformer):
                 return node
         elif name not in self.scope.table and node.id in ("int", "float", "bool", "str"):
             return node
-        values = read_column(self.scope.table.column(name), name)
+        values = read_column(column := self.scope.table.column(name), name)
+        if isinstance(values, Labels) and getattr(column.dtype, "ordered", False):
+            return self._bind(pd.Series(pd.Categorical.from_codes(values.codes, values.levels, ordered=True)))
         if isinstance(values, Labels):
             return self._bind(pd.Series(np.append(values.levels.to_numpy(object), [np.nan])[values.codes]))
         return self._bind(pd.Series(values, copy=True))
@@ -107,6 +110,8 @@ class _Binder(ast.NodeTransformer):
             raise InputError(f"The formula calls {name}(), which it does not know.{advice}")
         node.args = [self.visit(argument) for argument in node.args]
         node.keywords = [self.visit(argument) for argument in node.keywords]
+        if isinstance(node.func, ast.Attribute) and node.func.attr in _HANDLES_GAPS:
+            self.guarded |= {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
         return node
 
 # %% ../../nbs/design/expressions.ipynb #a6010ce6
@@ -118,14 +123,13 @@ class _Scope:
     functions: dict[str, Any]
 
     def value(self, node: ast.expr) -> Any:
-        careful = any(isinstance(part, ast.Attribute) and part.attr in _HANDLES_GAPS for part in ast.walk(node))
         binder = _Binder(self)
         code = compile(ast.fix_missing_locations(ast.Expression(binder.visit(node))), "<formula>", "eval")
         result = eval(code, self.functions | binder.variables)
         if np.ndim(result) == 0 or len(result) != self.table.n:
             raise ValueError("it does not give one value per row")
         result = (pd.Series(result) if np.ndim(result) == 1 else pd.DataFrame(result)).reset_index(drop=True)
-        for variable in [] if careful else binder.variables.values():
+        for variable in (values for name, values in binder.variables.items() if name not in binder.guarded):
             if (gaps := pd.DataFrame(variable).isna().any(axis=1)).any():
                 result = result.astype(object).mask(gaps, axis=0)
         return result

@@ -63,6 +63,11 @@ class Expression:
     aliases: tuple[tuple[str, str], ...] = ()
 
     @property
+    def columns(self) -> set[str]:
+        """The names that it reads, which include all its columns."""
+        return {dict(self.aliases).get(name, name) for name in _VARIABLE.findall(self.code)}
+
+    @property
     def has_lags(self) -> bool:
         """Whether it looks at other rows through `L`, `F` or `D`."""
         return re.search(r"(?<![\w.])[LFD]\(", self.code) is not None
@@ -83,6 +88,7 @@ class Expression:
         return _ALIAS.sub(lambda match: names.get(match[0], match[0]), self.code)
 
 
+_VARIABLE = re.compile(r"(?<![\w.'\"])[A-Za-z_]\w*\b(?!\s*\()")  # a name that is neither called nor an attribute
 Factor = Hashable  # a column's name, or an Expression
 Term = tuple[Factor, ...]  # the product of its factors
 
@@ -171,8 +177,9 @@ def _expand(text: str, shown: str, available: list[str]) -> tuple[Any, list[str]
 def _parse_in_full(text: str, columns: Sequence[Hashable], others: Callable[[], list[Hashable]]) -> Formula:
     aliases = _Aliases()
     hidden = aliases.hide(text, set(map(str, columns)))
-    has_dot = DOT.search(hidden)
-    parts, subtracted = _expand(hidden, text, [aliases.of(str(name)) for name in others()] if has_dot else [])
+    available = [aliases.of(str(name)) for name in others()] if DOT.search(hidden) else []
+    in_outcome = set(_VARIABLE.findall(hidden.partition("~")[0]))
+    parts, subtracted = _expand(hidden, text, [name for name in available if name not in in_outcome])
     names = {alias: name for name, alias in aliases.items()}
     for name in {names.get(alias, alias) for alias in subtracted}.difference(map(str, columns)):
         raise InputError(f"The formula subtracts {name!r}, but the data has no such column.{suggest(name, columns)}")

@@ -40,7 +40,7 @@ class Problem(ABC):
         left = sizes.left if self.all_alive else sizes.left * alive
         spread = left if constant else sizes.centred * survives(sizes.centred, sizes.centred, sizes.raw, 0)
         scale = np.sqrt(spread / n)
-        self.roles, self.n, self.p, self.sizes, self.partial_rank = roles, n, len(xy), sizes, partial_rank
+        self.roles, self.n, self.p, self.partial_rank = roles, n, len(xy), partial_rank
         self.alive, self.xx, self.yy = alive[:-1], left[:-1], float(left[-1])
         self.xy = xy if self.all_alive else xy * self.alive * alive[-1]
         self.x_scale, self.y_scale = scale[:-1], float(scale[-1])  # about the mean, even without a constant

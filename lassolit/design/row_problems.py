@@ -185,7 +185,7 @@ def _column_sums(X: Any, values: Floats) -> Floats:
 
 # %% ../../nbs/design/row_problems.ipynb #aa22f58c
 class SparseProblem(RowProblem):
-    """Sparse rows, which are never made dense."""
+    """Sparse rows, projected implicitly so that they stay sparse."""
 
     def __init__(self, store: SparseStore, projector: Projector, roles: Roles) -> None:
         self.shifts, X = store.shifts, store.shifted

@@ -143,7 +143,7 @@ class Reading:
             self.y = self._evaluate_outcome(self.table)
         else:
             self.outcome, self.y = read_outcome(data, self.table, self.n)
-            if _source_of(to_pandas(data), self.table) is not None:
+            if any(_source_of(y, self.table) is not None for y in split_columns(data, self.n, None)):
                 raise InputError(f"The outcome {self.outcome!r} is also a column of X. Drop it from X.")
         if self.table is not None:
             terms: list[Term] = self.formula.terms if self.formula else [(name,) for name in self._others()]

@@ -60,6 +60,10 @@ class Schema:
         names = self.names if positions is None else [self.names[j] for j in positions.tolist()]
         return pd.Index(list(names), tupleize_cols=False)
 
+    def has_constant(self, noconstant: bool) -> bool:
+        """Whether the model has a constant of its own, which fixed effects would take in."""
+        return not (noconstant or self.effect_levels)
+
     def formula_without(self, names: Sequence[Hashable]) -> str:
         """The formula, with `.` kept from standing for these columns once no option uses them."""
         used = {str(factor) for term in (self.encoder.terms if self.encoder else []) for factor in term}
@@ -75,6 +79,7 @@ class Schema:
             exact |= {str(j): [j] for j in range(len(self.names))}
         spans = self.encoder.spans if self.encoder else {}
         loose = {_spelling(":".join(map(str, term))): columns for term, columns in spans.items()}
+        exact = {":".join(map(str, term)): columns for term, columns in spans.items()} | exact
         found: list[int] = []
         for name in names:
             columns = exact.get(str(name).strip("`"), loose.get(_spelling(name)))

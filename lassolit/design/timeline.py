@@ -44,6 +44,7 @@ class Clock:
     step: int = 1
     offset: int = 0
     frequency: str = ""
+    zone: Any = None  # of instants, which count in UTC
 
     def _count(self, values: "pd.Series[Any]", name: object) -> Ints:
         if self.unit == "integer" and values.dtype.kind in "biuf":
@@ -84,6 +85,8 @@ class Clock:
                 value = pd.Period(value, self.frequency.removeprefix("period[").removesuffix("]"))
             elif self.unit != "integer" and isinstance(value, str):
                 value = pd.Timestamp(value)
+            if self.zone is not None and isinstance(value, datetime.datetime) and value.tzinfo is None:
+                value = pd.Timestamp(value).tz_localize(self.zone)
         except ValueError:
             raise InputError(f"{name}={value!r} is not a value of time. Give one of its dates.") from None
         return int(self.periods(pd.Series([value]), name)[0][0])
@@ -122,7 +125,7 @@ def learn_clock(column: "pd.Series[Any]", name: object) -> Clock:
         raise InputError(
             f"The dates in {name!r} have no regular frequency. State one with .dt.to_period(), or number the periods."
         )
-    return Clock(clock.unit, step, int(counts[0] % step))
+    return Clock(clock.unit, step, int(counts[0] % step), zone=column.dt.tz)
 
 # %% ../../nbs/design/timeline.ipynb #a2560f19
 class Timeline:

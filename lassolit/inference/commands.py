@@ -30,7 +30,7 @@ def _causal_fit(data: Any, roles: dict[str, Any], options: Options) -> CausalFit
     options = options.updated(ols=False)  # how the steps predict
     options = options.seeded() if options.xdependent or options.get("ssmethod") == "simulate" else options
     sample, parts = read_parts(data, roles, options)
-    regressors = np.append(parts.endog, parts.exog)
+    regressors = parts.regressors
     if not len(regressors):
         raise InputError("There is no regressor of interest that varies. Name one in d, endog or exog.")
     if len(parts.instruments) and not len(parts.endog):

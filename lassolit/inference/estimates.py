@@ -52,12 +52,12 @@ def regress(
 def estimate(selector: Selector, selection: Selection) -> dict[str, Floats]:
     """The coefficients and standard errors of each estimator, for the endogenous and then the exogenous regressors."""
     parts, column = selector.parts, selector.column
-    regressors = [column(j) for j in np.append(parts.endog, parts.exog).tolist()]
+    regressors = [column(j) for j in parts.regressors.tolist()]
     instruments = [column(j) for j in np.append(selection.instruments, parts.exog).tolist()] if len(parts.endog) else []
     found = dict.fromkeys(["pds", *KINDS], np.full((2, len(regressors)), np.nan))
     flat = [
         j
-        for j in np.append(parts.endog, parts.exog).tolist()
+        for j in parts.regressors.tolist()
         if not selector.problem(column(j), parts.candidates, parts.unpenalised)[0].yy
     ]
     if flat:

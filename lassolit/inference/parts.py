@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..design.formula import Expression, Formula, Term, parse
+from ..design.formula import DOT, Expression, Formula, Term, parse
 from ..design.frames import Table, library_of, to_pandas
 from ..design.sample import Sample, build_sample, option_columns
 from ..design.schema import as_list
@@ -38,6 +38,11 @@ class Parts:
     candidate_instruments: Ints  # Z
     aset: Ints  # penalised, but kept in every least-squares refit
 
+    @property
+    def regressors(self) -> Ints:
+        """The regressors of interest: endogenous, then exogenous."""
+        return np.append(self.endog, self.exog)
+
 # %% ../../nbs/inference/parts.ipynb #9ed91486
 def _terms(role: str, items: Any, table: Table, taken: set[str]) -> list[Term]:
     terms: list[Term] = []
@@ -58,12 +63,19 @@ def _terms(role: str, items: Any, table: Table, taken: set[str]) -> list[Term]:
     return list({frozenset(term): term for term in terms}.values())
 
 
+def _has_dot(items: Any) -> bool:
+    return any(DOT.search(str(item)) for item in as_list(items))
+
+
 def _read_roles(table: Table, roles: dict[str, Any], options: Options) -> dict[str, list[Term]]:
     taken = {str(name) for name in option_columns(table, options)}
     terms: dict[str, list[Term]] = {}
-    for role in sorted(roles, key=lambda role: (role in ("controls", "instruments"), "." in as_list(roles[role]))):
+    for role in sorted(roles, key=lambda role: (role in ("controls", "instruments"), _has_dot(roles[role]))):
         terms[role] = _terms(role, roles[role], table, taken)
         taken |= {str(term[0]) for term in terms[role] if len(term) == 1}
+        if role not in ("controls", "instruments"):  # log(wage) uses up wage, though its lag does not
+            made = [factor for term in terms[role] for factor in term if isinstance(factor, Expression)]
+            taken.update(*(factor.columns for factor in made if role == "y" or not factor.has_lags))
     if len(terms["y"]) != 1 or len(terms["y"][0]) != 1:
         raise InputError(f"y must be one column; got {roles['y']!r}.")
     for first, second in itertools.combinations(terms, 2):

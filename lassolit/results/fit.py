@@ -166,7 +166,7 @@ class Fit(Result):
             *[f"{hidden:,} more rows are in .to_frame()."] * bool(hidden),
             *["No penalised predictor is selected."] * (not len(self._selected)),
             *["Coefficients are standardised."] * bool(self._options.get("stdcoef")),
-            *["The solver did not converge."] * (not self.converged),
+            *["This fit has not converged to the exact solution."] * (not self.converged),
             *self._notes,
             f"{self._sample_note()} R-squared {self.r2:.4f}; KKT violation {self.kkt_violation:.0e}.",
         ]

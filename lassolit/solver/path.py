@@ -30,7 +30,7 @@ class EarlyEnd:
 
     def reached(self, part: Solution, r2: Floats, previous: float, penalty: Penalty) -> Floats:
         """For each fit of a stretch, whether it would be the last."""
-        penalised = (penalty.l1[part.support] > 0) | (penalty.l2[part.support] > 0)
+        penalised = penalty.applies(part.support)
         stalled = np.abs(r2 - np.append(previous, r2[:-1])) < self.fdev
         return np.asarray((r2 >= self.devmax) | (stalled & part.coefs[:, penalised].any(axis=1)))
 

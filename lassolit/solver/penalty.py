@@ -24,6 +24,10 @@ class Penalty:
     tolerance: float = 1e-10
     maxiter: int = 10_000
 
+    def applies(self, support: Ints) -> Mask:
+        """Which of these columns are penalised."""
+        return np.asarray((self.l1[support] > 0) | (self.l2[support] > 0))
+
     def value(self, support: Ints, coef: Floats) -> float:
         """The penalty of one fit, per unit of lambda."""
         support, coef = support[coef != 0], coef[coef != 0]

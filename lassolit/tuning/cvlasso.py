@@ -27,7 +27,7 @@ from ..results.base import require_variation, warn_unconverged
 from .crossvalidation import CrossValidation, Curve, Validation
 from .estimation import Estimator
 from .loadings import Loadings, check_combination, grid, specify
-from .splits import Plan, check_scheme, plan_splits
+from .splits import Plan, check_scheme, plan_splits, require_folds
 
 # %% ../../nbs/tuning/cvlasso.ipynb #ab38af75
 @dataclass(frozen=True)
@@ -189,6 +189,7 @@ def cvlasso(
             else functools.partial(_fold_labels, plan.splits.cells, plan.labels, sample.keep, sample.index)
         )
     else:
+        require_folds(sample.n_folds)
         plan, rows, folds = (
             Plan(f"{len(sample.fold_sizes)}-fold", sample.splits, sample.schema.n - sample.fold_sizes),
             None,

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats
 from ..calls import Call
 from ..design.problem import Problem
 from ..design.schema import Schema
@@ -28,7 +28,7 @@ def fixed_df(schema: Schema, problem: Problem, options: Options) -> int:
     """The degrees of freedom of what was projected out, as lassopack counts them."""
     if len(problem.roles.partial):
         return problem.partial_rank
-    return int(not (options.noconstant or schema.effect_levels))
+    return int(schema.has_constant(options.noconstant))
 
 # %% ../../nbs/tuning/estimation.ipynb #d74b1183
 EXACT_FIT = "The square-root lasso fits the data exactly, as it does for every smaller lambda."
@@ -52,9 +52,6 @@ class Estimator:
         coefs = self.thresholded(solution)
         return post_ols(self.problem, solution.support, coefs) if self.options.ols else coefs
 
-    def is_penalised(self, support: Ints) -> Mask:
-        return np.asarray((self.penalty.l1[support] > 0) | (self.penalty.l2[support] > 0))
-
     def df(self, solution: Solution, coefs: Floats) -> Floats:
         own = degrees_of_freedom(self.problem, self.penalty, solution.lambdas, solution.support, coefs)
         return np.minimum(own + fixed_df(self.schema, self.problem, self.options), self.problem.n)
@@ -66,9 +63,7 @@ class Estimator:
             return Reporting(problem.roles.model, problem.x_scale / self.loadings.y_spread, 0.0, False)
         if o.norecover:
             return Reporting(problem.roles.model, 1.0, np.nan, False)
-        return Reporting(
-            np.arange(len(self.schema.names)), has_constant=not (o.noconstant or self.schema.effect_levels)
-        )
+        return Reporting(np.arange(len(self.schema.names)), has_constant=self.schema.has_constant(o.noconstant))
 
     @cached_property
     def notes(self) -> list[str]:
@@ -101,7 +96,7 @@ class Estimator:
             penalised,
             ols,
             self.reporting,
-            model[row.support[(coefs[0] != 0) & self.is_penalised(row.support)]],
+            model[row.support[(coefs[0] != 0) & self.penalty.applies(row.support)]],
             (model, self.loadings.a),
             (*notes, *[EXACT_FIT] * bool(o.sqrt and row.rss[0] == 0), *self.notes),
             lam=lam,

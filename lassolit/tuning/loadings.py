@@ -42,6 +42,8 @@ def check_combination(options: Options, alphas: Floats) -> Options:
             raise InputError(f"{reason}. Change one of them.")
     if o.lam is not None and (o.lcount, o.lminratio, o.lmax) != (100, 1e-4, None):
         warn("override", "lam overrides lcount, lminratio and lmax, so they have no effect.")
+    if o.unitloadings and (adaptive or o.ploadings is not None) and not o.lglmnet:
+        warn("override", "ploadings and the adaptive lasso override unitloadings, so that has no effect.")
     if o.ploadings2 is not None and min(alphas) == 1:
         warn("override", "ploadings2 has no effect on the lasso; it needs alpha below 1.")
     return o if adaptive == o.adaptive else o.updated(adaptive=adaptive)

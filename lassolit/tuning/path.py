@@ -71,7 +71,7 @@ class Path(Result):
         return {
             "lam": solution.lambdas,
             "s": np.count_nonzero(penalised, axis=1),
-            "l1_norm": np.abs(self._coefs[:, estimator.is_penalised(solution.support)]).sum(axis=1),
+            "l1_norm": np.abs(self._coefs[:, estimator.penalty.applies(solution.support)]).sum(axis=1),
             "df": df,
             "r2": 1 - rss / (problem.yy or np.nan),
             **criteria(rss, df, problem.yy, problem.n, problem.p, self.ebicxi),
@@ -177,7 +177,7 @@ class Path(Result):
             )
             for row, added, removed in zip(knots.index, knots["added"], knots["removed"], strict=True)
         }
-        if not (self._options.noconstant or self._schema.effect_levels):
+        if self._schema.has_constant(self._options.noconstant):
             changes = {1: ""} | changes
             changes[1] = f"Added _cons. {changes[1]}".strip()
         numbers = {row: str(number) for number, row in enumerate(changes, 1)}

@@ -84,15 +84,8 @@ class RigorousFit(Fit):
             "bsize": 5,
             "nclust1": False,
         }
-        own = (
-            "cluster"
-            if as_list(o.cluster)
-            else ("HAC" if o.robust else "AC")
-            if o.bw
-            else "robust"
-            if o.robust
-            else "homoskedastic"
-        )
+        assert self._origin is not None
+        own: str = self._origin.evidence.dependence(o).kind
         others = {"homoskedastic": plain | {"center": False}, "robust": plain | {"robust": True}}
         if o.bw:
             others |= {"HAC": {"robust": True}, "AC": {"robust": False, "center": False}}
@@ -156,7 +149,7 @@ def fit_problem(
         ols,
         Reporting(
             np.sort(np.append(roles.model, roles.partial)),
-            has_constant=not (options.noconstant or schema.effect_levels),
+            has_constant=schema.has_constant(options.noconstant),
         ),
         roles.model[last.support],
         (outer.roles.model, loadings),
