@@ -44,10 +44,12 @@ def to_pandas(data: Any) -> Any:
     if not hasattr(wrapped, "to_arrow"):
         raise InputError(f"A {type(data).__name__} cannot be read. If it is lazy, call .collect() on it first.")
     is_column = isinstance(wrapped, narwhals.Series)
-    table = (wrapped.to_frame() if is_column else wrapped).to_arrow()
+    frame = wrapped.to_frame() if is_column else wrapped
+    table = frame.to_arrow()
     for position, field in enumerate(table.schema):
         if pyarrow.types.is_dictionary(field.type):  # older pyarrow cannot convert polars' unsigned codes
-            signed = pyarrow.dictionary(pyarrow.int32(), field.type.value_type, field.type.ordered)
+            ordered = field.type.ordered or frame.schema[field.name] == narwhals.Enum  # older polars does not say so
+            signed = pyarrow.dictionary(pyarrow.int32(), field.type.value_type, ordered)
             table = table.set_column(position, field.name, table.column(position).cast(signed))
     from_pandas = bool(table.schema.pandas_metadata)
     # As floats, long integer labels with a null among them would run together.
