@@ -160,7 +160,7 @@ def test_an_elastic_net_that_selects_thousands_of_columns(storage):
 
 def test_a_sparse_elastic_net_with_many_rows_and_thousands_of_selected_columns():
     rng = np.random.default_rng(0)
-    X = sparse.random_array((1200, 4000), density=0.01, rng=rng, data_sampler=rng.standard_normal).tocsr()
+    X = sparse.random_array((1200, 4000), density=0.01, random_state=rng, data_sampler=rng.standard_normal).tocsr()
     y, lam, alpha = X @ rng.normal(size=4000) + rng.normal(size=1200), 500, 0.01
     fit = ll.lasso2(X, y, lam=lam, alpha=alpha, tolzero=0)
     b, s = fit.coef.to_numpy(), np.sqrt(X.power(2).mean(axis=0) - X.mean(axis=0) ** 2)
