@@ -113,6 +113,7 @@ class Call:
                 self._bar = tqdm(desc=description, total=self.total, initial=self.done, leave=False, miniters=0)
             if self.done < self._bar.n or self.total != self._bar.total:
                 self._bar.set_description(description, refresh=False)
+                self._bar.initial = 0  # reset keeps it, and the rate would be negative
                 self._bar.reset(self.total)
             self._bar.update(min(self.done, self.total) - self._bar.n)
 

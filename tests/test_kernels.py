@@ -7,7 +7,7 @@ from scipy import sparse
 from lassolit.arrays import compressed
 from lassolit.kernels.active_set import GramSolver
 from lassolit.kernels.bootstrap import raise_maxima
-from lassolit.kernels.crossproducts import accumulate
+from lassolit.kernels.crossproducts import accumulate, mean_squared_errors, pool_ungrouped
 from lassolit.kernels.screening import rough_products, snapshot, sparse_gram, sparse_products
 from lassolit.kernels.tridiagonal import shifted_solves
 
@@ -34,6 +34,40 @@ def test_cross_products(p, n, layout, grouped):
         V[slots == slot] -= np.average(V[slots == slot], axis=0, weights=w[slots == slot])
     for cell in range(3):
         np.testing.assert_allclose(scatter[cell], (V.T * (w * (cells == cell))) @ V, atol=1e-11)
+
+
+def unaligned(values):
+    """As an array can be when it comes from another process."""
+    return np.frombuffer(b"x" + values.tobytes(), offset=1).reshape(values.shape)
+
+
+@pytest.mark.parametrize("q", SIZES)
+@pytest.mark.parametrize("count", [2, 5])
+def test_pooling(q, count):
+    blocks = [np.random.default_rng(k).normal(k, size=(3 + k, q)) for k in range(count)]
+    parts = [
+        (V[0], np.array([len(V)], float), (V - V[0]).mean(axis=0)[None], unaligned(len(V) * np.cov(V.T, bias=True)))
+        for V in blocks
+    ]
+    total, mean, scatter = pool_ungrouped(parts)
+    V = np.vstack(blocks)
+    assert total == len(V)
+    np.testing.assert_allclose(V[0] + mean[0], V.mean(axis=0), atol=1e-13)
+    np.testing.assert_allclose(scatter, len(V) * np.cov(V.T, bias=True), atol=1e-12)
+    with pytest.raises(ValueError, match="doubles"):
+        pool_ungrouped([parts[0], (*parts[1][:3], np.zeros(q * q + 1))])
+
+
+@pytest.mark.parametrize("m", [0, *SIZES])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_held_out_errors(m, weighted):
+    rng = np.random.default_rng(m)
+    V, coefs, (origin, offset) = rng.normal(size=(30, 71)), rng.normal(size=(9, m)), rng.normal(size=(2, 71))
+    rows, columns, w = rng.permutation(30)[:11], rng.permutation(70)[:m], rng.uniform(0.1, 2, 30) if weighted else None
+    found = mean_squared_errors(V[:, :-1], V[:, -1].copy(), w, rows, columns, coefs, origin, offset)
+    held_out = V[rows] - origin - offset
+    errors = held_out[:, -1] - coefs @ held_out[:, columns].T
+    np.testing.assert_allclose(found, np.average(errors**2, axis=1, weights=w[rows] if weighted else None), rtol=1e-12)
 
 
 @pytest.mark.parametrize("p", [*SIZES, 200])

@@ -43,6 +43,18 @@ def test_the_bar_needs_both_time_and_permission(monkeypatch, capsys, quiet_secon
     assert ("cvlasso" in capsys.readouterr().err) == shown
 
 
+def test_a_bar_that_appears_late_counts_the_next_stage_from_zero(monkeypatch, capsys):
+    with calls.Call("fit"):
+        with calls.stage("first", 1000) as advance:
+            advance(900)
+            monkeypatch.setattr(calls, "_QUIET_SECONDS", 0)
+            advance(1)
+        with calls.stage("second", 2) as advance:
+            advance(0)
+    assert "fit: second" in (shown := capsys.readouterr().err)
+    assert "-" not in shown
+
+
 def test_blas_threads_are_given_back():
     with threadpool_limits(2):
         before = threadpool_info()

@@ -141,6 +141,20 @@ def test_sparse_storage_changes_no_result(route, seed):
     assert_close([one.lambda0, one.supscore.statistic], [other.lambda0, other.supscore.statistic])
 
 
+@pytest.mark.parametrize("seed", range(52, 58))
+def test_a_shallow_path_that_selects_most_columns_after_all(seed):
+    rows, names = panel_data(seed, units=40, periods=12, p=610)
+    rng = np.random.default_rng(seed)
+    rows["y"] = rng.normal(size=len(rows))
+    options = sample_mix(rng, names) | [{}, {"alpha": 0.7}, {"sqrt": True}][seed % 3]
+    options |= {"lminratio": 0.06 if "sqrt" in options else 0.01, "lcount": 40, "tolzero": 0}
+    model = Lasso2(rows, names, **options)
+    path = ll.lasso2(rows[names].to_numpy(), rows.y.to_numpy(), nodevcrit=True, **by_value(options, rows))
+    coefs = path.coefs[model.model].to_numpy()
+    assert np.count_nonzero(coefs[-1]) > len(names) / 2
+    assert max(map(model.kkt_violation, coefs, path.lambdas)) < 1e-9
+
+
 @pytest.mark.parametrize("storage", [np.asarray, sparse.csc_array], ids=["dense", "sparse"])
 def test_an_elastic_net_that_selects_thousands_of_columns(storage):
     rows, names = panel_data(50, units=5, p=4000, density=0.4)

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..calls import stage
 from .rows import Rows
-from ..kernels.crossproducts import accumulate, pool, pool_ungrouped
+from ..kernels.crossproducts import accumulate, add_squares, pool_ungrouped
 
 # %% ../../nbs/design/moments.ipynb #b10f654c
 _ONE_GROUP = np.zeros(1, dtype=np.intp)
@@ -40,18 +40,17 @@ class Moments:
         totals[theirs] += other.totals
         share = other.totals / totals[theirs]
         means[theirs] += share[:, None] * gaps
-        scatter = pool([self.scatter, other.scatter], (np.sqrt(before * share)[:, None] * gaps)[before > 0])
+        scatter = self.scatter + other.scatter
+        add_squares(scatter, (np.sqrt(before * share)[:, None] * gaps)[before > 0])
         return Moments(self.count + other.count, self.origin, groups, totals, means, scatter)
 
 
 def _pooled(parts: list[Moments]) -> Moments:
     """The sum of the parts. Without fixed effects it is made in one go, which small cross-validations notice."""
-    first, *others = parts
-    if not others or any(len(part.groups) > 1 or part.groups.item() for part in parts):
-        return sum(others, first)
-    origins, totals, means = [p.origin for p in parts], [p.totals for p in parts], [p.means for p in parts]
-    pooled = pool_ungrouped(origins, totals, means, [p.scatter for p in parts])
-    return Moments(sum(p.count for p in parts), first.origin, _ONE_GROUP, *pooled)
+    plain = [(p.origin, p.totals, p.means, p.scatter) for p in parts if len(p.groups) == 1 and not p.groups.item()]
+    if len(plain) < max(len(parts), 2):
+        return sum(parts[1:], parts[0])
+    return Moments(sum([p.count for p in parts]), parts[0].origin, _ONE_GROUP, *pool_ungrouped(plain))
 
 # %% ../../nbs/design/moments.ipynb #132c2acf
 def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 1) -> list[Moments]:

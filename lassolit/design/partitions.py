@@ -295,7 +295,7 @@ class PartitionedSample:
         label = functools.partial(_label_folds, self._decoder.formula, self._decoder.options)
         return self._frame.map_partitions(label, meta=("fold", object))
 
-    def source(self, partial: Ints, splits: Splits | None = None) -> Source:
+    def source(self, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
         """The same source as for data in memory, from moments pooled over the partitions."""
         cells = Cells(self._cells)
         whole = cells.union(np.ones(2 * self.n_folds, dtype=bool))

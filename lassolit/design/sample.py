@@ -264,9 +264,9 @@ class Sample:
     def constant(self) -> bool:
         return self.rows.constant
 
-    def source(self, partial: Ints, splits: Splits | None = None) -> Source:
+    def source(self, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
         """Where this sample's problems come from."""
-        return open_source(self.rows, partial, splits)
+        return open_source(self.rows, partial, splits, shallow)
 
 
 def require_usable(n: int, p: int, dropped: dict[str, int], gaps: dict[Factor, int]) -> None:

@@ -21,7 +21,7 @@ from .projection import Nuisance, Projector
 from .row_problems import DenseProblem, DenseStore, SparseProblem, SparseStore
 from .rows import Roles, Rows, Splits
 from ..errors import require_memory
-from ..kernels.crossproducts import take_rows
+from ..kernels.crossproducts import mean_squared_errors, take_rows
 
 # %% ../../nbs/design/sources.ipynb #73b06506
 @dataclass(frozen=True)
@@ -121,6 +121,17 @@ class MomentSource(Source):
     def each_split(self, roles: Roles) -> Iterator[Callable[[], Problem]]:
         return (partial(self._problem_of, moments, roles) for moments in self.cells.unions(self.splits.train))
 
+    def held_out_error(
+        self, k: int, problem: Problem, support: Ints, coefs: Floats, rows: Rows | None
+    ) -> Floats | None:
+        plain = self.constant and not self.n_groups and not len(problem.roles.partial)
+        if plain and rows is not None and isinstance(problem, GramProblem):
+            chosen, cross = self.splits.test[k][self.splits.cells].nonzero()[0], problem.cross
+            if 0 < len(chosen) <= problem.p:  # more rows are scored quicker by their moments
+                fits = support, np.ascontiguousarray(coefs), cross.origin, cross.offset
+                return mean_squared_errors(rows.X, rows.y, rows.weights, chosen, *fits)
+        return super().held_out_error(k, problem, support, coefs, rows)
+
     def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
         # Moments cannot leave out a group that training never saw; without rows, the cells have seen to that.
         parts = [self.cells.measured.get(cell) for cell in test.nonzero()[0].tolist()]
@@ -130,19 +141,19 @@ class MomentSource(Source):
         return None if held_out is None else _error_in_moments(held_out, residual)
 
 # %% ../../nbs/design/sources.ipynb #6ab65760
-def is_narrow(n: int, p: int) -> bool:
+def is_narrow(n: int, p: int, shallow: bool) -> bool:
     """Whether forming all of X'X costs less than the passes over X that would replace it."""
-    return p <= 400 or p <= min(1.5 * n, 2500) or p <= min(n / 10, 8000)
+    return p <= 400 or p <= min(1.5 * n, 600 if shallow else 2500) or p <= min(n / 10, 8000)
 
 
 class RowSource(Source):
     """Problems from a private copy of the rows."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, narrow: bool) -> None:
         self.store: DenseStore | SparseStore | None = None
         if is_sparse(rows.X):
             self.store = SparseStore.of(rows)
-        elif not is_narrow(*rows.X.shape):
+        elif not narrow:
             require_memory(rows.X.size, "A working copy of X", "Use fewer columns, or pass X as a sparse matrix.")
             self.store = DenseStore.of(rows)
         self.rows = self.store.rows if self.store else rows.copy()
@@ -168,10 +179,11 @@ class RowSource(Source):
         return self._problem_of(roles, self.splits.train[k][self.splits.cells])
 
 # %% ../../nbs/design/sources.ipynb #976ef833
-def open_source(rows: Rows, partial: Ints, splits: Splits | None = None) -> Source:
+def open_source(rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
     """The source that suits these rows, with the `partial` columns to be projected out."""
     source: Source | None = None
-    if not is_sparse(rows.X) and len(rows.groups) < 2 and is_narrow(*rows.X.shape):
+    narrow = not is_sparse(rows.X) and is_narrow(len(rows.y), rows.X.shape[1], shallow)
+    if narrow and len(rows.groups) < 2:
         if rows.weights is not None:
             rows = replace(rows, weights=rows.weights / rows.weights.max())
         if splits is None:
@@ -182,7 +194,7 @@ def open_source(rows: Rows, partial: Ints, splits: Splits | None = None) -> Sour
         source = MomentSource(cells, whole, rows.constant, sum(rows.n_groups))
         if source.cross(partial).fragile:
             source = None
-    source = source or RowSource(rows)
+    source = source or RowSource(rows, narrow)
     if splits is not None:
         source.splits = splits
     return source

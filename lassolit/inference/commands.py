@@ -8,8 +8,6 @@ __all__ = ['pdslasso', 'ivlasso']
 # %% ../../nbs/inference/commands.ipynb #733b966c
 from typing import Any, Literal
 
-import numpy as np
-
 from ..errors import InputError
 from .causal_fit import CausalFit
 from .estimates import estimate

@@ -41,7 +41,7 @@ class Selector:
     def __init__(self, sample: Sample, parts: Parts, options: Options) -> None:
         self.sample, self.parts, self.schema = sample, parts, sample.schema
         self.always = np.union1d(parts.partial, parts.unpenalised)
-        self.evidence = Evidence(sample, sample.source(np.union1d(self.always, parts.sure_instruments)))
+        self.evidence = Evidence(sample, sample.source(np.union1d(self.always, parts.sure_instruments), shallow=True))
         self.dependence = self.evidence.dependence(options)
         self.options = resolve(options, self.dependence)
         self.fits: dict[str, RigorousFit] = {}

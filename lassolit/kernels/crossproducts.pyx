@@ -4,10 +4,9 @@
 import numpy as np
 
 from libc.math cimport sqrt
-from libc.string cimport memcpy
-from scipy.linalg.cython_blas cimport dsyrk
+from scipy.linalg.cython_blas cimport dgemm, dsyrk
 
-from lassolit.kernels.vector cimport axpy, prefetch
+from lassolit.kernels.vector cimport numbers_of, prefetch
 
 
 cdef extern from *:
@@ -187,49 +186,58 @@ def accumulate(
     return result
 
 
-cdef _summed(list scatters, const double* gaps, Py_ssize_t count):
-    cdef const double[:, ::1] part = scatters[0]
-    cdef Py_ssize_t i, k, q = part.shape[0]
-    pooled = np.empty((q, q))
-    cdef double[:, ::1] out = pooled
-    memcpy(&out[0, 0], &part[0, 0], q * q * sizeof(double))
-    for part in scatters[1:]:
+cdef extern from *:
+    """
+    /* out = a + b + gap gap', in one pass. out may be a. */
+    LL_LOOP void ll_pool(ptrdiff_t q, const double *a, const double *b, const double *gap, double *out) {
+        for (ptrdiff_t i = 0; i < q; i++, a += q, b += q, out += q) {
+            double factor = gap[i];
+            #pragma omp simd
+            for (ptrdiff_t j = 0; j < q; j++) out[j] = a[j] + b[j] + factor * gap[j];
+        }
+    }
+    """
+    void pool_two "ll_pool"(
+        Py_ssize_t q, const double* a, const double* b, const double* gap, double* out
+    ) noexcept nogil
+
+
+def add_squares(double[:, ::1] scatter, const double[:, ::1] gaps):
+    """Add gaps' gaps to the symmetric `scatter`."""
+    if gaps.shape[0]:
         with nogil:
-            axpy(q * q, 1, &part[0, 0], &out[0, 0])
-    with nogil:
-        if count > 16:
-            _square("N", gaps, q, count, q, &out[0, 0])
-            _mirror(&out[0, 0], q)
-        else:
-            for i in range(q):
-                for k in range(count):
-                    axpy(q, gaps[k * q + i], gaps + k * q, &out[i, 0])
-    return pooled
+            _square("N", &gaps[0, 0], gaps.shape[1], gaps.shape[0], gaps.shape[1], &scatter[0, 0])
+            _mirror(&scatter[0, 0], gaps.shape[1])
 
 
-def pool(list scatters, const double[:, ::1] gaps):
-    """The sum of the symmetric `scatters`, plus gaps' gaps."""
-    return _summed(scatters, &gaps[0, 0] if gaps.shape[0] else NULL, gaps.shape[0])
-
-
-def pool_ungrouped(list origins, list totals, list means, list scatters):
-    """The total, the mean less origins[0], and the scatter of some sets of rows with one mean each."""
-    result = np.zeros(1), np.zeros_like(means[0])
-    cdef double[:, ::1] mean = result[1], gaps = np.empty((len(origins), mean.shape[1]))
-    cdef const double[::1] base = origins[0], origin
-    cdef const double[:, ::1] other
-    cdef double gap, share, weight, total = 0
-    cdef Py_ssize_t j, k
-    for k in range(len(origins)):
-        origin, other, weight = origins[k], means[k], totals[k][0]
-        share = weight / (total + weight)
-        for j in range(mean.shape[1]):
-            gap = origin[j] - base[j] + other[0, j] - mean[0, j]
-            mean[0, j] += share * gap
-            gaps[k, j] = sqrt(total * share) * gap
-        total += weight
-    result[0][0] = total
-    return *result, _summed(scatters, &gaps[1, 0], len(origins) - 1)
+def pool_ungrouped(list parts):
+    """Pool two or more (origin, total, mean, scatter) into a total, a mean less the first origin, and a scatter."""
+    cdef Py_ssize_t j, q = len(parts[0][0])
+    totals, means, scatter, gaps = np.empty(1), np.empty((1, q)), np.empty((q, q)), np.empty(q)
+    cdef double* mean = numbers_of(means, q)
+    cdef double* gap = numbers_of(gaps, q)
+    cdef double* out = numbers_of(scatter, q * q)
+    cdef const double* base = numbers_of(parts[0][0], q)
+    cdef const double* other = numbers_of(parts[0][2], q)
+    cdef const double* pooled = numbers_of(parts[0][3], q * q)
+    cdef const double* origin
+    cdef const double* added
+    cdef double share, weight, total = numbers_of(parts[0][1], 1)[0]
+    for j in range(q):
+        mean[j] = other[j]
+    for part in parts[1:]:
+        origin, weight = numbers_of(part[0], q), numbers_of(part[1], 1)[0]
+        other, added = numbers_of(part[2], q), numbers_of(part[3], q * q)
+        with nogil:
+            share = weight / (total + weight)
+            for j in range(q):
+                gap[j] = origin[j] - base[j] + other[j] - mean[j]
+                mean[j] += share * gap[j]
+                gap[j] *= sqrt(total * share)
+            pool_two(q, pooled, added, gap, out)
+        pooled, total = out, total + weight
+    totals[0] = total
+    return totals, means, scatter
 
 
 def take_rows(const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):
@@ -243,3 +251,35 @@ def take_rows(const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] r
                 for i in range(start, min(start + 64, rows.shape[0])):
                     out[k, i] = X[rows[i], columns[k]] if columns[k] < X.shape[1] else y[rows[i]]
     return result.T
+
+
+def mean_squared_errors(
+    const double[:, :] X, y, const double[::1] weights, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns,
+    coefs, origin, offset,
+):
+    """For each row b of `coefs`, the mean square of y - X[:, columns] b in some `rows`, about origin + offset."""
+    cdef int n = rows.shape[0], m = columns.shape[0], count = len(coefs), ld = max(m, 1)
+    cdef Py_ssize_t i, k, p = X.shape[1]
+    result, buffer = np.zeros(count), np.empty(<Py_ssize_t>n * (count + m))
+    cdef double* means = numbers_of(result, count)
+    cdef double* errors = numbers_of(buffer, len(buffer))
+    cdef double* values = errors + <Py_ssize_t>n * count
+    cdef double* slopes = numbers_of(coefs, <Py_ssize_t>count * m)
+    cdef const double* outcome = numbers_of(y, X.shape[0])
+    cdef const double* base = numbers_of(origin, p + 1)
+    cdef const double* rest = numbers_of(offset, p + 1)
+    cdef double minus_one = -1, one = 1, total = 0, centred, share
+    with nogil:
+        for i in range(n):
+            centred = outcome[rows[i]] - base[p] - rest[p]
+            for k in range(count):
+                errors[i * count + k] = centred
+            for k in range(m):
+                values[i * m + k] = X[rows[i], columns[k]] - base[columns[k]] - rest[columns[k]]
+            total += 1 if weights is None else weights[rows[i]]
+        dgemm("T", "N", &count, &n, &m, &minus_one, slopes, &ld, values, &ld, &one, errors, &count)
+        for i in range(n):
+            share = (1 if weights is None else weights[rows[i]]) / total
+            for k in range(count):
+                means[k] += share * errors[i * count + k] * errors[i * count + k]
+    return result

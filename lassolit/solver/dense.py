@@ -30,9 +30,11 @@ def as_solution(kernel: GramSolver, lambdas: Floats, support: Ints, coefs: Float
     return Solution(lambdas, support, coefs, report[1], report[2], report[3] > 0)
 
 
-def dense_path(problem: Problem, gram: Floats, penalty: Penalty, lambdas: Floats, stretch: int) -> Iterator[Solution]:
-    """The path from the full Gram matrix, `stretch` penalties at a time."""
-    kernel, support = start_kernel(problem, penalty, gram, slice(None), np.zeros(problem.p)), np.arange(problem.p)
+def dense_path(problem: Problem, penalty: Penalty, lambdas: Floats, stretch: int, coef: Floats) -> Iterator[Solution]:
+    """The path from the full Gram matrix, `stretch` penalties at a time. It starts from `coef`, and overwrites it."""
+    support = np.arange(problem.p)
+    gram = np.ascontiguousarray(problem.gram(support, support)) if problem.matrix is None else problem.matrix
+    kernel = start_kernel(problem, penalty, gram, slice(None), coef)
     for start in range(0, len(lambdas), stretch):
         some = lambdas[start : start + stretch]
         yield as_solution(kernel, some, support, *kernel.solve(some, penalty.square_root))

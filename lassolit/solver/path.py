@@ -56,9 +56,8 @@ def _stretches(problem: Problem, penalty: Penalty, lambdas: Floats, may_end: boo
         return iter([_ridge_path(problem, replace(penalty, square_root=False), lambdas)])
     if isinstance(problem, RowProblem):
         return working_set_path(problem, penalty, lambdas)
-    assert problem.matrix is not None
     stretch = 5 if problem.p > 400 else 20 if may_end and problem.p > 120 else count
-    return dense_path(problem, problem.matrix, penalty, lambdas, stretch)
+    return dense_path(problem, penalty, lambdas, stretch, np.zeros(problem.p))
 
 # %% ../../nbs/solver/path.ipynb #2d0001e7
 def solve(problem: Problem, penalty: Penalty, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, is_sparse
 from ..design.row_problems import RowProblem
-from .dense import as_solution, start_kernel
+from .dense import as_solution, dense_path, start_kernel
 from .dual_newton import newton_path, suits_newton
 from .large_support import descent_path
 from .penalty import Penalty, Solution
@@ -139,6 +139,10 @@ def _in_order(solution: Solution) -> Solution:
     return replace(solution, support=solution.support[used], coefs=solution.coefs[:, used])
 
 
+def _dense_rest(problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: Floats) -> Iterator[Solution]:
+    return dense_path(problem, penalty, lambdas, 5, coef)
+
+
 def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> Iterator[Solution]:
     """The path of a problem without a Gram matrix, a batch at a time."""
     work, seen = _WorkingSet(problem, penalty), None
@@ -149,11 +153,17 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
     if len(free) <= MOST_COLUMNS:
         work.add(np.union1d(free, [np.argmax(np.abs(slopes) * reach + work.outside)]))
     few_rows = suits_newton(problem, penalty)
+    may_go_dense = problem.p <= (max(2 * len(problem.y), 600) if few_rows else MOST_COLUMNS)
+    rest = newton_path if few_rows else descent_path
     while start < len(lambdas) and len(work.columns):
         if few_rows and np.count_nonzero(work.coef) > max(2 * len(problem.y), 600):
             break
         batch, floor = lambdas[start : start + _BATCH], 0.45 * level
-        target = min(max(batch[-1] * (noise if penalty.square_root else 1), floor), level)
+        unit = noise if penalty.square_root else 1
+        if may_go_dense and len(work.columns) > problem.p / 3 and lambdas[-1] * unit < floor:
+            rest = _dense_rest
+            break
+        target = min(max(batch[-1] * unit, floor), level)
         if penalty.square_root and start:
             target = max(0.7 * target, floor)  # the noise level falls too
         pressure = np.abs(slopes + trend * (level - target)) * reach / target
@@ -175,4 +185,4 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
     if start < len(lambdas):
         coef = np.zeros(problem.p)
         coef[work.columns] = work.coef
-        yield from (newton_path if few_rows else descent_path)(problem, penalty, lambdas[start:], coef)
+        yield from rest(problem, penalty, lambdas[start:], coef)

@@ -106,7 +106,8 @@ def lasso2(
     options = check_combination(options, np.array([alpha]))
     sample = open_sample(formula, data, options)
     spec = specify(sample.schema, options, sample.constant)
-    problem = sample.source(spec.roles.partial).problem(spec.roles)
+    shallow = alpha >= 0.5 and (lminratio if lam is None else np.min(lam) / np.max(lam)) > 0.005
+    problem = sample.source(spec.roles.partial, shallow=bool(shallow)).problem(spec.roles)
     require_variation(sample.schema, problem, about_mean=True)
     estimator = Estimator(sample.schema, Loadings(problem, spec), alpha)
     return estimator.fit_at(lam) if isinstance(lam, float) else _trace_path(estimator)

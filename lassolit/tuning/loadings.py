@@ -57,6 +57,7 @@ class Specification:
     roles: Roles
     notpen: Ints  # among the model columns
     given: dict[str, Floats]  # ploadings, ploadings2 and adaloadings, in the order of the model columns
+    ones: Floats  # unit loadings
 
 
 def _one_per_column(option: str, value: Any, schema: Schema, model: Ints) -> Floats:
@@ -90,7 +91,7 @@ def specify(schema: Schema, options: Options, constant: bool) -> Specification:
         if getattr(options, name) is not None
     }
     options = options if constant or options.noconstant else options.updated(noconstant=True)
-    return Specification(options, roles, np.searchsorted(roles.model, notpen), given)
+    return Specification(options, roles, np.searchsorted(roles.model, notpen), given, np.ones(len(roles.model)))
 
 # %% ../../nbs/tuning/loadings.ipynb #497c4c7d
 def _first_step(
@@ -120,14 +121,14 @@ class Loadings:
         spread = np.where(self.usable, problem.x_scale, 1.0) if standardised or o.adaptive else problem.x_scale
         self.y_spread = problem.y_scale or 1.0
         self.units: Floats | float = spread if standardised else 1.0
-        default = np.ones(problem.p) if standardised else problem.x_scale
-        a = spec.given.get("ploadings", np.ones(problem.p) if o.unitloadings else default)
+        default = spec.ones if standardised else problem.x_scale
+        a = spec.given.get("ploadings", spec.ones if o.unitloadings else default)
         c = spec.given.get("ploadings2", a)
         if o.adaptive:
             first = np.abs(_first_step(problem, self.usable, spec, standardised, spread, self.y_spread))
             with np.errstate(divide="ignore", over="ignore"):
                 if o.lglmnet:
-                    a, c = (first * self.units) ** -o.adatheta, np.ones(problem.p)
+                    a, c = (first * self.units) ** -o.adatheta, spec.ones
                 else:
                     a, c = spread / self.units * (first * spread / self.y_spread) ** -o.adatheta, default
         if len(spec.notpen):

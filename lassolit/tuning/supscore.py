@@ -104,7 +104,7 @@ def open_evidence(formula: Any, data: Any, options: Options) -> tuple[Evidence, 
     if len(pnotpen) and len(both := np.intersect1d(partial, pnotpen)):
         raise InputError(f"{listed(sample.schema.labels(both))} is in both pnotpen and partial. Keep it in one.")
     roles = Roles.of(len(sample.schema.names), np.sort(np.append(partial, pnotpen)))
-    source = sample.source(roles.partial)
+    source = sample.source(roles.partial, shallow=True)
     problem = source.problem(roles)
     require_variation(sample.schema, problem)
     return Evidence(sample, source), problem, pnotpen
