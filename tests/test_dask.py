@@ -315,3 +315,71 @@ def test_the_loss_of_a_worker_in_mid_fit(data, cluster, tmp_path):
     with dask.config.set(scheduler=cluster):
         assert_as_in_memory("cvlasso", data, partitioned(data, die_on_the_second_read), **EVERYTHING)
     assert int(lost.read_text()) in workers
+
+
+@pytest.mark.parametrize("outcome", ["y", "I(y > 1)"])
+def test_random_folds_do_not_depend_on_the_order_in_which_rows_arrive(outcome):
+    data, rng = clean_frame(units=100, periods=2), np.random.default_rng(0)
+    data["y"] += data["unit"] % 3
+
+    def shuffled(number):
+        return data.iloc[EDGES[number] : EDGES[number + 1]].sample(frac=1, random_state=rng)
+
+    lazy, formula = dd.from_map(shuffled, range(len(EDGES) - 1), meta=data[:0]), f"{outcome} ~ a + b + c"
+    cv = call("cvlasso", formula, lazy, fe="unit", nfolds=3)
+    assert_same(cv, call("cvlasso", formula, data, fe="unit", foldvar=cv.folds.compute().sort_index()))
+
+
+def test_the_folds_are_those_used_when_dask_joins_parquet_files(data, tmp_path):
+    dd.from_pandas(data, npartitions=8).to_parquet(tmp_path)
+    cv = call("cvlasso", "y ~ a + b", dd.read_parquet(tmp_path), nfolds=5)
+    folds = cv.folds.compute()
+    assert_same(cv, call("cvlasso", "y ~ a + b", data, foldvar=folds))
+    assert cv.folds.tail(10).equals(folds.tail(10))
+
+
+def test_the_folds_can_be_assigned_to_the_frame(data):
+    lazy = dd.from_pandas(data, npartitions=4)
+    cv = call("cvlasso", "y ~ a + b", lazy, nfolds=5)
+    assert_same(cv, call("cvlasso", "y ~ a + b", lazy.assign(drawn=cv.folds), foldvar="drawn"))
+
+
+@pytest.mark.parametrize(
+    "term", ["C(colour.astype('category').cat.codes)", "I(e / e.size)", "I(t.isin(unit))", "np.digitize(e, t)"]
+)
+def test_terms_that_read_a_whole_column_are_refused(term, data):
+    with refused("other rows", "Dask"):
+        run("lasso2", partitioned(data), terms=[term])
+
+
+def test_looking_up_constants_is_served(data):
+    assert_as_in_memory("lasso2", data, terms=["I(t.isin([1, 2]))", "np.digitize(e, [0, np.pi / 4])"])
+
+
+@pytest.mark.parametrize("complete", [0, 3, 7])
+def test_partitions_that_list_only_some_categories_keep_their_order(complete):
+    data = clean_frame(units=20).astype({"colour": pd.CategoricalDtype(["red", "green", "blue"])})
+    data.loc[:100, "colour"] = data["colour"].where(data["colour"] != "red", "blue")
+    parts = [data[start : start + 25] for start in range(0, 200, 25)]
+    parts = [
+        part if k == complete else part.assign(colour=part["colour"].cat.remove_unused_categories())
+        for k, part in enumerate(parts)
+    ]
+    lazy = dd.from_map(lambda k: parts[k], range(8), meta=data[:0], enforce_metadata=False)
+    assert_as_in_memory("lasso2", data, lazy, terms=["colour"])
+
+
+def test_a_last_column_that_is_empty_in_one_partition(data):
+    data = data.assign(last=data["e"].mask(data.index < 45) ** 2).set_axis([f"row {i}" for i in range(200)])
+    assert_as_in_memory("lasso2", data, terms=["last"])
+
+
+def test_a_file_with_trailing_separators_is_refused_though_the_last_column_is_unused(tmp_path):
+    (tmp_path / "shifted.csv").write_text("y,a,b\n" + "".join(f"{0.3 * i},{i % 7},{i % 3},\n" for i in range(50)))
+    with refused("'b'", "index_col=False"):
+        call("lasso2", "y ~ a", dd.read_csv(tmp_path / "shifted.csv", blocksize=200))
+
+
+def test_predict_refuses_a_dask_array(data):
+    with refused("Dask DataFrame", "Array"):
+        run("rlasso", data).predict(partitioned(data)[PREDICTORS].to_dask_array())

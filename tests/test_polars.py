@@ -168,3 +168,8 @@ def test_a_missing_extra_says_what_to_install(frame, monkeypatch):
     monkeypatch.setitem(sys.modules, "narwhals", None)
     with pytest.raises(ImportError, match="'polars' extra"):
         run("rlasso", frame)
+
+
+def test_a_type_that_arrow_lacks_is_named():
+    with refused("'huge'", "Cast or drop"):
+        run("lasso2", pl.from_pandas(clean_frame()).with_columns(huge=pl.lit(1, pl.Int128)))

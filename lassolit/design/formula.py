@@ -21,38 +21,22 @@ from ..errors import InputError, suggest
 # Functions and methods whose value in a row depends on that row alone, besides NumPy's ufuncs. The transforms that
 # learn count too: what they have learnt is kept.
 _ROWWISE = {
-    *(
-        "I",
-        "C",
-        "L",
-        "F",
-        "D",
-        "exp10",
-        "where",
-        "clip",
-        "round",
-        "astype",
-        "isin",
-        "between",
-        "nan_to_num",
-        "digitize",
-    ),
-    *(
-        "fillna",
-        "isna",
-        "notna",
-        "isnull",
-        "notnull",
-        "map",
-        "replace",
-        "pow",
-        "lower",
-        "upper",
-        "startswith",
-        "endswith",
-    ),
-    *("center", "scale", "standardize", "poly", "bs", "cc", "cr", "cs", "int", "float"),
-}
+    "I", "C", "L", "F", "D", "exp10", "where", "clip", "round", "astype", "isin", "between", "nan_to_num", "digitize",
+    "fillna", "isna", "notna", "isnull", "notnull", "map", "replace", "pow", "lower", "upper", "startswith", "endswith",
+    "center", "scale", "standardize", "poly", "bs", "cc", "cr", "cs", "int", "float",
+}  # fmt: skip
+
+
+def _reads_whole_column(node: ast.AST) -> bool:
+    """Whether this is like `x[0]`, `x.size`, `x.cat.codes`, or a look-up in a column such as `x.isin(z)`."""
+    if isinstance(node, ast.Attribute):
+        return node.attr in ("size", "shape", "cat", "index", "hasnans", "is_unique")
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+        tables = [*node.args[ast.unparse(node.func.value) == "np" :], *node.keywords]
+        names = {each.id for table in tables for each in ast.walk(table) if isinstance(each, ast.Name)}
+        looks_up = node.func.attr in ("isin", "map", "digitize") and bool(names - {"np"})
+        return looks_up or any(keyword.arg == "method" for keyword in node.keywords)
+    return isinstance(node, ast.Subscript)
 
 
 @dataclass(frozen=True)
@@ -80,8 +64,9 @@ class Expression:
             root = root.args[0]  # the contrasts see no data
         calls = [node.func for node in ast.walk(root) if isinstance(node, ast.Call)]
         names = {ast.unparse(function).rpartition(".")[2] for function in calls} - _ROWWISE
-        indexed = any(isinstance(node, ast.Subscript) for node in ast.walk(root))
-        return indexed or not all(isinstance(getattr(np, name, None), np.ufunc) for name in names)
+        return any(map(_reads_whole_column, ast.walk(root))) or not all(
+            isinstance(getattr(np, name, None), np.ufunc) for name in names
+        )
 
     def __str__(self) -> str:
         names = dict(self.aliases)

@@ -22,7 +22,7 @@ from .columns import Labels, refuse_disguised_text
 from .encoding import Encoder, Values
 from .expressions import Categories
 from .formula import Expression, parse
-from .frames import is_name, library_of
+from .frames import Shift, is_name, library_of
 from .moments import Cells, Moments, measure
 from .rows import Rows, Splits
 from .sample import Reading, require_clusters, require_usable
@@ -67,6 +67,8 @@ def _needed_columns(formula: Any, frame: Any, options: Options) -> Any:
     names |= {str(each) for name in _BY_NAME for each in as_list(options.get(name))}
     if not names <= set(map(str, columns)):
         return frame  # a partition will name the unknown column, and suggest the nearest
+    if frame.index.name is None and frame.dtypes.iloc[-1].kind == "f":
+        names.add(str(columns[-1]))  # it shows whether the columns are shifted
     return frame[[c for c in columns if str(c) in names or any(str(c) in str(each) for each in expressions)]]
 
 # %% ../../nbs/design/partitions.ipynb #ca1e37b4
@@ -106,6 +108,8 @@ def _read(
         if dtype.kind in "OU"
     }
     text = [name for name, kind in kinds.items() if kind == "string"]
+    if partition.index.names == [None] and not isinstance(partition.index, pd.RangeIndex):
+        partition = partition.reset_index(drop=True)  # nor whether the columns are shifted
     return Reading(
         formula, partition.astype(dict.fromkeys(text, "category")) if text else partition, options, is_plain
     ), set(map(str, text))
@@ -116,7 +120,12 @@ def _folds_of(reading: Reading, options: Options, number: int) -> Labels | None:
         return reading.labels["foldvar"][0].take(reading.kept)
     if not options.get("nfolds"):
         return None
-    order = np.random.default_rng([options.seed, number]).permutation(int(reading.keep.sum()))
+    assert reading.table is not None
+    keys: pd.Index[Any] = pd.Index(reading.y[reading.kept])
+    if keys.has_duplicates:
+        keys = pd.Index(pd.util.hash_pandas_object(reading.table.frame, index=False).to_numpy()[reading.kept])
+    order = np.empty(len(keys), dtype=np.intp)
+    order[keys.argsort()] = np.random.default_rng([options.seed, number]).permutation(len(keys))
     return Labels((order + number) % options.nfolds, pd.RangeIndex(1, options.nfolds + 1)).take(slice(None))
 
 
@@ -128,7 +137,9 @@ class _Levels:
     order: "pd.Index[Any]"
 
     def __add__(self, other: "_Levels") -> "_Levels":
-        order = self.order if self.order.equals(other.order) else self.order.append(other.order).unique().sort_values()
+        own = [each for each in (self.order, other.order) if not each.is_monotonic_increasing]
+        order = self.order.append(other.order).unique()
+        order = next((each for each in own if len(each) == len(order)), order if own else order.sort_values())
         return _Levels(order[order.isin(self.used) | order.isin(other.used)], order)
 
 # %% ../../nbs/design/partitions.ipynb #3097c8dc
@@ -137,13 +148,18 @@ class _Survey:
     n: int
     dropped: Counter[str]
     gaps: Counter[Hashable]  # in partitions without a complete row
+    shift: Shift
     levels: dict[tuple[str, Hashable], _Levels]  # keyed by ("factor", factor), or by ("option", its name)
     pairs: pd.DataFrame | None = None  # up to two folds of each fixed-effect group
     outline: Values | None = None
     about: tuple[Any, ...] = ()  # the outcome, the options' columns, whether there is a constant, the text columns
 
     def __add__(self, other: "_Survey") -> "_Survey":
-        counts = {"dropped": self.dropped + other.dropped, "gaps": self.gaps + other.gaps}
+        counts = {
+            "dropped": self.dropped + other.dropped,
+            "gaps": self.gaps + other.gaps,
+            "shift": self.shift + other.shift,
+        }
         if not (self.n and other.n):
             return replace(self if self.n else other, **counts)  # type: ignore[arg-type]
         if differing := self.levels.keys() ^ other.levels.keys():
@@ -162,7 +178,7 @@ def _survey(formula: str, options: Options, partition: pd.DataFrame, number: int
     if learnt := [factor for factor, state in reading.states.items() if state]:
         raise _refuse(f"The transform {learnt[0]}, which learns from all rows,")
     if not reading.keep.any() or reading.values is None:
-        return _Survey(0, Counter(reading.dropped), Counter(reading.gaps_by_name()), {})
+        return _Survey(0, Counter(reading.dropped), Counter(reading.gaps_by_name()), Shift.of(partition), {})
     labels: dict[tuple[str, Hashable], Labels] = {
         ("option", name): each[0] for name, each in reading.labels.items() if each
     }
@@ -178,7 +194,14 @@ def _survey(formula: str, options: Options, partition: pd.DataFrame, number: int
             )
     about = (reading.outcome, reading.sources, reading.constant, text)
     return _Survey(
-        int(reading.keep.sum()), Counter(reading.dropped), Counter(), levels, pairs, reading.values.outline(), about
+        int(reading.keep.sum()),
+        Counter(reading.dropped),
+        Counter(),
+        Shift.of(partition),
+        levels,
+        pairs,
+        reading.values.outline(),
+        about,
     )
 
 # %% ../../nbs/design/partitions.ipynb #4f6ebf77
@@ -216,13 +239,9 @@ def _pool_cells(first: dict[int, Moments], second: dict[int, Moments]) -> dict[i
     return first | second | {cell: first[cell] + second[cell] for cell in first.keys() & second.keys()}
 
 
-def _label_folds(
-    formula: str, options: Options, partition: pd.DataFrame, partition_info: Any = None
-) -> "pd.Series[Any]":
+def _label_folds(formula: str, options: Options, partition: pd.DataFrame, number: int) -> "pd.Series[Any]":
     labels = np.full(len(partition), None)
-    if len(partition) and (
-        folds := _folds_of(reading := _read(formula, partition, options)[0], options, partition_info["number"])
-    ):
+    if len(partition) and (folds := _folds_of(reading := _read(formula, partition, options)[0], options, number)):
         labels[reading.keep] = folds.levels[folds.codes]
     return pd.Series(labels, partition.index, object, "fold")
 
@@ -235,6 +254,7 @@ class PartitionedSample:
         survey = _over_partitions(self._frame, "survey", functools.partial(_survey, formula, options), operator.add)
         if survey is None:
             raise InputError("The data has no rows. Check the filter or the files that it came from.")
+        survey.shift.refuse(self._frame.columns)
         require_usable(survey.n, 1, dict(survey.dropped), dict(survey.gaps))
         assert survey.outline is not None
         outcome, sources, self.constant, text = survey.about
@@ -291,9 +311,13 @@ class PartitionedSample:
         return Splits(NO_POSITIONS, cells // 2 != folds, cells == 2 * folds)
 
     def folds(self) -> Any:
-        """Each row's fold, as a lazy Series."""
-        label = functools.partial(_label_folds, self._decoder.formula, self._decoder.options)
-        return self._frame.map_partitions(label, meta=("fold", object))
+        """Each row's fold, as a lazy Series. `map_partitions` would let Dask regroup and renumber the partitions."""
+        dask, frames = optional("dask", "dask"), optional("dask.dataframe", "dask")
+        label = dask.delayed(functools.partial(_label_folds, self._decoder.formula, self._decoder.options))
+        parts = [label(part, number) for number, part in enumerate(self._frame.to_delayed())]
+        meta, known = pd.Series([], self._frame._meta.index, object, "fold"), self._frame.known_divisions
+        with dask.config.set({"dataframe.convert-string": False}):  # it would turn numbers into text
+            return frames.from_delayed(parts, meta, self._frame.optimize().divisions if known else None)
 
     def source(self, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
         """The same source as for data in memory, from moments pooled over the partitions."""

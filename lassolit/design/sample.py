@@ -22,12 +22,12 @@ from .encoding import Encoder, States, Values
 from .expressions import Numbers, evaluate
 from .formula import Expression, Factor, Formula, Term, parse
 from lassolit.design.frames import (
+    Shift,
     Table,
     find_column,
     is_name,
     is_unnamed,
     own_index,
-    refuse_shifted,
     split_columns,
     to_pandas,
 )
@@ -132,8 +132,8 @@ class Reading:
         self.n: int = self.X.shape[0]
         if self.n == 0:
             raise InputError("The data has no rows. Check the filter or the file that it came from.")
-        if self.table is not None:
-            refuse_shifted(self.table.frame)
+        if self.table is not None and not isinstance(self.table.frame.index, pd.RangeIndex):
+            Shift.of(self.table.frame).refuse(self.table.frame.columns)
         self._find_columns(options, data if isinstance(data, pd.Series) else None)
         if self.table is not None and isinstance(formula, str | Formula):
             self.formula = parse(formula, self.table.names, self._others) if isinstance(formula, str) else formula

@@ -133,6 +133,8 @@ def predict(schema: Schema, equation: Equation, data: Any, kind: str, given: Map
     if kind not in ("xb", "residuals") and not schema.effect_levels:
         raise InputError(f"kind={kind!r} needs a fit with fixed effects. Fit with fe=, or use 'xb' or 'residuals'.")
     if library_of(data).startswith("dask"):
+        if not hasattr(data, "columns"):
+            raise InputError(f"predict takes a Dask DataFrame, and not a Dask {type(data).__name__}. Convert it.")
         factors = [schema.outcome, *(f for term in (schema.encoder.terms if schema.encoder else []) for f in term)]
         if any(isinstance(f, Expression) and (f.has_lags or f.mixes_rows) for f in factors) or any(
             v is not None for v in given.values()
