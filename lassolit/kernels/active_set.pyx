@@ -13,6 +13,7 @@ from lassolit.kernels.vector cimport axpy, dot, forward, subtract_columns
 
 cdef double ROUNDING = 16 * DBL_EPSILON  # of a sum, relative to the size of its terms
 cdef double DEPENDENT = 1e-11  # a relative pivot below this: the column adds nothing to the support
+cdef double BLUR = 1e-5  # the share of y'y, or of the objective, that rounding may hide in a converged fit
 cdef double TICK_WORK = 5e7  # multiplications between two looks for an interrupt
 cdef Py_ssize_t PATIENCE = 30  # rounds without progress, after which only rounding is left
 
@@ -273,6 +274,17 @@ cdef class GramSolver:
         self.newer_t, self.solved = t, True
         return 0
 
+    cdef void _prefer_first_twins(self) noexcept nogil:
+        """A sweep can hand a coefficient to the later of two duplicates. The first takes it, if that is free."""
+        cdef Py_ssize_t i, j
+        for j in range(self.p):
+            for i in range(j if self.coef[j] != 0 and self.l2[j] == 0 else 0):
+                if fabs(self.gram[j, i]) > (1 - 1e-13) * self.norm[i] * self.norm[j] and self.l2[i] == 0:
+                    if self.l1[i] * self.norm[j] <= (1 + 1e-12) * self.l1[j] * self.norm[i]:
+                        self.coef[i] += self.coef[j] * self.gram[j, i] / self.gram[i, i]
+                        self.coef[j] = 0
+                        break
+
     cdef int _move_to(self, double t, double r) except -1 nogil:
         cdef Py_ssize_t _
         if t < 0.5 * self.t:
@@ -280,6 +292,7 @@ cdef class GramSolver:
                 for _ in range(min(8, self.maxiter - 1)):
                     sweep_gram(self.gram, self.l1, self.l2, t, r, self.coef, self.gradient)
                     self._spend(<double>self.p * self.p)
+                self._prefer_first_twins()
                 self.r, self.older_t = r, 0
                 self._refactor()
             else:
@@ -347,6 +360,14 @@ cdef class GramSolver:
             self._step(fmax(t, floor), 0)
         return 0
 
+    cdef bint _is_blurred(self, double violation) noexcept nogil:
+        """Whether rounding, or a violation that it excused, may show in the RSS or the objective."""
+        cdef Py_ssize_t j
+        cdef double penalty = 0
+        for j in range(self.p if violation > fmax(self.tol, BLUR) else 0):
+            penalty += self.t * self.l1[j] * fabs(self.coef[j]) if self.coef[j] != 0 else 0
+        return DBL_EPSILON * self.scale**2 > BLUR * self.yy or violation * penalty > BLUR * (0.5 * self.rss + penalty)
+
     cdef (double, bint) _violation(self) noexcept nogil:
         """The largest relative violation, and whether all are within the tolerance or within rounding."""
         cdef Py_ssize_t j
@@ -384,6 +405,7 @@ cdef class GramSolver:
                 elif not exact:
                     exact = self._find_noise_level(lambdas[k], floor)
                 worst, within = self._violation()
+                within &= not self._is_blurred(worst)
                 if square_root and not exact:
                     worst = fmax(worst, self._noise_gap(lambdas[k]))
                     within &= self._noise_gap(lambdas[k]) <= self._noise_allowed(self.tol)

@@ -102,7 +102,17 @@ def column_notes(schema: Schema, problem: Problem, usable: Mask) -> list[str]:
 
 # %% ../../nbs/results/base.ipynb #48d6bf41
 def require_variation(schema: Schema, problem: Problem, about_mean: bool = False) -> None:
-    """Refuse an outcome with nothing left to explain."""
+    """Refuse an outcome with nothing left to explain, and warn of variation that huge means would drown."""
+    if not problem.constant:
+        spreads = np.append(problem.x_scale, problem.y_scale)
+        far = (spreads > 0) & (problem.n * spreads**2 < 1e-10 * np.append(problem.xx, problem.yy))
+        if np.count_nonzero(far) > 1:
+            names = [*schema.labels(problem.roles.model[far[:-1]]), *[str(schema.outcome)] * int(far[-1])]
+            warn(
+                "collinearity",
+                f"The means of {listed(names)} are over 100,000 times their spread. Without a constant that makes them "
+                "nearly collinear, and the results may be inexact. Keep the constant, or shift those columns.",
+            )
     if not problem.yy or (about_mean and not problem.y_scale):
         explained = bool(schema.effect_levels) or len(problem.roles.partial) > 0
         raise InputError(
@@ -119,5 +129,5 @@ def warn_unconverged(lambdas: Floats, converged: Mask, options: Options) -> None
         warn(
             "convergence",
             f"The solver did not converge at lambda = {missed}. Raise maxiter (now {options.maxiter:,}) or tolopt "
-            f"(now {options.tolopt:g}), or leave out nearly collinear columns.",
+            f"(now {options.tolopt:g}), or leave out nearly collinear columns, such as uncentred powers.",
         )

@@ -76,6 +76,7 @@ def certified(problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints
     bounds = np.outer(lambdas * np.sqrt(rss) if penalty.square_root else lambdas, penalty.l1[allowed])
     misses = np.where(full != 0, np.abs(gradients - bounds * np.sign(full)), np.abs(gradients) - bounds)
     units = np.where(bounds > 0, bounds, norms * np.sqrt(problem.yy))
-    rounding = 64 * EPSILON * np.outer(np.sqrt(problem.yy) + np.abs(full) @ norms, norms)
-    converged: Mask = np.logical_and.reduce(misses <= penalty.tolerance * units + rounding, axis=1)
+    scale = np.sqrt(problem.yy) + np.abs(full) @ norms
+    allowance = penalty.tolerance * units + 64 * EPSILON * np.outer(scale, norms)
+    converged: Mask = (misses <= allowance).all(axis=1) & (EPSILON * scale**2 <= 1e-5 * problem.yy)  # as in the kernel
     return Solution(lambdas, support, coefs, rss, (misses / units).max(axis=1, initial=0), converged)

@@ -37,7 +37,13 @@ def _normal_equations(gram: Floats, xy: Floats) -> Floats:
     if not failed and factor.diagonal().min() > 1e-6:
         return np.asarray(linalg.lapack.dpotrs(factor, right, lower=1)[0] / lengths)
     values, vectors = np.linalg.eigh(correlations)
-    kept = values > 1e-14 * values[-1]
+    kept, faint = values > 1e-14 * values[-1], values < 1e-12 * values[-1]
+    if (np.abs(right @ vectors[:, faint]) > 1e-10 * np.linalg.norm(right)).any():  # zero if the dependence is exact
+        warn(
+            "collinearity",
+            "OLS on the selected columns is inexact, as some are collinear to about six digits. "
+            "Centre a variable before taking its powers, or leave such columns out.",
+        )
     return np.asarray(vectors[:, kept] @ (right @ vectors[:, kept] / values[kept]) / lengths)
 
 
