@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Floats, is_sparse
-from .errors import missing_extra
+from .errors import InputError, missing_extra
 from .results.fit import Fit
 from .tuning.cvlasso import cvlasso
 from .tuning.lasso2 import lasso2
@@ -49,6 +49,8 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def _fit(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Self:
         X, y = validate_data(self, X, y, accept_sparse=_SPARSE, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
         weights = None if sample_weight is None else _check_sample_weight(sample_weight, X, dtype=np.float64)
+        if groups is not None and pd.isna(np.asarray(groups)).any():
+            raise InputError("groups has a missing value. Drop those rows, or give them a label.")
         if hasattr(self, "feature_names_in_") and not is_sparse(X):
             X = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
         options = {"weights": weights, "noconstant": not self.fit_intercept, "sqrt": self.sqrt, "ols": self.post_ols}

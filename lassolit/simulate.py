@@ -43,7 +43,12 @@ def _autoregressive(
 
 
 def _drawn(draw: _Draw, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-    sample = draw(rng)
+    try:
+        sample = draw(rng)
+    except TypeError as error:
+        if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
+            raise  # from inside the user's function
+        raise InputError(f"draw must take one argument, a NumPy generator: {error}.") from None
     try:
         X, y, beta = (np.asarray(part, dtype=float) for part in sample)
     except (TypeError, ValueError):

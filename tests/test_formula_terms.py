@@ -61,3 +61,16 @@ def test_an_origin_is_read_in_the_datas_time_zone(data):
     data["hour"] = pd.date_range("2020-07-01", periods=80, freq="h", tz="Europe/Berlin")
     cv = ll.cvlasso("exp ~ x", data, time="hour", rolling=True, origin="2020-07-03 20:00")
     assert cv.windows["end"].iloc[0] == pd.Timestamp("2020-07-03 20:00", tz="Europe/Berlin")
+
+
+@pytest.mark.parametrize("controls", ["np.tanh(x)", "x:grade"])
+def test_a_column_within_a_control_is_no_instrument(data, controls):
+    fit = ll.ivlasso(data, y="exp", endog="d", controls=controls, instruments=". - grade", pnotpen="z")
+    assert "x" not in fit.steps["d"].coef.index
+
+
+@pytest.mark.filterwarnings("ignore::lassolit.LassolitWarning")
+@pytest.mark.parametrize(("instruments", "controls"), [("np.tanh(z)", ["x"]), ("I(z * x)", ["x", "z"])])
+def test_the_dot_leaves_out_a_transformed_instrument_but_not_a_product(data, instruments, controls):
+    fit = ll.ivlasso(data, y="exp", endog="d", controls=". - grade", instruments=instruments)
+    assert list(fit.steps["exp"].coef.index) == controls

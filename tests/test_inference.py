@@ -257,3 +257,11 @@ def test_simulated_weak_instrument_pvalue():
     pvalue = sup_pvalue(*expected.null_data("chs_post", [0]), expected.errors, 20_000)
     assert result.supscore["chs_post"].pvalue == pytest.approx(pvalue, abs=0.02)  # four standard errors at most
     assert result.supscore["chs_post"].reject == (pvalue < 0.05)
+
+
+def test_the_summary_says_when_the_grid_misses_the_estimate():
+    z, u, noise = np.random.default_rng(0).normal(size=(3, 500))
+    rows = pd.DataFrame({"z": z, "d": z + u, "y": z + 2 * u + noise})
+    roles = {"y": "y", "endog": "d", "instruments": "z", "sscset": True, "ssgridmax": 3}
+    assert "outside the grid" in repr(ll.ivlasso(rows, **roles, ssgridmin=2))
+    assert "outside the grid" not in repr(ll.ivlasso(rows, **roles, ssgridmin=0))

@@ -172,6 +172,11 @@ def test_kinds_of_prediction(options, named):
     ("call", "options", "overridden"),
     [
         (ll.lasso2, {"lam": 5}, {"lcount": 10}),
+        (ll.lasso2, {"lam": 5}, {"ebicxi": 0.5}),
+        (ll.lasso2, {"lam": 5}, {"fdev": 0.5}),
+        (ll.lasso2, {"lam": 5, "alpha": 0}, {"adaptive": True}),
+        (ll.rlasso, {"lambda0": 50}, {"c": 2}),
+        (ll.rlasso, {"maxabsx": True}, {"corrnumber": 2}),
         (ll.rlasso, {}, {"center": True}),
         (ll.rlasso, {"bw": 2, **PANEL}, {"maq": True}),
         (ll.rlasso, {"xdependent": True, "seed": 1}, {"lalternative": True}),

@@ -6,7 +6,7 @@ from doubleml import DoubleMLData, DoubleMLPLR
 from scipy import sparse
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, PredefinedSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -76,3 +76,15 @@ def test_doubleml_recovers_an_effect(model):
     effect = DoubleMLPLR(data, model, model, draw_sample_splitting=False)
     effect.set_sample_splitting(list(KFold(5).split(controls))).fit()
     assert abs(effect.coef[0] - 0.5) < 3 * effect.se[0] < 0.15
+
+
+@pytest.mark.parametrize("model", MODELS[1:], ids=repr)
+def test_a_missing_group_is_refused(model):
+    with pytest.raises(ll.InputError, match="groups"):
+        model.fit(X, y, groups=X["rad"].mask(X.index == 3))
+
+
+def test_a_predefined_split_counts_rows_of_zero_weight():
+    folds, weights = np.arange(len(y)) % 3, np.arange(len(y)) % 5
+    model = CVLasso(PredefinedSplit(folds)).fit(X, y, sample_weight=weights)
+    np.testing.assert_allclose(model.result_.table, ll.cvlasso(X, y, foldvar=folds, weights=weights).table)

@@ -110,3 +110,10 @@ def test_the_design_can_be_changed():
 def test_bad_settings_are_refused_by_name(bad):
     with pytest.raises(ll.InputError, match=next(iter(bad))):
         monte_carlo(**bad)
+
+
+def test_a_draw_without_an_argument_is_refused_but_its_own_errors_pass():
+    with pytest.raises(ll.InputError, match="generator"):
+        monte_carlo(draw=lambda: None)
+    with pytest.raises(TypeError, match="len"):
+        monte_carlo(draw=lambda rng: len(rng))

@@ -117,5 +117,12 @@ class CausalFit(Result):
             if test.confidence_set is not None:
                 intervals = " and ".join(f"[{low:.6g}, {high:.6g}]" for low, high in test.confidence_set)
                 notes.append(f"Its confidence set: {intervals or 'empty on the grid'}.")
+        if self._grid is not None:
+            low, high = self._grid
+            notes.append(
+                f"The grid ran from {low:.6g} to {high:.6g}. An infinite end means that a set reaches its edge."
+            )
+            if not table["coef"].dropna().between(low, high).all():
+                notes.append("An estimate lies outside the grid: widen it with ssgridmin and ssgridmax.")
         title = f"Effects on {self._schema.outcome}, with {self._errors} standard errors"
         return Report(title, columns, [*notes, *self._notes, self._sample_note()], ["Estimator", "Regressor"])

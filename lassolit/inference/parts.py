@@ -67,15 +67,24 @@ def _has_dot(items: Any) -> bool:
     return any(DOT.search(str(item)) for item in as_list(items))
 
 
+def _used_up(role: str, term: Term, table: Table) -> set[str]:
+    """The columns that a term keeps out of a later `.`: log(wage) uses up wage, though its lag does not.
+
+    In doubt a column becomes a control and not an instrument, since that assumes less.
+    """
+    made = [f for f in term if isinstance(f, Expression) and (role in ("y", "controls") or not f.has_lags)]
+    columns = {name for factor in made for name in factor.columns if name in table}
+    if role == "instruments" and (len(term) > 1 or len(columns) > 1):
+        return set()
+    return columns | set(map(str, term if role == "controls" or len(term) == 1 else ()))
+
+
 def _read_roles(table: Table, roles: dict[str, Any], options: Options) -> dict[str, list[Term]]:
     taken = {str(name) for name in option_columns(table, options)}
     terms: dict[str, list[Term]] = {}
     for role in sorted(roles, key=lambda role: (role in ("controls", "instruments"), _has_dot(roles[role]))):
         terms[role] = _terms(role, roles[role], table, taken)
-        taken |= {str(term[0]) for term in terms[role] if len(term) == 1}
-        if role not in ("controls", "instruments"):  # log(wage) uses up wage, though its lag does not
-            made = [factor for term in terms[role] for factor in term if isinstance(factor, Expression)]
-            taken.update(*(factor.columns for factor in made if role == "y" or not factor.has_lags))
+        taken.update(*(_used_up(role, term, table) for term in terms[role]))
     if len(terms["y"]) != 1 or len(terms["y"][0]) != 1:
         raise InputError(f"y must be one column; got {roles['y']!r}.")
     for first, second in itertools.combinations(terms, 2):

@@ -44,6 +44,10 @@ def check_combination(options: Options, alphas: Floats) -> Options:
         warn("override", "lam overrides lcount, lminratio and lmax, so they have no effect.")
     if o.unitloadings and (adaptive or o.ploadings is not None) and not o.lglmnet:
         warn("override", "ploadings and the adaptive lasso override unitloadings, so that has no effect.")
+    if adaptive and max(alphas) == 0:
+        warn("override", "The adaptive loadings have no effect on ridge. Raise alpha, or weight ridge with ploadings2.")
+    if isinstance(o.lam, float) and (o.ebicxi is not None or (o.fdev, o.devmax) != (1e-5, 0.999)):
+        warn("override", "ebicxi, fdev and devmax have no effect on a single lam; they serve a path.")
     if o.ploadings2 is not None and min(alphas) == 1:
         warn("override", "ploadings2 has no effect on the lasso; it needs alpha below 1.")
     return o if adaptive == o.adaptive else o.updated(adaptive=adaptive)

@@ -39,6 +39,10 @@ def resolve(options: Options, dependence: Dependence) -> Options:
         )
     if o.lambda0 is not None and (o.xdependent or o.lalternative or o.gamma or o.c0):
         warn("override", "lambda0 overrides xdependent, lalternative, gamma and c0, so they have no effect.")
+    elif o.lambda0 is not None and o.c != 1.1 and not (o.get("supscore") or "endog" in o):
+        warn("override", "lambda0 overrides c, which then serves only the sup-score test.")
+    elif o.maxabsx and not o.sqrt and o.corrnumber not in (0, 5):
+        warn("override", "maxabsx overrides corrnumber, so that has no effect.")
     elif o.xdependent and o.lalternative and (not o.sqrt or dependence.kind == "homoskedastic"):
         warn("override", "xdependent overrides lalternative, so that has no effect.")
     if (

@@ -114,7 +114,9 @@ def _positions(rows: Any, count: int) -> Ints:
 
 
 def _own_plan(sample: Sample, given: Any) -> Plan:
-    keep = np.ones(sample.schema.n, dtype=bool) if hasattr(given, "split") else sample.keep
+    # A splitter gets the complete rows. PredefinedSplit ignores them, and counts all rows, as given pairs do.
+    counts_complete = hasattr(given, "split") and len(getattr(given, "test_fold", ())) != len(sample.keep)
+    keep = np.ones(sample.schema.n, dtype=bool) if counts_complete else sample.keep
     try:
         if hasattr(given, "split") and not isinstance(given, str):
             given = given.split(sample.rows.X, sample.rows.y, *(labels.codes for labels in sample.clusters))
