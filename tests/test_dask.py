@@ -312,9 +312,17 @@ def test_the_loss_of_a_worker_in_mid_fit(data, cluster, tmp_path):
             first_read.touch()
 
     workers = set(cluster.run(os.getpid).values())
-    with dask.config.set(scheduler=cluster):
+    # A replacement worker inherits Dask's settings by pickle, so the client itself must not be among them.
+    with dask.config.set(scheduler="distributed"), cluster.as_current():
         assert_as_in_memory("cvlasso", data, partitioned(data, die_on_the_second_read), **EVERYTHING)
     assert int(lost.read_text()) in workers
+
+    async def restarted(dask_worker):
+        await dask_worker.process.running.wait()
+
+    # Dask can hang if the cluster closes while a nanny is replacing its worker.
+    cluster.wait_for_workers(2, timeout=120)
+    cluster.run(restarted, nanny=True)
 
 
 @pytest.mark.parametrize("outcome", ["y", "I(y > 1)"])
