@@ -53,6 +53,7 @@ website:
               - kernels/active_set.ipynb
               - kernels/tridiagonal.ipynb
               - kernels/crossproducts.ipynb
+              - kernels/held_out.ipynb
               - kernels/screening.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb

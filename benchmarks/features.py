@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -46,7 +47,11 @@ def paths(seed: int) -> Iterator[Row]:
         if name == "sparse":
             yield _row("peak extra memory, path", name, "X if dense", peak_bytes(plain) / (8 * n * work.X.shape[1]))
             continue
-        yield _row("path with default options", name, "path", _ratio(lambda w=work: ll.lasso2(w.X, w.y), plain))
+        default = partial(ll.lasso2, work.X, work.y)
+        yield _row("path with default options", name, "path", _ratio(default, plain))
+        yield _row(
+            "square-root, default options", name, "lasso path", _ratio(partial(default, sqrt=True), default), "<= 2"
+        )
         by_rows = _path(replace(work, X=np.ascontiguousarray(work.X)))
         yield _row("row-major X", name, "column-major", _ratio(by_rows, plain), "<= 1.3")
         frame, options = _frame(work), lassolit_options(work)

@@ -7,7 +7,8 @@ from scipy import sparse
 from lassolit.arrays import compressed
 from lassolit.kernels.active_set import GramSolver
 from lassolit.kernels.bootstrap import raise_maxima
-from lassolit.kernels.crossproducts import accumulate, mean_squared_errors, pool_ungrouped
+from lassolit.kernels.crossproducts import accumulate, pool_ungrouped
+from lassolit.kernels.held_out import mean_squared_errors
 from lassolit.kernels.screening import rough_products, snapshot, sparse_gram, sparse_products
 from lassolit.kernels.tridiagonal import shifted_solves
 

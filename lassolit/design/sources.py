@@ -21,7 +21,7 @@ from .projection import Nuisance, Projector
 from .row_problems import DenseProblem, DenseStore, SparseProblem, SparseStore
 from .rows import Roles, Rows, Splits
 from ..errors import require_memory
-from ..kernels.crossproducts import mean_squared_errors, take_rows
+from ..kernels.held_out import mean_squared_errors, take_rows
 
 # %% ../../nbs/design/sources.ipynb #73b06506
 @dataclass(frozen=True)

@@ -17,16 +17,5 @@ def accumulate(
     n_slots: int,
     tick: Callable[[int], None],
 ) -> tuple[Floats, Floats, Floats, Floats]: ...
-def take_rows(X: Floats, y: Floats, rows: Ints, columns: Ints) -> Floats: ...
-def mean_squared_errors(
-    X: Floats,
-    y: Floats,
-    weights: Floats | None,
-    rows: Ints,
-    columns: Ints,
-    coefs: Floats,
-    origin: Floats,
-    offset: Floats,
-) -> Floats: ...
 def add_squares(scatter: Floats, gaps: Floats) -> None: ...
 def pool_ungrouped(parts: list[tuple[Floats, Floats, Floats, Floats]]) -> tuple[Floats, Floats, Floats]: ...

@@ -4,7 +4,7 @@
 import numpy as np
 
 from libc.math cimport sqrt
-from scipy.linalg.cython_blas cimport dgemm, dsyrk
+from scipy.linalg.cython_blas cimport dsyrk
 
 from lassolit.kernels.vector cimport numbers_of, prefetch
 
@@ -238,48 +238,3 @@ def pool_ungrouped(list parts):
         pooled, total = out, total + weight
     totals[0] = total
     return totals, means, scatter
-
-
-def take_rows(const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):
-    """Some rows and columns of [X, y]."""
-    result = np.empty((columns.shape[0], rows.shape[0]))
-    cdef double[:, ::1] out = result
-    cdef Py_ssize_t i, k, start
-    with nogil:
-        for start in range(0, rows.shape[0], 64):
-            for k in range(columns.shape[0]):
-                for i in range(start, min(start + 64, rows.shape[0])):
-                    out[k, i] = X[rows[i], columns[k]] if columns[k] < X.shape[1] else y[rows[i]]
-    return result.T
-
-
-def mean_squared_errors(
-    const double[:, :] X, y, const double[::1] weights, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns,
-    coefs, origin, offset,
-):
-    """For each row b of `coefs`, the mean square of y - X[:, columns] b in some `rows`, about origin + offset."""
-    cdef int n = rows.shape[0], m = columns.shape[0], count = len(coefs), ld = max(m, 1)
-    cdef Py_ssize_t i, k, p = X.shape[1]
-    result, buffer = np.zeros(count), np.empty(<Py_ssize_t>n * (count + m))
-    cdef double* means = numbers_of(result, count)
-    cdef double* errors = numbers_of(buffer, len(buffer))
-    cdef double* values = errors + <Py_ssize_t>n * count
-    cdef double* slopes = numbers_of(coefs, <Py_ssize_t>count * m)
-    cdef const double* outcome = numbers_of(y, X.shape[0])
-    cdef const double* base = numbers_of(origin, p + 1)
-    cdef const double* rest = numbers_of(offset, p + 1)
-    cdef double minus_one = -1, one = 1, total = 0, centred, share
-    with nogil:
-        for i in range(n):
-            centred = outcome[rows[i]] - base[p] - rest[p]
-            for k in range(count):
-                errors[i * count + k] = centred
-            for k in range(m):
-                values[i * m + k] = X[rows[i], columns[k]] - base[columns[k]] - rest[columns[k]]
-            total += 1 if weights is None else weights[rows[i]]
-        dgemm("T", "N", &count, &n, &m, &minus_one, slopes, &ld, values, &ld, &one, errors, &count)
-        for i in range(n):
-            share = (1 if weights is None else weights[rows[i]]) / total
-            for k in range(count):
-                means[k] += share * errors[i * count + k] * errors[i * count + k]
-    return result
