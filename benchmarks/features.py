@@ -64,13 +64,13 @@ def paths(seed: int) -> Iterator[Row]:
 def tall_data(seed: int) -> Iterator[Row]:
     work = make("tall", seed)
     plain, options, n = _path(work), lassolit_options(work), len(work.y)
-    for label, time in (("a row per period", np.arange(n)), ("250 rows per period", np.arange(n) // 250)):
-        rolling = {
-            "rolling": True,
-            "time": time,
-            "origin": time[-1] - 200,
-            "panel": np.arange(n) % (n // (time[-1] + 1)),
-        }
+    row = np.arange(n)
+    for label, time, panel in (
+        ("one series", row, None),
+        ("250 panels in time order", row // 250, row % 250),
+        ("250 panels in panel order", row % 400, row // 400),
+    ):
+        rolling = {"rolling": True, "time": time, "panel": panel, "origin": time[-1] - 200}
         ratio = _ratio(lambda r=rolling: ll.cvlasso(work.X, work.y, **r, **options), plain)
         yield _row(f"200 rolling windows, {label}", "tall", "path", ratio, "<= 4")
     groups = np.random.default_rng(seed).permutation(n) % 30_000

@@ -131,6 +131,14 @@ def test_rolling_windows_of_series_and_panels(seed):
     assert_matches_loop(cv, rows, names, rolling_splits(rows.t, **windows), options)
 
 
+@pytest.mark.parametrize("order", [["t", "id"], ["id", "t"]])
+def test_more_windows_than_one_pass_over_the_rows_measures(order):
+    rows, names = panel_data(0, units=16, periods=300)
+    rows, grid = rows.sort_values(order), GRID | {"lcount": 2}
+    cv = ll.cvlasso(formula(names), rows, rolling=True, time="t", panel="id", origin=20, **grid)
+    assert_matches_loop(cv, rows, names, rolling_splits(rows.t, origin=20), grid)
+
+
 def test_rolling_without_time_counts_rows_and_keeps_those_used_by_lags():
     rows, _ = panel_data(0, units=1, periods=50)
     cv = ll.cvlasso("y ~ x0 + L(y, 1, 2)", rows, rolling=True, origin=40, **GRID)

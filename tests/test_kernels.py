@@ -23,11 +23,12 @@ def idle(*_):
 @pytest.mark.parametrize("n", [3, 511, 513, 1800])
 @pytest.mark.parametrize("layout", ["C", "F", "strided"])
 @pytest.mark.parametrize("grouped", [False, True])
-def test_cross_products(p, n, layout, grouped):
+@pytest.mark.parametrize("arrange", [np.asarray, np.sort])
+def test_cross_products(p, n, layout, grouped, arrange):
     rng = np.random.default_rng(n + p)
     X = rng.normal(size=(2 * n, 2 * p))[::-2, ::2]
     X, y, w = X if layout == "strided" else X.copy(layout), rng.normal(size=n), rng.uniform(0.1, 2, n)
-    cells = rng.permutation(n) % 3
+    cells = arrange(rng.permutation(n) % 3)
     slots = np.unique(5 * cells + rng.integers(0, 5, n) * grouped, return_inverse=True)[1]
     scatter = accumulate(X, y, w, np.arange(n), cells, slots if grouped else None, 3, slots.max() + 1, idle)[1]
     V = np.column_stack([X, y])

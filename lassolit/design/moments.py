@@ -83,12 +83,13 @@ class Cells:
 
     @classmethod
     def of(cls, rows: Rows, cells: Ints, n_cells: int) -> "Cells":
-        """Measure the large cells, sixteen to a pass so that their buffers stay in the cache."""
+        """Measure the large cells: sixteen to a pass if their rows are mixed, so that buffers stay in the cache."""
         p = rows.X.shape[1]
         is_large = np.bincount(cells, minlength=n_cells) > (p if n_cells * max(p, 60) ** 2 > 2**19 else 0)
         large, measured = np.flatnonzero(is_large), dict[int, Moments]()
-        for start in range(0, len(large), 16):
-            batch, numbers = large[start : start + 16], np.full(n_cells, -1)
+        step = 256 if len(large) > 16 and np.count_nonzero(np.diff(cells)) < n_cells else 16
+        for start in range(0, len(large), step):
+            batch, numbers = large[start : start + step], np.full(n_cells, -1)
             numbers[batch] = np.arange(len(batch))
             chosen = np.flatnonzero((numbers >= 0)[cells])
             measured.update(zip(batch.tolist(), measure(rows, chosen, numbers[cells[chosen]], len(batch)), strict=True))

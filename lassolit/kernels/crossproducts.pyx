@@ -162,7 +162,11 @@ def accumulate(
     `weights` may be None; so may `slots`, for one mean per cell. `tick` gets the rows done since its last call.
     """
     cdef Py_ssize_t q = X.shape[1] + 1, n = rows.shape[0]
-    cdef Py_ssize_t count, cell, start = 0, unreported = 0, chunk = min(n, 256 * max(min(n_cells, 2048 // q + 1), 2))
+    cdef Py_ssize_t count, cell, i, start = 0, unreported = 0, switches = 0
+    for i in range(1, n):
+        switches += cells[i] != cells[i - 1]
+    # Each cell should get some 256 rows of a chunk. Cells that follow one another get them from a small one.
+    cdef Py_ssize_t chunk = min(n, 256 * max(min(n_cells, 2048 // q + 1), 2) if switches >= n_cells else 512)
     result = np.empty((n_cells, q)), np.zeros((n_cells, q, q)), np.zeros(n_slots), np.zeros((n_slots, q))
     cdef _Pass state = _Pass()
     state.X, state.y, state.weights, state.grouped = X, y, weights, slots is not None
