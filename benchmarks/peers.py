@@ -58,13 +58,26 @@ def _time(solver: str, task: str, folder: Path, cap: float) -> tuple[float, np.n
     return float(np.fromfile(folder / "seconds")[0]), np.fromfile(folder / "answer")
 
 
+def _time_all(race: Race, folder: Path, cap: float) -> dict[str, tuple[float, np.ndarray] | str]:
+    """Every solver's result. Ours and the fastest peer take turns twice more, because a machine's speed drifts."""
+    found = {solver: _time(solver, race.task, folder, cap) for solver in ("lassolit", *race.peers)}
+    seconds = {solver: result[0] for solver, result in found.items() if not isinstance(result, str)}
+    fastest = min(seconds.keys() - {"lassolit"}, key=seconds.get, default=None)
+    if fastest and "lassolit" in seconds:
+        for solver in ("lassolit", fastest) * 2:
+            again = _time(solver, race.task, folder, cap)
+            if not isinstance(again, str) and again[0] < found[solver][0]:
+                found[solver] = again
+    return found
+
+
 def run_race(race: Race, seed: int, cap: float) -> Iterator[dict[str, Any]]:
     """A row for each solver. Cross-validation's accuracy is that of the path without the first fold."""
     work = workloads.make(race.workload, seed)
     work = work if race.alpha == 1 else work.mixed(race.alpha)
     with tempfile.TemporaryDirectory() as folder:
         save(work, Path(folder))
-        found = {solver: _time(solver, race.task, Path(folder), cap) for solver in ("lassolit", *race.peers)}
+        found = _time_all(race, Path(folder), cap)
     solved, p, accuracy = work.training(0) if race.task == "cv" else work, work.X.shape[1], {}
     for solver, result in found.items():
         if not isinstance(result, str) and race.task != "rigorous":
