@@ -67,12 +67,12 @@ def tall_data(seed: int) -> Iterator[Row]:
     row = np.arange(n)
     for label, time, panel in (
         ("one series", row, None),
-        ("250 panels in time order", row // 250, row % 250),
-        ("250 panels in panel order", row % 400, row // 400),
+        ("panels by time", row // 250, row % 250),
+        ("panels one by one", row % 400, row // 400),
     ):
         rolling = {"rolling": True, "time": time, "panel": panel, "origin": time[-1] - 200}
         ratio = _ratio(lambda r=rolling: ll.cvlasso(work.X, work.y, **r, **options), plain)
-        yield _row(f"200 rolling windows, {label}", "tall", "path", ratio, "<= 4")
+        yield _row(f"200 windows, {label}", "tall", "path", ratio, "<= 4")
     groups = np.random.default_rng(seed).permutation(n) % 30_000
     yield _row("fe with 30,000 groups", "tall", "path", _ratio(_path(work, fe=groups), plain), "<= 3")
     frame = _frame(work)
