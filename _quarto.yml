@@ -44,7 +44,7 @@ website:
               - arrays.ipynb
               - errors.ipynb
               - calls.ipynb
-              - options.ipynb
+              - options/recorded.ipynb
           - section: Kernels
             contents:
               - kernels/vector.ipynb
@@ -57,28 +57,18 @@ website:
               - kernels/screening.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb
-          - section: Design
+          - section: Problems
             contents:
-              - design/columns.ipynb
-              - design/frames.ipynb
-              - design/timeline.ipynb
-              - design/formula.ipynb
-              - design/expressions.ipynb
-              - design/encoding.ipynb
-              - design/rows.ipynb
-              - design/schema.ipynb
-              - design/absorb.ipynb
-              - design/projection.ipynb
-              - design/moments.ipynb
-              - design/problem.ipynb
-              - design/row_problems.ipynb
-              - design/sources.ipynb
-              - design/sample.ipynb
-              - design/partitions.ipynb
-              - design/opening.ipynb
+              - problems/rows.ipynb
+              - problems/absorb.ipynb
+              - problems/projection.ipynb
+              - problems/moments.ipynb
+              - problems/problem.ipynb
+              - problems/row_problems.ipynb
+              - problems/sources.ipynb
           - section: Solver
             contents:
-              - solver/penalty.ipynb
+              - solver/objective.ipynb
               - solver/dense.ipynb
               - solver/large_support.ipynb
               - solver/dual_newton.ipynb
@@ -86,6 +76,18 @@ website:
               - solver/ridge.ipynb
               - solver/path.ipynb
               - solver/refit.ipynb
+          - section: Sample
+            contents:
+              - sample/columns.ipynb
+              - sample/frames.ipynb
+              - sample/timeline.ipynb
+              - sample/formula.ipynb
+              - sample/expressions.ipynb
+              - sample/encoding.ipynb
+              - sample/schema.ipynb
+              - sample/sample.ipynb
+              - sample/partitions.ipynb
+              - sample/opening.ipynb
           - section: Display
             contents:
               - display/tables.ipynb
@@ -97,25 +99,25 @@ website:
           - section: Results
             contents:
               - results/base.ipynb
-              - results/prediction.ipynb
-              - results/fit.ipynb
+              - results/predict.ipynb
+              - results/single_fit.ipynb
           - section: Tuning
             contents:
-              - tuning/loadings.ipynb
-              - tuning/estimation.ipynb
-              - tuning/criteria.ipynb
-              - tuning/path.ipynb
-              - tuning/lasso2.ipynb
-              - tuning/splits.ipynb
-              - tuning/crossvalidation.ipynb
-              - tuning/cvlasso.ipynb
-              - tuning/dependence.ipynb
-              - tuning/multipliers.ipynb
-              - tuning/scores.ipynb
-              - tuning/supscore.ipynb
-              - tuning/rigorous.ipynb
-              - tuning/rigorous_fit.ipynb
-              - tuning/rlasso.ipynb
+              - tuning/information/loadings.ipynb
+              - tuning/information/estimation.ipynb
+              - tuning/information/criteria.ipynb
+              - tuning/information/path.ipynb
+              - tuning/information/lasso2.ipynb
+              - tuning/validation/splits.ipynb
+              - tuning/validation/crossvalidation.ipynb
+              - tuning/validation/cvlasso.ipynb
+              - tuning/rigorous/dependence.ipynb
+              - tuning/rigorous/multipliers.ipynb
+              - tuning/rigorous/scores.ipynb
+              - tuning/rigorous/supscore.ipynb
+              - tuning/rigorous/iteration.ipynb
+              - tuning/rigorous/rigorous_fit.ipynb
+              - tuning/rigorous/rlasso.ipynb
           - section: Inference
             contents:
               - inference/parts.ipynb

@@ -19,14 +19,14 @@ from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
 from lassolit.inference.causal_fit import CausalFit
 from lassolit.inference.commands import ivlasso, pdslasso
-from lassolit.results.fit import Fit, compare
-from lassolit.tuning.crossvalidation import CrossValidation
-from lassolit.tuning.cvlasso import cvlasso
-from lassolit.tuning.lasso2 import lasso2
-from lassolit.tuning.path import Path
-from lassolit.tuning.rigorous_fit import RigorousFit
-from lassolit.tuning.rlasso import rlasso
-from lassolit.tuning.supscore import SupScore, supscore
+from lassolit.results.single_fit import Fit, compare
+from lassolit.tuning.validation.crossvalidation import CrossValidation
+from lassolit.tuning.validation.cvlasso import cvlasso
+from lassolit.tuning.information.lasso2 import lasso2
+from lassolit.tuning.information.path import Path
+from lassolit.tuning.rigorous.rigorous_fit import RigorousFit
+from lassolit.tuning.rigorous.rlasso import rlasso
+from lassolit.tuning.rigorous.supscore import SupScore, supscore
 from lassolit.workbench import explore
 
 __all__ = [

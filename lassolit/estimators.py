@@ -13,11 +13,11 @@ import pandas as pd
 
 from .arrays import Floats, is_sparse
 from .errors import InputError, missing_extra
-from .results.fit import Fit
-from .tuning.cvlasso import cvlasso
-from .tuning.lasso2 import lasso2
-from .tuning.path import Path
-from .tuning.rlasso import rlasso
+from .results.single_fit import Fit
+from .tuning.information.lasso2 import lasso2
+from .tuning.information.path import Path
+from .tuning.rigorous.rlasso import rlasso
+from .tuning.validation.cvlasso import cvlasso
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin

@@ -19,15 +19,15 @@ from threadpoolctl import threadpool_limits
 
 from .arrays import Floats, Ints
 from .calls import Call, stage
-from .design.schema import as_list
 from .errors import InputError, require_memory
-from .options import choice, command, each, integer, number
-from .results.fit import Fit
-from .tuning.criteria import CRITERIA
-from .tuning.cvlasso import cvlasso
-from .tuning.lasso2 import lasso2
-from .tuning.path import Path
-from .tuning.rlasso import rlasso
+from .options.recorded import choice, command, each, integer, number
+from .results.single_fit import Fit
+from .sample.schema import as_list
+from .tuning.information.criteria import CRITERIA
+from .tuning.information.lasso2 import lasso2
+from .tuning.information.path import Path
+from .tuning.rigorous.rlasso import rlasso
+from .tuning.validation.cvlasso import cvlasso
 
 # %% ../nbs/simulate.ipynb #6513b698
 _Draw = Callable[[np.random.Generator], tuple[Any, Any, Any]]

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .calls import warn
-from .design.frames import to_pandas
 from .errors import InputError
-from .results.fit import Fit, compare
-from .tuning.cvlasso import cvlasso
-from .tuning.lasso2 import lasso2
-from .tuning.rlasso import rlasso
+from .results.single_fit import Fit, compare
+from .sample.frames import to_pandas
+from .tuning.information.lasso2 import lasso2
+from .tuning.rigorous.rlasso import rlasso
+from .tuning.validation.cvlasso import cvlasso
 
 if TYPE_CHECKING:
     from lassolit.display.workbench import Workbench

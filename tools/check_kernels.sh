@@ -15,7 +15,7 @@ build() {
 # `python -m` puts the copy ahead of the installed checkout.
 check() {
   env "$@" python -c 'import os, lassolit; assert lassolit.__file__.startswith(os.getcwd())'
-  env "$@" python -m pytest -q -n 2 tests/test_kernels.py tests/test_routes.py tests/test_published.py
+  env "$@" python -m pytest -q -n 2 tests/kernels tests/solver/test_routes.py tests/package/test_published.py
 }
 
 build "bounds checks and AddressSanitizer" CC=gcc LASSOLIT_CHECKED=1 "CFLAGS=-fsanitize=address" "LDFLAGS=-fsanitize=address"

@@ -18,8 +18,8 @@ from ..arrays import Floats, Ints
 from ..display.tables import Report, figures
 from ..errors import listed
 from ..results.base import Result
-from ..tuning.rigorous_fit import RigorousFit
-from ..tuning.supscore import SupScore
+from ..tuning.rigorous.rigorous_fit import RigorousFit
+from ..tuning.rigorous.supscore import SupScore
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,8 +14,8 @@ from .estimates import estimate
 from .parts import read_parts
 from .selection import Selector, select_all
 from .weak_instruments import can_test, weak_instrument_tests
-from ..options import Kernel, Options, command
-from ..tuning.supscore import ERROR_NEEDS, warn_of_idle_errors
+from ..options.recorded import Kernel, Options, command
+from ..tuning.rigorous.supscore import ERROR_NEEDS, warn_of_idle_errors
 
 # %% ../../nbs/inference/commands.ipynb #54415206
 _NEEDS = ERROR_NEEDS | {"numsim": "xdependent"}

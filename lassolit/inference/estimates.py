@@ -12,9 +12,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..calls import warn
-from ..design.projection import ROW_FLOOR, Projector, survives
 from ..errors import listed
 from .selection import KINDS, Selection, Selector
+from ..problems.projection import ROW_FLOOR, Projector, survives
 
 # %% ../../nbs/inference/estimates.ipynb #73e080c1
 def _two_stage(y: Floats, regressors: Floats, instruments: Floats) -> tuple[Floats, Floats, Floats] | None:

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..design.formula import DOT, Expression, Formula, Term, parse
-from ..design.frames import Table, library_of, to_pandas
-from ..design.sample import Sample, build_sample, option_columns
-from ..design.schema import as_list
 from ..errors import InputError, listed
-from ..options import Options
+from ..options.recorded import Options
+from ..sample.formula import DOT, Expression, Formula, Term, parse
+from ..sample.frames import Table, library_of, to_pandas
+from ..sample.sample import Sample, build_sample, option_columns
+from ..sample.schema import as_list
 
 # %% ../../nbs/inference/parts.ipynb #0bcabb0f
 @dataclass(frozen=True)

@@ -11,17 +11,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints
-from ..design.problem import Problem
-from ..design.rows import Roles
-from ..design.sample import Sample
 from .parts import Parts
-from ..options import Options
+from ..options.recorded import Options
+from ..problems.problem import Problem
+from ..problems.rows import Roles
 from ..results.base import require_variation
-from ..results.fit import equations
+from ..results.single_fit import equations
+from ..sample.sample import Sample
 from ..solver.refit import least_squares
-from ..tuning.rigorous import resolve
-from ..tuning.rigorous_fit import RigorousFit, fit_problem
-from ..tuning.scores import Evidence, Scores
+from ..tuning.rigorous.iteration import resolve
+from ..tuning.rigorous.rigorous_fit import RigorousFit, fit_problem
+from ..tuning.rigorous.scores import Evidence, Scores
 
 # %% ../../nbs/inference/selection.ipynb #4095d06d
 KINDS = ("chs_lasso", "chs_post")

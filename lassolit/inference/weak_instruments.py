@@ -16,7 +16,7 @@ from ..errors import InputError
 from .estimates import regress
 from .parts import Parts
 from .selection import KINDS, Selection, Selector
-from ..tuning.supscore import SupScore, sup_score
+from ..tuning.rigorous.supscore import SupScore, sup_score
 
 # %% ../../nbs/inference/weak_instruments.ipynb #b324921b
 def _runs(grid: Floats, accepted: Mask) -> tuple[tuple[float, float], ...]:

@@ -15,11 +15,11 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..calls import warn
-from ..design.problem import Problem
-from ..design.schema import Schema
 from ..display.tables import Report
 from ..errors import InputError, listed
-from ..options import Options
+from ..options.recorded import Options
+from ..problems.problem import Problem
+from ..sample.schema import Schema
 
 # %% ../../nbs/results/base.ipynb #7823d906
 @dataclass(frozen=True, repr=False, eq=False)

@@ -1,1 +1,1 @@
-"""From the user's data to one estimation sample. Internal."""
+"""From the user's table to one estimation sample. Internal."""

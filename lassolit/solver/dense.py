@@ -12,9 +12,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..calls import tick
-from ..design.problem import Problem
 from ..kernels.active_set import GramSolver
-from .penalty import Penalty, Solution
+from ..problems.problem import Problem
+from .objective import Penalty, Solution
 
 # %% ../../nbs/solver/dense.ipynb #b9d5aeb0
 def start_kernel(problem: Problem, penalty: Penalty, gram: Floats, columns: Ints | slice, start: Floats) -> GramSolver:

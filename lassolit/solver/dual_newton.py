@@ -13,8 +13,8 @@ from scipy import linalg
 
 from ..arrays import Floats, is_sparse
 from ..calls import interruptible, tick
-from ..design.row_problems import RowProblem
-from .penalty import Penalty, Solution, certified
+from ..problems.row_problems import RowProblem
+from .objective import Penalty, Solution, certified
 
 # %% ../../nbs/solver/dual_newton.ipynb #bb826873
 def suits_newton(problem: RowProblem, penalty: Penalty) -> bool:

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from ..arrays import Compressed, Floats, Ints
 from ..calls import tick
-from ..design.row_problems import RowProblem
 from ..kernels.descent import sweep_rows
-from .penalty import Penalty, Solution, certified
+from ..problems.row_problems import RowProblem
+from .objective import Penalty, Solution, certified
 
 # %% ../../nbs/solver/large_support.ipynb #37339b20
 _MEMORY = 8  # sweeps between extrapolations

@@ -13,10 +13,10 @@ import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats
 from ..calls import stage
-from ..design.problem import Problem
-from ..design.row_problems import RowProblem
+from ..problems.problem import Problem
+from ..problems.row_problems import RowProblem
 from .dense import as_solution, dense_path, start_kernel
-from .penalty import Penalty, Solution, certified, joined
+from .objective import Penalty, Solution, certified, joined
 from .ridge import Ridge
 from .working_set import MOST_COLUMNS, working_set_path
 

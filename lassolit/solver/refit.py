@@ -15,9 +15,9 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from ..arrays import Floats, Ints
 from ..calls import interruptible, tick, warn
-from ..design.problem import Problem
-from ..design.row_problems import RowProblem
-from .penalty import Penalty, Solution
+from ..problems.problem import Problem
+from ..problems.row_problems import RowProblem
+from .objective import Penalty, Solution
 from .ridge import MOST_DIMENSIONS, Ridge
 
 # %% ../../nbs/solver/refit.ipynb #e996a436

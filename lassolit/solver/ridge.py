@@ -10,11 +10,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints, blocks
 from ..calls import interruptible, tick
-from ..design.problem import Problem
-from ..design.projection import GRAM_FLOOR
-from ..design.row_problems import RowProblem
 from ..kernels.cholesky import independent_columns
 from ..kernels.tridiagonal import shifted_solves
+from ..problems.problem import Problem
+from ..problems.projection import GRAM_FLOOR
+from ..problems.row_problems import RowProblem
 
 # %% ../../nbs/solver/ridge.ipynb #56c6006b
 MOST_DIMENSIONS = 8000

@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, is_sparse
-from ..design.row_problems import RowProblem
+from ..problems.row_problems import RowProblem
 from .dense import as_solution, dense_path, start_kernel
 from .dual_newton import newton_path, suits_newton
 from .large_support import descent_path
-from .penalty import Penalty, Solution
+from .objective import Penalty, Solution
 
 # %% ../../nbs/solver/working_set.ipynb #e005ed2f
 MOST_COLUMNS = 3000  # beyond this the Gram matrix costs more than it saves

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from reference_cases import assert_close, formula, panel_data
+from support.mixes import assert_close, formula, panel_data
 
 import lassolit as ll
 

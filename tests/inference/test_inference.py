@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from linearmodels.iv import IV2SLS
-from reference import base_columns, residual
-from reference_cases import (
+from references.lasso2 import base_columns, residual
+from references.rigorous import IVLasso, iterate, sup_pvalue, sup_statistic
+from scipy.stats import norm
+from support.mixes import (
     assert_close,
     error_mix,
     ignore_advice,
@@ -18,8 +20,6 @@ from reference_cases import (
     pick,
     score_mix,
 )
-from reference_rigorous import IVLasso, iterate, sup_pvalue, sup_statistic
-from scipy.stats import norm
 
 import lassolit as ll
 

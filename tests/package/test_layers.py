@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 LAYERS = [
-    {"arrays", "errors", "calls", "options", "kernels"},
-    {"design"},
+    {"arrays", "errors", "calls", "options", "state", "kernels"},
+    {"problems"},
     {"solver"},
+    {"sample"},
     {"display"},
     {"results"},
     {"tuning"},

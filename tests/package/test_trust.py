@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from scipy import sparse
+from support.commands import (
     COMMANDS,
     PREDICTORS,
     assert_same,
@@ -21,7 +22,6 @@ from commands import (
     recorded_warnings,
     run,
 )
-from scipy import sparse
 
 import lassolit as ll
 

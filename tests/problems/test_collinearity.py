@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from commands import recorded_warnings
+from support.commands import recorded_warnings
 
 import lassolit as ll
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from scipy import sparse
+from support.commands import (
     PREDICTORS,
     assert_same,
     call,
@@ -18,7 +19,6 @@ from commands import (
     refused,
     run,
 )
-from scipy import sparse
 
 import lassolit as ll
 

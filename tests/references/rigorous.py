@@ -4,7 +4,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
-from reference import as_list, base_columns, least_squares, residual, solve_lasso, solve_sqrt_lasso, unit_mean_weights
+from references.lasso2 import (
+    as_list,
+    base_columns,
+    least_squares,
+    residual,
+    solve_lasso,
+    solve_sqrt_lasso,
+    unit_mean_weights,
+)
 from scipy.stats import norm
 
 KERNELS = {

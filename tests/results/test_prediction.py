@@ -5,7 +5,9 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from pandas.testing import assert_series_equal
+from scipy import sparse
+from support.commands import (
     PREDICTING,
     PREDICTORS,
     call,
@@ -17,8 +19,6 @@ from commands import (
     refused,
     run,
 )
-from pandas.testing import assert_series_equal
-from scipy import sparse
 
 import lassolit as ll
 

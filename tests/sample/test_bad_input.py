@@ -5,7 +5,8 @@ import inspect
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from scipy import sparse
+from support.commands import (
     COMMANDS,
     PREDICTORS,
     assert_same,
@@ -18,7 +19,6 @@ from commands import (
     run,
     taking,
 )
-from scipy import sparse
 
 import lassolit as ll
 

@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 import pytest
-from commands import PREDICTORS, assert_same, call, clean_frame, every_command, formula_commands, refused, run
+from support.commands import PREDICTORS, assert_same, call, clean_frame, every_command, formula_commands, refused, run
 
 DATA = clean_frame()[["y", *PREDICTORS, "colour"]].round(3)
 TEXT = DATA.to_csv(index=False, lineterminator="\n")

@@ -9,7 +9,8 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from distributed import Client, LocalCluster
+from support.commands import (
     PREDICTORS,
     assert_same,
     call,
@@ -20,7 +21,6 @@ from commands import (
     refused,
     run,
 )
-from distributed import Client, LocalCluster
 
 EDGES = [0, 0, 7, 8, 45, 45, 90, 133, 200, 200]  # empty partitions, one of one row, and cuts within units
 

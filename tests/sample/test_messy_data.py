@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from commands import (
+from scipy import sparse
+from support.commands import (
     PREDICTORS,
     assert_same,
     call,
@@ -17,7 +18,6 @@ from commands import (
     run,
     taking,
 )
-from scipy import sparse
 
 import lassolit as ll
 

@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from commands import (
+from support.commands import (
     PREDICTORS,
     assert_same,
     call,

@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reference import Lasso2, as_list, dummies, least_squares, unit_mean_weights
-from reference_cases import (
+from references.lasso2 import Lasso2, as_list, dummies, least_squares, unit_mean_weights
+from references.rigorous import rlasso
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+from support.mixes import (
     assert_close,
     assert_fit_matches,
     assert_rigorous_fit_matches,
@@ -18,9 +21,6 @@ from reference_cases import (
     score_mix,
     without,
 )
-from reference_rigorous import rlasso
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 import lassolit as ll
 

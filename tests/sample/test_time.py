@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from commands import PREDICTORS, assert_same, clean_frame, every_command, refused, run
+from support.commands import PREDICTORS, assert_same, clean_frame, every_command, refused, run
 
 import lassolit as ll
 

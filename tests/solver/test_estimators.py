@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from reference import Lasso2
-from reference_cases import assert_close, assert_fit_matches, formula, ignore_advice, lasso2_mix, panel_data, without
+from references.lasso2 import Lasso2
 from sklearn.linear_model import ElasticNet
+from support.mixes import assert_close, assert_fit_matches, formula, ignore_advice, lasso2_mix, panel_data, without
 
 import lassolit as ll
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from commands import assert_same, call, chosen, every_command, predicting_commands, recorded_warnings, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
+from support.commands import assert_same, call, chosen, every_command, predicting_commands, recorded_warnings, run
 
 import lassolit as ll
 

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
-from reference import Lasso2, fold_splits, split_errors
-from reference_cases import (
+from references.lasso2 import Lasso2, fold_splits, split_errors
+from references.rigorous import rlasso
+from scipy import sparse
+from support.mixes import (
     assert_close,
     assert_fit_matches,
     assert_rigorous_fit_matches,
@@ -17,8 +19,6 @@ from reference_cases import (
     score_mix,
     without,
 )
-from reference_rigorous import rlasso
-from scipy import sparse
 
 import lassolit as ll
 

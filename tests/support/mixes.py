@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from reference_rigorous import KERNELS, rms
+from references.rigorous import KERNELS, rms
 
 # Random mixes often put the best lambda on the edge of the grid, or override one option with another.
 ignore_advice = pytest.mark.filterwarnings("ignore::lassolit.LassolitWarning")

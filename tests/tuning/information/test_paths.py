@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reference import Lasso2
-from reference_cases import (
+from references.lasso2 import Lasso2
+from support.mixes import (
     assert_close,
     assert_fit_matches,
     formula,

@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference_cases import (
+from references.rigorous import KERNELS, Errors, rlasso, simulated_level
+from statsmodels.stats import sandwich_covariance as sandwich
+from statsmodels.tsa.stattools import acovf
+from support.mixes import (
     assert_close,
     assert_rigorous_fit_matches,
     error_mix,
@@ -15,9 +18,6 @@ from reference_cases import (
     sample_mix,
     score_mix,
 )
-from reference_rigorous import KERNELS, Errors, rlasso, simulated_level
-from statsmodels.stats import sandwich_covariance as sandwich
-from statsmodels.tsa.stattools import acovf
 
 import lassolit as ll
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from reference_cases import assert_close, formula, ignore_advice, maybe, panel_data, sample_mix, score_mix
-from reference_rigorous import supscore
+from references.rigorous import supscore
+from support.mixes import assert_close, formula, ignore_advice, maybe, panel_data, sample_mix, score_mix
 
 import lassolit as ll
 

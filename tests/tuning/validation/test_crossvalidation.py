@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from reference import Lasso2, fold_splits, rolling_splits, split_errors, stata_folds, stata_uniforms, summarise
-from reference_cases import (
+from references.lasso2 import Lasso2, fold_splits, rolling_splits, split_errors, stata_folds, stata_uniforms, summarise
+from sklearn.model_selection import KFold, ShuffleSplit, TimeSeriesSplit
+from support.mixes import (
     assert_close,
     assert_fit_matches,
     formula,
@@ -14,7 +15,6 @@ from reference_cases import (
     pick,
     without,
 )
-from sklearn.model_selection import KFold, ShuffleSplit, TimeSeriesSplit
 
 import lassolit as ll
 

@@ -1,0 +1,1 @@
+"""The options of the commands: their rules, and their typed records. Internal."""
