@@ -14,7 +14,9 @@ checked = os.environ.get("LASSOLIT_CHECKED") == "1"
 flags = [] if sys.platform == "win32" else settings["cython"]["compile_flags"].split()
 
 kernels = [
-    Extension(f"lassolit.kernels.{name}", [f"lassolit/kernels/{name}.pyx"], extra_compile_args=flags)
+    Extension(
+        f"lassolit.kernels.{name}", [f"lassolit/kernels/{name}.pyx"], extra_compile_args=flags
+    )
     for name in settings["cython"]["modules"].split()
 ]
 

@@ -18,8 +18,17 @@ Row = dict[str, Any]
 PATH_WORKLOADS = ("paper100", "paper220", "tall", "square", "wide", "sparse")
 
 
-def _row(work: str, workload: str, against: str, ratio: float, target: str = "", kkt: float | None = None) -> Row:
-    return {"work": work, "workload": workload, "against": against, "ratio": ratio, "target": target, "kkt": kkt}
+def _row(
+    work: str, workload: str, against: str, ratio: float, target: str = "", kkt: float | None = None
+) -> Row:
+    return {
+        "work": work,
+        "workload": workload,
+        "against": against,
+        "ratio": ratio,
+        "target": target,
+        "kkt": kkt,
+    }
 
 
 def _path(work: Workload, **changes: Any) -> Callable[[], Any]:
@@ -45,20 +54,33 @@ def paths(seed: int) -> Iterator[Row]:
         kkt = Accuracy(work, root().coefs.to_numpy()).kkt
         yield _row("square-root lasso path", name, "lasso path", _ratio(root, plain), "<= 2", kkt)
         if name == "sparse":
-            yield _row("peak extra memory, path", name, "X if dense", peak_bytes(plain) / (8 * n * work.X.shape[1]))
+            yield _row(
+                "peak extra memory, path",
+                name,
+                "X if dense",
+                peak_bytes(plain) / (8 * n * work.X.shape[1]),
+            )
             continue
         default = partial(ll.lasso2, work.X, work.y)
         yield _row("path with default options", name, "path", _ratio(default, plain))
         yield _row(
-            "square-root, default options", name, "lasso path", _ratio(partial(default, sqrt=True), default), "<= 2"
+            "square-root, default options",
+            name,
+            "lasso path",
+            _ratio(partial(default, sqrt=True), default),
+            "<= 2",
         )
         by_rows = _path(replace(work, X=np.ascontiguousarray(work.X)))
         yield _row("row-major X", name, "column-major", _ratio(by_rows, plain), "<= 1.3")
         frame, options = _frame(work), lassolit_options(work)
-        own, base = best_times(lambda f=frame, o=options: ll.lasso2("y ~ .", f, **o), plain, seconds=1.5)
+        own, base = best_times(
+            lambda f=frame, o=options: ll.lasso2("y ~ .", f, **o), plain, seconds=1.5
+        )
         yield _row("formula, less 2 ms", name, "array call", max(own - 0.002, 0) / base, "<= 1.3")
         if name in ("tall", "square"):
-            yield _row("path", name, "X'X alone", _ratio(plain, lambda w=work: w.X.T @ w.X), "aim 1.1")
+            yield _row(
+                "path", name, "X'X alone", _ratio(plain, lambda w=work: w.X.T @ w.X), "aim 1.1"
+            )
 
 
 def tall_data(seed: int) -> Iterator[Row]:
@@ -74,7 +96,9 @@ def tall_data(seed: int) -> Iterator[Row]:
         ratio = _ratio(lambda r=rolling: ll.cvlasso(work.X, work.y, **r, **options), plain)
         yield _row(f"200 windows, {label}", "tall", "path", ratio, "<= 4")
     groups = np.random.default_rng(seed).permutation(n) % 30_000
-    yield _row("fe with 30,000 groups", "tall", "path", _ratio(_path(work, fe=groups), plain), "<= 3")
+    yield _row(
+        "fe with 30,000 groups", "tall", "path", _ratio(_path(work, fe=groups), plain), "<= 3"
+    )
     frame = _frame(work)
     for robust in (False, True):
         ratio = _ratio(
@@ -91,13 +115,21 @@ def rigorous(seed: int) -> Iterator[Row]:
             lambda r=robust: ll.rlasso(work.X, work.y, robust=r, xdependent=True, seed=0),
             lambda r=robust: ll.rlasso(work.X, work.y, robust=r),
         )
-        yield _row("X-dependent rlasso" + ", robust" * robust, "rigorous_tall", "X-independent", ratio, "<= 3")
+        yield _row(
+            "X-dependent rlasso" + ", robust" * robust,
+            "rigorous_tall",
+            "X-independent",
+            ratio,
+            "<= 3",
+        )
 
 
 def threads(seed: int) -> Iterator[Row]:
     work = make("wide", seed)
     one, two = (
-        lambda jobs=jobs: ll.cvlasso(work.X, work.y, foldvar=work.folds, n_jobs=jobs, **lassolit_options(work))
+        lambda jobs=jobs: ll.cvlasso(
+            work.X, work.y, foldvar=work.folds, n_jobs=jobs, **lassolit_options(work)
+        )
         for jobs in (1, 2)
     )
     if not one().table.equals(two().table):
@@ -106,12 +138,19 @@ def threads(seed: int) -> Iterator[Row]:
 
 
 def scaling(seed: int) -> Iterator[Row]:
-    for name, target, larger in (("tall", "<= 0.25", {"n": 1_000_000}), ("wide", "<= 2", {"p": 200_000})):
+    for name, target, larger in (
+        ("tall", "<= 0.25", {"n": 1_000_000}),
+        ("wide", "<= 2", {"p": 200_000}),
+    ):
         work, large = make(name, seed), make(name, seed, **larger)
         peak = peak_bytes(_path(work))
         yield _row("peak extra memory, path", name, "X", peak / work.X.nbytes, target)
         yield _row(
-            "peak extra memory, CV", name, "X", peak_bytes(lambda w=work: lassolit_cv(w)) / work.X.nbytes, target
+            "peak extra memory, CV",
+            name,
+            "X",
+            peak_bytes(lambda w=work: lassolit_cv(w)) / work.X.nbytes,
+            target,
         )
         what = f"ten times the {'rows' if name == 'tall' else 'columns'}"
         yield _row(f"{what}, time", name, "path", _ratio(_path(large), _path(work)), "<= 12")
@@ -131,7 +170,13 @@ def sliders(seed: int) -> Iterator[Row]:
             lambda p=picture: (p.figure.canvas.draw(), p.redraw()),
             lambda s=slider, v=steps: setattr(s, "value", next(v)),
         )
-        yield _row(f"full draw of the {name} explorer", "housing", "slider step, with its fit", ratio, ">= 3")
+        yield _row(
+            f"full draw of the {name} explorer",
+            "housing",
+            "slider step, with its fit",
+            ratio,
+            ">= 3",
+        )
 
 
 FEATURES = (paths, tall_data, rigorous, threads, scaling, sliders)

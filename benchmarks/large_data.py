@@ -36,13 +36,21 @@ def _peak_bytes() -> int:
 
 def _measure(folder: Path, call: Callable[[Any], Any]) -> dict[str, Any]:
     """On fresh workers, so that their peak memory is this call's."""
-    settings = {"threads_per_worker": 1, "memory_limit": WORKER_BYTES, "host": "127.0.0.1", "dashboard_address": None}
+    settings = {
+        "threads_per_worker": 1,
+        "memory_limit": WORKER_BYTES,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(n_workers=WORKERS, **settings) as cluster, Client(cluster) as client:
         frame = dd.read_parquet(folder, blocksize=None, split_row_groups=False)
         call(frame.partitions[:4])  # loads the libraries in the workers
         started = time.perf_counter()
         fit = call(frame)
-        row = {"seconds": time.perf_counter() - started, "worker_peak_mb": max(client.run(_peak_bytes).values()) / 1e6}
+        row = {
+            "seconds": time.perf_counter() - started,
+            "worker_peak_mb": max(client.run(_peak_bytes).values()) / 1e6,
+        }
     if isinstance(fit, ll.Fit):
         row["largest_error"] = np.abs(fit.coef_ols - (np.arange(P) < 20)).max()
     return row
@@ -57,7 +65,9 @@ def main() -> None:
     }
     with tempfile.TemporaryDirectory() as folder:
         size = _write(Path(folder))
-        table = pd.DataFrame([{"call": name, **_measure(Path(folder), call)} for name, call in calls.items()])
+        table = pd.DataFrame(
+            [{"call": name, **_measure(Path(folder), call)} for name, call in calls.items()]
+        )
     table.insert(2, "times_reading", table["seconds"] / table["seconds"][0])
     table = table.assign(data_mb=size / 1e6, worker_limit_mb=WORKER_BYTES / 1e6)
     print(table.to_string(index=False, float_format="{:.4g}".format))

@@ -41,11 +41,19 @@ class Accuracy:
         residuals -= residuals.mean(axis=0)
         scores = (work.X.T @ residuals).T / n
         gradients = scores - l2[:, None] * coefs
-        misses = np.where(coefs != 0, np.abs(gradients - l1[:, None] * np.sign(coefs)), np.abs(gradients) - l1[:, None])
+        misses = np.where(
+            coefs != 0,
+            np.abs(gradients - l1[:, None] * np.sign(coefs)),
+            np.abs(gradients) - l1[:, None],
+        )
         # Ridge has no threshold to measure against, so its unit is the largest score at b = 0.
-        self.kkt = float((misses.max(axis=1) / (l1 if work.alpha else np.abs(work.X.T @ y).max() / n)).max())
+        self.kkt = float(
+            (misses.max(axis=1) / (l1 if work.alpha else np.abs(work.X.T @ y).max() / n)).max()
+        )
         squares = (residuals**2).mean(axis=0)
-        self.objective = squares / 2 + l1 * np.abs(coefs).sum(axis=1) + l2 * (coefs**2).sum(axis=1) / 2
+        self.objective = (
+            squares / 2 + l1 * np.abs(coefs).sum(axis=1) + l2 * (coefs**2).sum(axis=1) / 2
+        )
         # By duality any residual gives a lower bound on the minimum; the lasso's must first be made feasible.
         shrink = np.minimum(1, l1 / np.abs(scores).max(axis=1)) if work.alpha == 1 else 1
         self.bound = shrink * (y @ residuals) / n - shrink**2 * squares / 2

@@ -38,23 +38,37 @@ RACES = [
         for name in ("paper100", "paper220")
     ),
     Race("X-dependent rlasso", "rigorous", "rigorous_small", 100, ("hdmpy",)),
-    *(Race("path", "path", name, None, QUICKEST) for name in workloads.DESIGNS if name[0].isdigit()),
+    *(
+        Race("path", "path", name, None, QUICKEST)
+        for name in workloads.DESIGNS
+        if name[0].isdigit()
+    ),
 ]
 
 
 def _time(solver: str, task: str, folder: Path, cap: float) -> tuple[float, np.ndarray] | str:
     """The seconds and the answer, or why there are none."""
     python = ROOT / ".venv-adelie" / "bin" / "python" if solver == "adelie" else sys.executable
-    program = ["Rscript", "benchmarks/worker.R"] if solver == "glmnet" else [python, "-m", "benchmarks.worker"]
+    program = (
+        ["Rscript", "benchmarks/worker.R"]
+        if solver == "glmnet"
+        else [python, "-m", "benchmarks.worker"]
+    )
     try:
-        done = subprocess.run([*program, solver, task, folder], cwd=ROOT, timeout=cap, capture_output=True, text=True)
+        done = subprocess.run(
+            [*program, solver, task, folder], cwd=ROOT, timeout=cap, capture_output=True, text=True
+        )
     except FileNotFoundError:
         return "missing"
     except subprocess.TimeoutExpired:
         return f"over the cap of {cap:g} s"
     if done.returncode:
         absent = "ModuleNotFoundError" in done.stderr or "no package called" in done.stderr
-        return "missing" if absent else "failed: " + (done.stderr.strip().splitlines() or ["crashed"])[-1][:80]
+        return (
+            "missing"
+            if absent
+            else "failed: " + (done.stderr.strip().splitlines() or ["crashed"])[-1][:80]
+        )
     return float(np.fromfile(folder / "seconds")[0]), np.fromfile(folder / "answer")
 
 
@@ -84,7 +98,9 @@ def run_race(race: Race, seed: int, cap: float) -> Iterator[dict[str, Any]]:
             if len(result[1]) == p * len(work.lambdas):
                 accuracy[solver] = Accuracy(solved, result[1].reshape(-1, p))
             else:
-                found[solver] = f"stopped after {len(result[1]) // p} penalties, in {1000 * result[0]:.3g} ms"
+                found[solver] = (
+                    f"stopped after {len(result[1]) // p} penalties, in {1000 * result[0]:.3g} ms"
+                )
     bound = np.max([each.bound for each in accuracy.values()], axis=0) if accuracy else None
     for solver, result in found.items():
         row = {"work": race.label, "workload": race.workload, "floor": race.floor, "solver": solver}
@@ -93,4 +109,8 @@ def run_race(race: Race, seed: int, cap: float) -> Iterator[dict[str, Any]]:
         elif race.task == "rigorous":
             yield row | {"ms": 1000 * result[0], "note": f"lambda0 = {result[1][0]:.1f}"}
         else:
-            yield row | {"ms": 1000 * result[0], "kkt": accuracy[solver].kkt, "excess": accuracy[solver].excess(bound)}
+            yield row | {
+                "ms": 1000 * result[0],
+                "kkt": accuracy[solver].kkt,
+                "excess": accuracy[solver].excess(bound),
+            }

@@ -42,7 +42,9 @@ def _centring(work: Workload) -> dict[str, np.ndarray]:
 def sklearn_path(work: Workload) -> Coefs:
     from sklearn.linear_model import lasso_path
 
-    coefs = lasso_path(work.X, work.y - work.y.mean(), alphas=work.lambdas, copy_X=False, **_centring(work))[1]
+    coefs = lasso_path(
+        work.X, work.y - work.y.mean(), alphas=work.lambdas, copy_X=False, **_centring(work)
+    )[1]
     return lambda: coefs.T
 
 
@@ -51,7 +53,12 @@ def lars_path(work: Workload) -> Coefs:
 
     if sparse.issparse(work.X):
         raise NotImplementedError("takes no sparse X")
-    settings = {"method": "lasso", "Gram": "auto", "alpha_min": work.lambdas[-1], "max_iter": 100_000}
+    settings = {
+        "method": "lasso",
+        "Gram": "auto",
+        "alpha_min": work.lambdas[-1],
+        "max_iter": 100_000,
+    }
     knots, _, coefs = lars_path(work.X, work.y - work.y.mean(), **settings)
     place = np.interp(-work.lambdas, -knots, np.arange(len(knots)))
     below = np.minimum(place.astype(int), len(knots) - 2)
@@ -62,7 +69,9 @@ def lars_path(work: Workload) -> Coefs:
 def celer_path(work: Workload) -> Coefs:
     from celer import celer_path
 
-    coefs = celer_path(work.X, work.y - work.y.mean(), "lasso", alphas=work.lambdas, **_centring(work))[1]
+    coefs = celer_path(
+        work.X, work.y - work.y.mean(), "lasso", alphas=work.lambdas, **_centring(work)
+    )[1]
     return lambda: coefs.T
 
 
@@ -78,7 +87,9 @@ def adelie_path(work: Workload) -> Coefs:
     import adelie
 
     X = adelie.matrix.sparse(work.X) if sparse.issparse(work.X) else work.X
-    state = adelie.grpnet(X, adelie.glm.gaussian(work.y), lmda_path=work.lambdas, early_exit=False, progress_bar=False)
+    state = adelie.grpnet(
+        X, adelie.glm.gaussian(work.y), lmda_path=work.lambdas, early_exit=False, progress_bar=False
+    )
     return lambda: state.betas.toarray()
 
 

@@ -16,14 +16,19 @@ from benchmarks.workloads import Workload
 
 def save(work: Workload, folder: Path) -> None:
     """Plain files of doubles, which R and any version of NumPy can read."""
-    X, parts = work.X, {"y": work.y, "lambdas": work.lambdas, "folds": work.folds, "alpha": work.alpha}
+    X, parts = (
+        work.X,
+        {"y": work.y, "lambdas": work.lambdas, "folds": work.folds, "alpha": work.alpha},
+    )
     parts |= {"x": X.data, "i": X.indices, "p": X.indptr} if sparse.issparse(X) else {"x": X.T}
     for name, values in parts.items():
         np.asarray(values, dtype=float).tofile(folder / name)
 
 
 def load(folder: Path) -> Workload:
-    x, y, lambdas, folds, alpha = (np.fromfile(folder / name) for name in ("x", "y", "lambdas", "folds", "alpha"))
+    x, y, lambdas, folds, alpha = (
+        np.fromfile(folder / name) for name in ("x", "y", "lambdas", "folds", "alpha")
+    )
     if (folder / "i").exists():
         rows, starts = (np.fromfile(folder / name).astype(np.int32) for name in "ip")
         X = sparse.csc_matrix((x, rows, starts), (len(y), len(starts) - 1))
@@ -33,7 +38,9 @@ def load(folder: Path) -> Workload:
 
 
 def main(solver: str, task: str, folder: Path) -> None:
-    warnings.simplefilter("ignore")  # peers warn that they have not converged, which the accuracy columns show
+    warnings.simplefilter(
+        "ignore"
+    )  # peers warn that they have not converged, which the accuracy columns show
     work, path = load(folder), solvers.PATHS.get(solver)
     calls = {"path": path, "cv": solvers.OWN_CV.get(solver, partial(solvers.looped_cv, path))}
     call = partial(solvers.RIGOROUS[solver] if task == "rigorous" else calls[task], work)
@@ -43,7 +50,9 @@ def main(solver: str, task: str, folder: Path) -> None:
     result = call()
     first = time.perf_counter() - started
     np.array([first if first > 2 else min(first, *best_times(call))]).tofile(folder / "seconds")
-    answer = result if task == "rigorous" else (result if task == "path" else path(work.training(0)))()
+    answer = (
+        result if task == "rigorous" else (result if task == "path" else path(work.training(0)))()
+    )
     np.asarray(answer, dtype=float).tofile(folder / "answer")
 
 

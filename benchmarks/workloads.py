@@ -50,7 +50,9 @@ class Workload:
     def mixed(self, alpha: float) -> "Workload":
         """The elastic net on glmnet's grid for it. The outcome is standardised, as glmnet's L2 term assumes."""
         scale = self.y.std()
-        return replace(self, y=self.y / scale, lambdas=self.lambdas / scale / max(alpha, 1e-3), alpha=alpha)
+        return replace(
+            self, y=self.y / scale, lambdas=self.lambdas / scale / max(alpha, 1e-3), alpha=alpha
+        )
 
 
 def _predictors(design: Design, rng: np.random.Generator) -> Any:
@@ -74,6 +76,10 @@ def _predictors(design: Design, rng: np.random.Generator) -> Any:
 def make(name: str, seed: int = 0, **changes: int) -> Workload:
     design, rng = DESIGNS[name]._replace(**changes), np.random.default_rng(seed)
     X = _predictors(design, rng)
-    y = 1 + X[:, : design.signals] @ np.ones(design.signals) + design.sigma * rng.standard_normal(design.n)
+    y = (
+        1
+        + X[:, : design.signals] @ np.ones(design.signals)
+        + design.sigma * rng.standard_normal(design.n)
+    )
     top = np.abs(X.T @ (y - y.mean())).max() / design.n
     return Workload(X, y, top * np.geomspace(1, design.depth, 100), rng.permutation(design.n) % 10)

@@ -31,7 +31,11 @@ def is_sparse(matrix: object) -> bool:
 def compressed(matrix: Any) -> Compressed:
     """A dense or CSC matrix as the kernels read it."""
     if is_sparse(matrix):
-        return matrix.data, matrix.indices.astype(np.int32, copy=False), matrix.indptr.astype(np.intp, copy=False)
+        return (
+            matrix.data,
+            matrix.indices.astype(np.int32, copy=False),
+            matrix.indptr.astype(np.intp, copy=False),
+        )
     return matrix.ravel(order="F"), None, len(matrix) * np.arange(matrix.shape[1] + 1)
 
 # %% ../nbs/arrays.ipynb #a39382a9

@@ -27,7 +27,9 @@ from .errors import LassolitWarning
 # %% ../nbs/calls.ipynb #0018e85c
 _T = TypeVar("_T")
 _QUIET_SECONDS = 2.0
-_current: contextvars.ContextVar["Call | None"] = contextvars.ContextVar("lassolit_call", default=None)
+_current: contextvars.ContextVar["Call | None"] = contextvars.ContextVar(
+    "lassolit_call", default=None
+)
 
 
 def _emit(message: str) -> None:
@@ -64,7 +66,9 @@ class _NumPyPool:
     def release(self) -> None:
         with self._lock:
             self._holders -= 1
-            for library, count in zip(self._libraries, self._before, strict=True) if not self._holders else ():
+            for library, count in (
+                zip(self._libraries, self._before, strict=True) if not self._holders else ()
+            ):
                 library.set_num_threads(count)
 
 
@@ -110,7 +114,9 @@ class Call:
                 return
             description = f"{self.name}: {self.label}"
             if self._bar is None:
-                self._bar = tqdm(desc=description, total=self.total, initial=self.done, leave=False, miniters=0)
+                self._bar = tqdm(
+                    desc=description, total=self.total, initial=self.done, leave=False, miniters=0
+                )
             if self.done < self._bar.n or self.total != self._bar.total:
                 self._bar.set_description(description, refresh=False)
                 self._bar.initial = 0  # reset keeps it, and the rate would be negative

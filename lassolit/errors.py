@@ -28,7 +28,9 @@ class LassolitWarning(UserWarning):
 def listed(items: Iterable[object], most: int = 8) -> str:
     """The items, separated by commas, with a count of those past `most`."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+    return ", ".join(words[:most]) + (
+        f" and {len(words) - most:,} more" if len(words) > most else ""
+    )
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

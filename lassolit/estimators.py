@@ -47,14 +47,33 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         raise NotImplementedError
 
     def _fit(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Self:
-        X, y = validate_data(self, X, y, accept_sparse=_SPARSE, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
-        weights = None if sample_weight is None else _check_sample_weight(sample_weight, X, dtype=np.float64)
+        X, y = validate_data(
+            self,
+            X,
+            y,
+            accept_sparse=_SPARSE,
+            dtype=np.float64,
+            y_numeric=True,
+            ensure_min_samples=2,
+        )
+        weights = (
+            None
+            if sample_weight is None
+            else _check_sample_weight(sample_weight, X, dtype=np.float64)
+        )
         if groups is not None and pd.isna(np.asarray(groups)).any():
             raise InputError("groups has a missing value. Drop those rows, or give them a label.")
         if hasattr(self, "feature_names_in_") and not is_sparse(X):
             X = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
-        options = {"weights": weights, "noconstant": not self.fit_intercept, "sqrt": self.sqrt, "ols": self.post_ols}
-        self.result_, fit = self._solve(X, y, None if groups is None else np.asarray(groups), **options)
+        options = {
+            "weights": weights,
+            "noconstant": not self.fit_intercept,
+            "sqrt": self.sqrt,
+            "ols": self.post_ols,
+        }
+        self.result_, fit = self._solve(
+            X, y, None if groups is None else np.asarray(groups), **options
+        )
         self.coef_ = (fit.coef_ols if self.post_ols else fit.coef).to_numpy(copy=True)
         self.intercept_, self.lam_ = fit.intercept_ols if self.post_ols else fit.intercept, fit.lam
         return self
@@ -88,7 +107,12 @@ class ICLasso(_Regressor):
         post_ols: bool = False,
         fit_intercept: bool = True,
     ) -> None:
-        self.criterion, self.l1_ratio, self.sqrt, self.adaptive = criterion, l1_ratio, sqrt, adaptive
+        self.criterion, self.l1_ratio, self.sqrt, self.adaptive = (
+            criterion,
+            l1_ratio,
+            sqrt,
+            adaptive,
+        )
         self.post_ols, self.fit_intercept = post_ols, fit_intercept
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
@@ -121,7 +145,13 @@ class CVLasso(_Regressor):
         random_state: Any = None,
         n_jobs: int | None = None,
     ) -> None:
-        self.cv, self.rule, self.l1_ratio, self.sqrt, self.adaptive = cv, rule, l1_ratio, sqrt, adaptive
+        self.cv, self.rule, self.l1_ratio, self.sqrt, self.adaptive = (
+            cv,
+            rule,
+            l1_ratio,
+            sqrt,
+            adaptive,
+        )
         self.post_ols, self.fit_intercept, self.random_state, self.n_jobs = (
             post_ols,
             fit_intercept,
@@ -136,9 +166,17 @@ class CVLasso(_Regressor):
 
     def _solve(self, X: Any, y: Floats, groups: Any, **options: Any) -> tuple[Any, Fit]:
         random = self.cv is None or isinstance(self.cv, int | np.integer)
-        options |= {"nfolds": self.cv, "seed": _seed(self.random_state)} if random else {"splits": self.cv}
+        options |= (
+            {"nfolds": self.cv, "seed": _seed(self.random_state)} if random else {"splits": self.cv}
+        )
         result = cvlasso(
-            X, y, alpha=self.l1_ratio, adaptive=self.adaptive, cluster=groups, n_jobs=self.n_jobs or 1, **options
+            X,
+            y,
+            alpha=self.l1_ratio,
+            adaptive=self.adaptive,
+            cluster=groups,
+            n_jobs=self.n_jobs or 1,
+            **options,
         )
         return result, result.select(self.rule)
 
@@ -161,7 +199,13 @@ class RigorousLasso(_Regressor):
         fit_intercept: bool = True,
         random_state: Any = None,
     ) -> None:
-        self.robust, self.sqrt, self.c, self.gamma, self.xdependent = robust, sqrt, c, gamma, xdependent
+        self.robust, self.sqrt, self.c, self.gamma, self.xdependent = (
+            robust,
+            sqrt,
+            c,
+            gamma,
+            xdependent,
+        )
         self.post_ols, self.fit_intercept, self.random_state = post_ols, fit_intercept, random_state
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
@@ -170,5 +214,7 @@ class RigorousLasso(_Regressor):
 
     def _solve(self, X: Any, y: Floats, groups: Any, **options: Any) -> tuple[Any, Fit]:
         options |= {"xdependent": True, "seed": _seed(self.random_state)} if self.xdependent else {}
-        fit = rlasso(X, y, robust=self.robust, c=self.c, gamma=self.gamma, cluster=groups, **options)
+        fit = rlasso(
+            X, y, robust=self.robust, c=self.c, gamma=self.gamma, cluster=groups, **options
+        )
         return fit, fit

@@ -52,14 +52,18 @@ def _drawn(draw: _Draw, rng: np.random.Generator) -> tuple[Floats, Floats, Float
     try:
         X, y, beta = (np.asarray(part, dtype=float) for part in sample)
     except (TypeError, ValueError):
-        raise InputError("draw must return three arrays of numbers: X, y and the true coefficients.") from None
+        raise InputError(
+            "draw must return three arrays of numbers: X, y and the true coefficients."
+        ) from None
     if X.shape != (y.size, beta.size) or y.ndim != 1 or beta.ndim != 1 or len(y) < 10:
         raise InputError(
             f"draw must return X, y and coefficients of shapes (m, p), (m,) and (p,), with m of 10 or more; "
             f"got {X.shape}, {y.shape} and {beta.shape}."
         )
     if not all(np.isfinite(part).all() for part in (X, y, beta)):
-        raise InputError("draw returned a missing or infinite value. A simulated sample must be complete.")
+        raise InputError(
+            "draw returned a missing or infinite value. A simulated sample must be complete."
+        )
     return X, y, beta
 
 # %% ../nbs/simulate.ipynb #25835ccb
@@ -77,12 +81,16 @@ def _stepwise(X: Floats, y: Floats) -> Ints:
     centred /= np.linalg.norm(centred, axis=0) + 1e-300
     values, vectors = np.linalg.eigh(centred.T @ centred)
     if values[0] < 1e-12:
-        raise InputError("Stepwise regression needs columns that are not collinear. Leave it out of methods.")
+        raise InputError(
+            "Stepwise regression needs columns that are not collinear. Leave it out of methods."
+        )
     inverse = vectors / values @ vectors.T
     coef = inverse @ (centred.T @ y)
     rss = float(np.sum((y - y.mean() - centred @ coef) ** 2))
     while kept.any():
-        costs = np.where(kept, coef**2 / np.where(kept, inverse.diagonal(), 1), np.inf)  # the rise in RSS: t^2 sigma^2
+        costs = np.where(
+            kept, coef**2 / np.where(kept, inverse.diagonal(), 1), np.inf
+        )  # the rise in RSS: t^2 sigma^2
         j, df = int(np.argmin(costs)), len(y) - int(kept.sum()) - 1
         if costs[j] > stdtrit(df, 0.95) ** 2 * rss / df:
             break
@@ -110,11 +118,18 @@ def _metrics(line: _Line, X: Floats, y: Floats, beta: Floats) -> list[float]:
     ]
 
 # %% ../nbs/simulate.ipynb #f4d7b1e8
-_RIGOROUS = {"rlasso": (False, False), "rlasso_xdep": (False, True), "sqrt": (True, False), "sqrt_xdep": (True, True)}
+_RIGOROUS = {
+    "rlasso": (False, False),
+    "rlasso_xdep": (False, True),
+    "sqrt": (True, False),
+    "sqrt_xdep": (True, True),
+}
 _METHODS = (*CRITERIA, "cv", *_RIGOROUS, "stepwise", "oracle")
 
 
-def _fits(methods: Sequence[str], X: Floats, y: Floats, beta: Floats, seed: int) -> Iterator[_Line | Fit]:
+def _fits(
+    methods: Sequence[str], X: Floats, y: Floats, beta: Floats, seed: int
+) -> Iterator[_Line | Fit]:
     path = lasso2(X, y, nodevcrit=True, progress=False) if CRITERIA.keys() & set(methods) else None
     for method in methods:
         if isinstance(path, Path) and method in CRITERIA:
@@ -122,7 +137,14 @@ def _fits(methods: Sequence[str], X: Floats, y: Floats, beta: Floats, seed: int)
         elif method == "cv":
             yield cvlasso(X, y, nfolds=5, seed=seed, progress=False).select("lopt")
         elif method in _RIGOROUS:
-            yield rlasso(X, y, sqrt=_RIGOROUS[method][0], xdependent=_RIGOROUS[method][1], seed=seed, progress=False)
+            yield rlasso(
+                X,
+                y,
+                sqrt=_RIGOROUS[method][0],
+                xdependent=_RIGOROUS[method][1],
+                seed=seed,
+                progress=False,
+            )
         else:
             yield _ols(X, y, _stepwise(X, y) if method == "stepwise" else np.flatnonzero(beta))
 
@@ -136,47 +158,73 @@ class _Study:
     def replicate(self, numbers: range) -> Floats:
         """By replication, method, penalised or post-OLS, and metric."""
         found = np.full((len(numbers), len(self.methods), 2, len(_METRICS)), np.nan)
-        with threadpool_limits(1), Call("monte_carlo", progress=False) as call:  # one thread always rounds alike
+        with (
+            threadpool_limits(1),
+            Call("monte_carlo", progress=False) as call,
+        ):  # one thread always rounds alike
             for row, replication in zip(found, numbers, strict=True):
                 rng = np.random.default_rng([self.seed, replication])
                 X, y, beta = _drawn(self.draw, rng)
                 for cell, fit in zip(
                     row,
-                    _fits(self.methods, X[: len(y) // 2], y[: len(y) // 2], beta, int(rng.integers(2**31))),
+                    _fits(
+                        self.methods,
+                        X[: len(y) // 2],
+                        y[: len(y) // 2],
+                        beta,
+                        int(rng.integers(2**31)),
+                    ),
                     strict=True,
                 ):
                     cell[0] = _metrics(
-                        (fit.intercept, np.asarray(fit.coef)) if isinstance(fit, Fit) else fit, X, y, beta
+                        (fit.intercept, np.asarray(fit.coef)) if isinstance(fit, Fit) else fit,
+                        X,
+                        y,
+                        beta,
                     )
                     if isinstance(fit, Fit):
-                        cell[1, 3:] = _metrics((fit.intercept_ols, np.asarray(fit.coef_ols)), X, y, beta)[3:]
+                        cell[1, 3:] = _metrics(
+                            (fit.intercept_ols, np.asarray(fit.coef_ols)), X, y, beta
+                        )[3:]
             call.forget("grid")  # an optimum at the grid's end is part of the method under study
         return found
 
 # %% ../nbs/simulate.ipynb #4b45d37a
-def _run(study: _Study, reps: int, n_jobs: int | None, advance: Callable[[int], None]) -> pd.DataFrame:
+def _run(
+    study: _Study, reps: int, n_jobs: int | None, advance: Callable[[int], None]
+) -> pd.DataFrame:
     from joblib import Parallel, delayed
 
     batches = [range(start, min(start + 10, reps)) for start in range(0, reps, 10)]
     found = np.empty((reps, len(study.methods), 2, len(_METRICS)))
-    results = Parallel(n_jobs, return_as="generator")(delayed(study.replicate)(batch) for batch in batches)
+    results = Parallel(n_jobs, return_as="generator")(
+        delayed(study.replicate)(batch) for batch in batches
+    )
     for batch, result in zip(batches, results, strict=True):
         found[batch.start : batch.stop] = result
         advance(len(batch))
     means = found.mean(axis=0)
-    errors = found.std(axis=0, ddof=1) / math.sqrt(reps) if reps > 1 else np.full_like(means, np.nan)
+    errors = (
+        found.std(axis=0, ddof=1) / math.sqrt(reps) if reps > 1 else np.full_like(means, np.nan)
+    )
     rows = [
         (method, metric, *means[i, :, j], *errors[i, :, j])
         for j, metric in enumerate(_METRICS)
         for i, method in enumerate(study.methods)
         if method != "oracle" or j >= 3
     ]
-    return pd.DataFrame(rows, columns=["method", "metric", "value", "post_ols", "se", "post_ols_se"])
+    return pd.DataFrame(
+        rows, columns=["method", "metric", "value", "post_ols", "se", "post_ols_se"]
+    )
 
 
 def _coefficients(design: str, p: int, given: Any) -> Floats:
     first = np.ones(min(p, 20)) if design == "positive" else (-1.0) ** np.arange(1, min(p, 20) + 1)
-    first = first if given is None else np.atleast_1d(np.asarray(each(number(-math.inf))("coefficients", given)))
+    first = (
+        first
+        if given is None
+        else np.atleast_1d(np.asarray(each(number(-math.inf))("coefficients", given)))
+    )
     if len(first) > p:
         raise InputError(f"coefficients has {len(first)} values, but p is {p}. Raise p.")
     return np.append(first, np.zeros(p - len(first)))
@@ -222,13 +270,20 @@ def monte_carlo(
       and "oracle"; by default all that are feasible.
     - `n_jobs`: joblib's number of processes. A `seed` gives the same table for any number, on any back end.
     """
-    design, reps = choice("positive", "alternating")("design", design), integer(1, 10**7)("reps", reps)
+    design, reps = (
+        choice("positive", "alternating")("design", design),
+        integer(1, 10**7)("reps", reps),
+    )
     n, p, rho = integer(5)("n", n), integer(1)("p", p), number(-1, 1, strict=True)("rho", rho)
     sigmas = np.atleast_1d(np.asarray(each(number(0, strict=True))("sigma", sigma))).tolist()
-    require_memory(6.0 * n * p + 300.0 * reps, f"{reps:,} samples of {2 * n:,} by {p:,}", "Lower n, p or reps.")
+    require_memory(
+        6.0 * n * p + 300.0 * reps, f"{reps:,} samples of {2 * n:,} by {p:,}", "Lower n, p or reps."
+    )
     if draw is None:
         beta = _coefficients(design, p, coefficients)
-        draws: dict[float, _Draw] = {level: functools.partial(_autoregressive, n, beta, rho, level) for level in sigmas}
+        draws: dict[float, _Draw] = {
+            level: functools.partial(_autoregressive, n, beta, rho, level) for level in sigmas
+        }
     elif (
         not callable(draw)
         or (design, p, sigmas, n, rho) != ("positive", 100, [1], 200, 0.9)
@@ -240,10 +295,14 @@ def monte_carlo(
     else:
         draws, (rows, p) = {math.nan: draw}, _drawn(draw, np.random.default_rng([seed, 0]))[0].shape
         n = rows // 2
-    label, chosen = design if draw is None and coefficients is None else "custom", _methods(methods, n, p)
+    label, chosen = (
+        design if draw is None and coefficients is None else "custom",
+        _methods(methods, n, p),
+    )
     with stage("replications", reps * len(draws)) as advance:
         tables = [
-            _run(_Study(own, chosen, seed), reps, n_jobs, advance).assign(sigma=level) for level, own in draws.items()
+            _run(_Study(own, chosen, seed), reps, n_jobs, advance).assign(sigma=level)
+            for level, own in draws.items()
         ]
     table = pd.concat(tables, ignore_index=True).assign(design=label, p=p)
     return table[["design", "p", "sigma", *tables[0].columns[:-1]]]

@@ -54,9 +54,13 @@ def _fit_all(
     fe: Sequence[str],
 ) -> dict[str, tuple[Fit, str] | InputError]:
     if outcome in (*controls, *fe):
-        raise InputError(f"{outcome!r} is the outcome, so it cannot be a control or a fixed effect. Unselect it.")
+        raise InputError(
+            f"{outcome!r} is the outcome, so it cannot be a control or a fixed effect. Unselect it."
+        )
     if not (penalised := [name for name in predictors if name not in (outcome, *controls, *fe)]):
-        raise InputError("Choose at least one predictor that is not the outcome, a control or a fixed effect.")
+        raise InputError(
+            "Choose at least one predictor that is not the outcome, a control or a fixed effect."
+        )
     formula = f"{_quoted(outcome)} ~ {' + '.join(map(_quoted, [*penalised, *controls]))}"
     shared = _ESTIMATORS[estimator] | {
         name: list(value) for name, value in (("partial", controls), ("fe", fe)) if value
@@ -70,7 +74,11 @@ def _fit_all(
                     f"Rigorous penalties exist for the lasso and the square-root lasso, not for {estimator.lower()}."
                 )
             results[call] = results.get(call) or command(formula, data, **shared, **own)
-            fits[label] = (results[call].select(rule), f"{call}.select({rule!r})") if rule else (results[call], call)
+            fits[label] = (
+                (results[call].select(rule), f"{call}.select({rule!r})")
+                if rule
+                else (results[call], call)
+            )
         except InputError as error:
             fits[label] = error
     return fits
@@ -85,7 +93,9 @@ def _chosen(
     for label, found in fits.items():
         if isinstance(found, InputError) and _APPROACHES[label][0] is not rlasso:
             warn("workbench", f"{label} is left out: {found}")
-    return *chosen, compare({label: found[0] for label, found in fits.items() if isinstance(found, tuple)})
+    return *chosen, compare(
+        {label: found[0] for label, found in fits.items() if isinstance(found, tuple)}
+    )
 
 # %% ../nbs/workbench.ipynb #b9a2f11e
 def explore(data: Any) -> "Workbench":
@@ -99,9 +109,20 @@ def explore(data: Any) -> "Workbench":
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore needs a table in memory; got {type(data).__name__}.")
     types = {str(name): dtype for name, dtype in data.dtypes.items() if "`" not in str(name)}
-    if len(numeric := [name for name, dtype in types.items() if dtype.kind in "biuf"]) < 1 or len(types) < 2:
-        raise InputError("explore needs at least two columns, one of them numeric. Check how the file was read.")
+    if (
+        len(numeric := [name for name, dtype in types.items() if dtype.kind in "biuf"]) < 1
+        or len(types) < 2
+    ):
+        raise InputError(
+            "explore needs at least two columns, one of them numeric. Check how the file was read."
+        )
     fit_all = functools.lru_cache(maxsize=1)(
         functools.partial(_fit_all, data.copy())
     )  # a change of approach refits nothing
-    return Workbench(list(types), numeric, list(_ESTIMATORS), list(_APPROACHES), functools.partial(_chosen, fit_all))
+    return Workbench(
+        list(types),
+        numeric,
+        list(_ESTIMATORS),
+        list(_APPROACHES),
+        functools.partial(_chosen, fit_all),
+    )

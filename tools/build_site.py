@@ -18,8 +18,12 @@ def trim(page: Path) -> None:
     It puts a signature above each definition, whose source is on show anyway; and it spells out the default page
     name, in a key that smalldocs lacks.
     """
-    notebook = json.loads(re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8")))
-    notebook["cells"] = [cell for cell in notebook["cells"] if "show_doc(" not in "".join(cell["source"])]
+    notebook = json.loads(
+        re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8"))
+    )
+    notebook["cells"] = [
+        cell for cell in notebook["cells"] if "show_doc(" not in "".join(cell["source"])
+    ]
     page.write_text(json.dumps(notebook), encoding="utf-8")
 
 

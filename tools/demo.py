@@ -10,4 +10,6 @@ print("1. Information criteria", path, path.select("ebic"), sep="\n\n", end="\n\
 cv = ll.cvlasso("medv ~ .", housing, seed=123)
 print("2. Cross-validation", cv, cv.select("lopt"), sep="\n\n", end="\n\n\n")
 
-print("3. Rigorous penalisation", ll.rlasso("medv ~ .", housing, supscore=True, seed=123), sep="\n\n")
+print(
+    "3. Rigorous penalisation", ll.rlasso("medv ~ .", housing, supscore=True, seed=123), sep="\n\n"
+)

@@ -38,12 +38,16 @@ def main() -> None:
     table = pd.concat(ll.simulate.monte_carlo(design, p=p, **settings) for design, p in TABLES)
     table = table.merge(published, on=KEYS, how="left")
     table["z"] = distances(table, "value", "se", "published", arguments.reps)
-    table["post_ols_z"] = distances(table, "post_ols", "post_ols_se", "published_post_ols", arguments.reps)
+    table["post_ols_z"] = distances(
+        table, "post_ols", "post_ols_se", "published_post_ols", arguments.reps
+    )
     table.round(4).to_csv(arguments.output, index=False)
 
     z = table[["z", "post_ols_z"]].abs()
     print(table[(z > 4).any(axis=1)].round(3).to_string(index=False))
-    print(f"{(z <= 4).sum().sum():,} of {z.count().sum():,} published cells are within 4 standard errors.")
+    print(
+        f"{(z <= 4).sum().sum():,} of {z.count().sum():,} published cells are within 4 standard errors."
+    )
     print(f"{(time.monotonic() - started) / 60:.1f} minutes; results in {arguments.output.name}.")
 
 

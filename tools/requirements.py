@@ -21,7 +21,12 @@ def needs(extra: str) -> Iterator[str]:
             yield requirement
 
 
-found = [requirement for extra in sys.argv[1:] if extra != "--lowest" for requirement in needs(extra)]
+found = [
+    requirement for extra in sys.argv[1:] if extra != "--lowest" for requirement in needs(extra)
+]
 if "--lowest" in sys.argv:
-    found = [requirement.replace(">=", "==") for requirement in settings["package"]["requirements"].split() + found]
+    found = [
+        requirement.replace(">=", "==")
+        for requirement in settings["package"]["requirements"].split() + found
+    ]
 print(*found, sep="\n")

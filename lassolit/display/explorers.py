@@ -32,16 +32,23 @@ class PathExplorer(Explorer):
         model: Callable[[int], tuple[Any, str]],
     ) -> None:
         self._rows, self._choices, self._model = table.to_dict("index"), choices, model
-        self._names, self._steps = coefs.columns, np.diff((coefs.to_numpy() != 0).astype(np.int8), axis=0, prepend=0)
+        self._names, self._steps = (
+            coefs.columns,
+            np.diff((coefs.to_numpy() != 0).astype(np.int8), axis=0, prepend=0),
+        )
         picture = Picture(2)
         left, right = picture.clear()
         plot_path(coefs, table, "lnlambda", True, left, falling=True)
         right.invert_xaxis()
         plot_criteria(table, choices, right)
-        self._cursors = [ax.axvline(np.log(table["lam"].iloc[0]), color=INK, linewidth=1) for ax in (left, right)]
+        self._cursors = [
+            ax.axvline(np.log(table["lam"].iloc[0]), color=INK, linewidth=1) for ax in (left, right)
+        ]
         picture.freeze(self._cursors)
         slider = grid_slider(len(table), choices.get("EBIC", 1))
-        buttons = [jump_button(label, slider, partial(choices.__getitem__, label)) for label in choices]
+        buttons = [
+            jump_button(label, slider, partial(choices.__getitem__, label)) for label in choices
+        ]
         super().__init__(picture, {"id": slider}, [[slider, *buttons]])
 
     def _update(self) -> tuple[Any, str, str]:
@@ -51,10 +58,12 @@ class PathExplorer(Explorer):
             cursor.set_xdata([np.log(row["lam"])] * 2)
         shown = {"lambda": f"{row['lam']:.6g}", "selected": str(row["s"])}
         shown |= {
-            label: f"{row[label.lower()]:.2f}" + " (min)" * (best == number) for label, best in self._choices.items()
+            label: f"{row[label.lower()]:.2f}" + " (min)" * (best == number)
+            for label, best in self._choices.items()
         }
         changes = {
-            label: listed(self._names[steps == step]) or "none" for label, step in (("entered here", 1), ("left", -1))
+            label: listed(self._names[steps == step]) or "none"
+            for label, step in (("entered here", 1), ("left", -1))
         }
         return *self._model(number), facts(shown) + facts(changes)
 
@@ -72,22 +81,34 @@ class ValidationExplorer(Explorer):
     """Slide along the curve of any alpha. `model(alpha, id)` gives the fit there, and its code."""
 
     def __init__(
-        self, views: Mapping[float, ValidationView], alpha: float, model: Callable[[float, int], tuple[Any, str]]
+        self,
+        views: Mapping[float, ValidationView],
+        alpha: float,
+        model: Callable[[float, int], tuple[Any, str]],
     ) -> None:
         self._views, self._model = views, model
         self._drawn: tuple[float, int | str] | None = None
-        slider, narrow = grid_slider(len(views[alpha].table), views[alpha].rules["lopt"]), {"width": "200px"}
+        slider, narrow = (
+            grid_slider(len(views[alpha].table), views[alpha].rules["lopt"]),
+            {"width": "200px"},
+        )
         alphas = widgets.Dropdown(
             options=[(f"{a:g}", a) for a in views], value=alpha, description="Alpha", layout=narrow
         )
-        choices = [("none", "none"), ("all", "all"), *((str(k), k) for k in views[alpha].splits.columns)]
+        choices = [
+            ("none", "none"),
+            ("all", "all"),
+            *((str(k), k) for k in views[alpha].splits.columns),
+        ]
         splits = widgets.Dropdown(options=choices, description="Show split", layout=narrow)
         buttons = [
             jump_button(rule, slider, partial(lambda rule: views[alphas.value].rules[rule], rule))
             for rule in ("lopt", "lse")
         ]
         super().__init__(
-            Picture(), {"id": slider, "alpha": alphas, "split": splits}, [[slider, *buttons], [alphas, splits]]
+            Picture(),
+            {"id": slider, "alpha": alphas, "split": splits},
+            [[slider, *buttons], [alphas, splits]],
         )
 
     def _draw(self, alpha: float, split: int | str) -> None:
@@ -97,11 +118,20 @@ class ValidationExplorer(Explorer):
             lines = ax.plot(places, view.splits.to_numpy(), color=GREY, linewidth=0.6)
             lines[-1].set_label("single splits")
         if split not in ("none", "all"):
-            ax.plot(places, view.splits[split], color=INK, linewidth=1.2, linestyle="--", label=f"split {split}")
+            ax.plot(
+                places,
+                view.splits[split],
+                color=INK,
+                linewidth=1.2,
+                linestyle="--",
+                label=f"split {split}",
+            )
         ax.invert_xaxis()
         rules = {rule: float(view.table["lam"][row]) for rule, row in view.rules.items()}
         plot_validation({a: each.table for a, each in self._views.items()}, alpha, rules, ax)
-        (self._cursor,) = ax.plot(places[:1], view.table["mspe"].iloc[:1], "o", color=COLOURS[1], markersize=9)
+        (self._cursor,) = ax.plot(
+            places[:1], view.table["mspe"].iloc[:1], "o", color=COLOURS[1], markersize=9
+        )
         self._picture.freeze([self._cursor])
 
     def _update(self) -> tuple[Any, str, str]:
@@ -131,16 +161,28 @@ class RigorousExplorer(Explorer):
     """Vary a rigorous fit. `refit(errors, c=, gamma=, sqrt=)` gives the fit, its code, and scores and thresholds."""
 
     def __init__(
-        self, start: Mapping[str, Any], assumptions: Sequence[str], refit: Callable[..., tuple[Any, str, pd.DataFrame]]
+        self,
+        start: Mapping[str, Any],
+        assumptions: Sequence[str],
+        refit: Callable[..., tuple[Any, str, pd.DataFrame]],
     ) -> None:
         self._refit, self._limit, self._shown = refit, 0.0, list[Any]()
         # The browser snaps a slider to its steps, so they are laid out from the starting value.
         self._start, c, power = start, start["c"], np.log10(start["gamma"])
-        lowest_c, highest_power = c - 0.05 * max(np.floor(c / 0.05) - 2, 0), power + 0.1 * np.floor(-power / 0.1 - 1e-9)
+        lowest_c, highest_power = (
+            c - 0.05 * max(np.floor(c / 0.05) - 2, 0),
+            power + 0.1 * np.floor(-power / 0.1 - 1e-9),
+        )
         controls = {
-            "c": widgets.FloatSlider(c, min=min(round(lowest_c, 12), c), max=c + 2, step=0.05, description="c"),
+            "c": widgets.FloatSlider(
+                c, min=min(round(lowest_c, 12), c), max=c + 2, step=0.05, description="c"
+            ),
             "gamma": widgets.FloatLogSlider(
-                start["gamma"], min=power - 2.5, max=highest_power + 1e-12, step=0.1, description="gamma"
+                start["gamma"],
+                min=power - 2.5,
+                max=highest_power + 1e-12,
+                step=0.1,
+                description="gamma",
             ),
             "errors": widgets.Dropdown(options=assumptions, description="Errors"),
             "sqrt": widgets.Checkbox(start["sqrt"], description="Square-root lasso"),
@@ -151,17 +193,33 @@ class RigorousExplorer(Explorer):
     def _draw(self, ranked: pd.DataFrame) -> None:
         ax = prepare(self._picture.clear()[0], "Score, in standard errors", "")
         self._shown = list(ranked.index[:_MOST_SCORES])
-        self._limit = 1.25 * (ranked[["score", "threshold"]].to_numpy()[:_MOST_SCORES].max(initial=0) or 1)
+        self._limit = 1.25 * (
+            ranked[["score", "threshold"]].to_numpy()[:_MOST_SCORES].max(initial=0) or 1
+        )
         if len(ranked) > _MOST_SCORES:
-            ax.set_xlabel(f"Score, in standard errors ({_MOST_SCORES} of {len(ranked):,} predictors)")
+            ax.set_xlabel(
+                f"Score, in standard errors ({_MOST_SCORES} of {len(ranked):,} predictors)"
+            )
         self._marks = [
             ax.plot([], [], "o", color=COLOURS[0], label="selected", clip_on=False)[0],
-            ax.plot([], [], "o", color="#777777", markerfacecolor="white", label="not selected", clip_on=False)[0],
-            ax.plot([], [], "|", color=COLOURS[1], markersize=12, markeredgewidth=2, label="threshold")[0],
+            ax.plot(
+                [],
+                [],
+                "o",
+                color="#777777",
+                markerfacecolor="white",
+                label="not selected",
+                clip_on=False,
+            )[0],
+            ax.plot(
+                [], [], "|", color=COLOURS[1], markersize=12, markeredgewidth=2, label="threshold"
+            )[0],
         ]
         name_rows(ax, self._shown)
         ax.set_xlim(0, self._limit)
-        ax.legend(frameon=False, fontsize=LABEL_SIZE, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+        ax.legend(
+            frameon=False, fontsize=LABEL_SIZE, ncols=3, loc="lower left", bbox_to_anchor=(0, 1)
+        )
         for mark in self._marks:
             mark.set_in_layout(False)
         self._picture.freeze(self._marks)
@@ -174,17 +232,35 @@ class RigorousExplorer(Explorer):
         fit, code, scores = self._refit(**values)
         shown = scores.loc[self._shown]
         hidden = shown["selected"].sum() < min(scores["selected"].sum(), _MOST_SCORES / 2)
-        if hidden or not self._limit or shown[["score", "threshold"]].to_numpy().max(initial=0) > self._limit:
+        if (
+            hidden
+            or not self._limit
+            or shown[["score", "threshold"]].to_numpy().max(initial=0) > self._limit
+        ):
             self._draw(
-                scores.iloc[np.argsort(-(scores["score"] / scores["threshold"]).fillna(0).to_numpy(), kind="stable")]
+                scores.iloc[
+                    np.argsort(
+                        -(scores["score"] / scores["threshold"]).fillna(0).to_numpy(), kind="stable"
+                    )
+                ]
             )
             shown = scores.loc[self._shown]
-        rows, chosen, sizes = np.arange(len(shown)), shown["selected"].to_numpy(), shown["score"].to_numpy()
+        rows, chosen, sizes = (
+            np.arange(len(shown)),
+            shown["selected"].to_numpy(),
+            shown["score"].to_numpy(),
+        )
         self._marks[0].set_data(sizes[chosen], rows[chosen])
         self._marks[1].set_data(sizes[~chosen], rows[~chosen])
         self._marks[2].set_data(shown["threshold"].to_numpy(), rows)
         return (
             fit,
             code,
-            facts({"lambda0": f"{fit.lambda0:.6g}", "lambda": f"{fit.lam:.6g}", "selected": str(len(fit.selected))}),
+            facts(
+                {
+                    "lambda0": f"{fit.lambda0:.6g}",
+                    "lambda": f"{fit.lam:.6g}",
+                    "selected": str(len(fit.selected)),
+                }
+            ),
         )

@@ -38,7 +38,12 @@ def _say(ax: Axes, text: str) -> None:
 
 
 def plot_path(
-    coefs: pd.DataFrame, table: pd.DataFrame, x: str, labels: bool, ax: Axes | None, falling: bool = False
+    coefs: pd.DataFrame,
+    table: pd.DataFrame,
+    x: str,
+    labels: bool,
+    ax: Axes | None,
+    falling: bool = False,
 ) -> Axes:
     """The columns of `coefs` against "lnlambda", "lambda" or "norm"; `falling` reverses that axis."""
     ax = prepare(ax, {"lnlambda": _LOG_LAMBDA, "lambda": "λ", "norm": "L1 norm"}[x], "Coefficient")
@@ -56,7 +61,9 @@ def plot_path(
     named, rest = np.split(order, [min(_MOST_NAMED, room_for_labels(ax))])
     if len(rest):
         bundle = [np.column_stack([places, values[:, j]]) for j in rest]
-        ax.add_collection(LineCollection(bundle, colors=GREY, linewidths=0.6, rasterized=len(rest) > 500))
+        ax.add_collection(
+            LineCollection(bundle, colors=GREY, linewidths=0.6, rasterized=len(rest) > 500)
+        )
     for number, j in enumerate(named):
         ax.plot(
             places,
@@ -67,7 +74,13 @@ def plot_path(
         )
     ax.autoscale_view()
     if labels:
-        label_ends(ax, places[-1], values[-1, named], list(coefs.columns[named]), left=x != "norm" and not falling)
+        label_ends(
+            ax,
+            places[-1],
+            values[-1, named],
+            list(coefs.columns[named]),
+            left=x != "norm" and not falling,
+        )
     return ax
 
 # %% ../../nbs/display/plots.ipynb #4613f2d4
@@ -87,7 +100,13 @@ def plot_criteria(table: pd.DataFrame, choices: Mapping[str, int], ax: Axes | No
         columns, rows = table[[label.lower() for label in choices]], list(choices.values())
         low, top = columns.min().min(), columns.max().max()
         minima = max(table[label.lower()][row] for label, row in choices.items())
-        high = min(top, max(minima + 1.5 * (minima - low), low + 0.2 * (columns.iloc[: max(rows)].max().max() - low)))
+        high = min(
+            top,
+            max(
+                minima + 1.5 * (minima - low),
+                low + 0.2 * (columns.iloc[: max(rows)].max().max() - low),
+            ),
+        )
         if high > low:
             ax.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
         ax.legend(frameon=False, fontsize=LABEL_SIZE, handlelength=3)
@@ -100,13 +119,23 @@ def plot_validation(
     """A curve for each alpha; the `chosen` one has its band, and the lambdas of `rules` marked."""
     ax, best = prepare(ax, _LOG_LAMBDA, "Mean squared prediction error"), tables[chosen]
     places, low, high = np.log(best["lam"]), best["mspe"] - best["se"], best["mspe"] + best["se"]
-    ax.fill_between(places, low, high, color=COLOURS[0], alpha=0.15, linewidth=0, label="± 1 standard error")
+    ax.fill_between(
+        places, low, high, color=COLOURS[0], alpha=0.15, linewidth=0, label="± 1 standard error"
+    )
     for number, alpha in enumerate(sorted(tables, key=lambda alpha: alpha != chosen)):
         label = f"alpha = {alpha:g}{' (chosen)' * (alpha == chosen)}" if len(tables) > 1 else "MSPE"
         style = line_style(number, dashed=True) if number < 7 else {"color": GREY, "linewidth": 0.7}
-        ax.plot(places, tables[alpha]["mspe"], label=label if number < 7 else "", zorder=3 - min(number, 1), **style)
+        ax.plot(
+            places,
+            tables[alpha]["mspe"],
+            label=label if number < 7 else "",
+            zorder=3 - min(number, 1),
+            **style,
+        )
     for (rule, lam), dashes in zip(rules.items(), ("-", ":"), strict=True):
-        ax.axvline(np.log(lam), color=INK, linestyle=dashes, linewidth=1, label=f"{rule} = {lam:.4g}")
+        ax.axvline(
+            np.log(lam), color=INK, linestyle=dashes, linewidth=1, label=f"{rule} = {lam:.4g}"
+        )
     ceiling = 3 * high.iloc[0]  # an overfitted tail would flatten all the rest
     if high.max() > ceiling:
         ax.set_ylim(min(low.min(), 0), ceiling)
@@ -126,19 +155,35 @@ def plot_windows(windows: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.hlines(splits, start, end, color=COLOURS[0], linewidth=size, label="Training window")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_ylim(splits[-1] + 0.7, splits[0] - 0.7)
-    ax.legend(frameon=False, fontsize=LABEL_SIZE, ncols=2, loc="lower left", bbox_to_anchor=(0, 1), reverse=True)
+    ax.legend(
+        frameon=False,
+        fontsize=LABEL_SIZE,
+        ncols=2,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        reverse=True,
+    )
     return ax
 
 # %% ../../nbs/display/plots.ipynb #d5c5239a
 def plot_coefficients(frame: pd.DataFrame, estimator: str, ax: Axes | None) -> Axes:
     """The `coef` and `coef_ols` of each row of `frame`, or of the largest if they do not all fit."""
     ax = prepare(ax, "Coefficient", "", height=1.6 + 0.24 * min(len(frame), 25))
-    shown = frame.iloc[np.argsort(-frame["coef"].abs().to_numpy(), kind="stable")[: min(25, room_for_labels(ax))]]
+    shown = frame.iloc[
+        np.argsort(-frame["coef"].abs().to_numpy(), kind="stable")[: min(25, room_for_labels(ax))]
+    ]
     rows = np.arange(len(shown))
     ax.axvline(0, color=INK, linewidth=0.6)
     ax.hlines(rows, shown["coef"], shown["coef_ols"], color=GREY)
     ax.plot(shown["coef"], rows, "o", color=COLOURS[0], markersize=5, label=estimator, zorder=3)
-    ax.plot(shown["coef_ols"], rows, "D", color=COLOURS[1], markerfacecolor="white", label="Post-estimation OLS")
+    ax.plot(
+        shown["coef_ols"],
+        rows,
+        "D",
+        color=COLOURS[1],
+        markerfacecolor="white",
+        label="Post-estimation OLS",
+    )
     name_rows(ax, list(shown.index))
     if len(shown) < len(frame):
         ax.set_xlabel(f"Coefficient (the {len(shown)} largest of {len(frame):,})")
@@ -151,10 +196,18 @@ def plot_coefficients(frame: pd.DataFrame, estimator: str, ax: Axes | None) -> A
 def plot_intervals(estimates: pd.DataFrame, outcome: str, ax: Axes | None) -> Axes:
     """The estimates, by `estimator` and `name`, with their intervals."""
     names, kinds = (list(estimates.index.unique(level)) for level in ("name", "estimator"))
-    ax = prepare(ax, f"Effect on {short(outcome)}, with 95% interval", "", height=1.5 + 0.65 * min(len(names), 14))
+    ax = prepare(
+        ax,
+        f"Effect on {short(outcome)}, with 95% interval",
+        "",
+        height=1.5 + 0.65 * min(len(names), 14),
+    )
     ax.axvline(0, color=INK, linewidth=0.6)
     for number, kind in enumerate(kinds):
-        own, rows = estimates.xs(kind, level="estimator"), np.arange(len(names)) + 0.25 * (number - 1)
+        own, rows = (
+            estimates.xs(kind, level="estimator"),
+            np.arange(len(names)) + 0.25 * (number - 1),
+        )
         ax.hlines(rows, own["ci_low"], own["ci_high"], color=COLOURS[number])
         ax.plot(own["coef"], rows, "osD"[number], color=COLOURS[number], label=kind)
     name_rows(ax, names)
@@ -167,14 +220,22 @@ def plot_intervals(estimates: pd.DataFrame, outcome: str, ax: Axes | None) -> Ax
 def plot_choices(coefs: pd.DataFrame, ax: Axes | None) -> Axes:
     """Which of the fits in the columns select each predictor in the rows, and with which sign."""
     ax = prepare(ax, "", "", height=1.4 + 0.22 * min(len(coefs), 25))
-    shown = coefs.iloc[np.argsort(-(coefs != 0).sum(axis=1).to_numpy(), kind="stable")[: room_for_labels(ax)]]
-    for marker, colour, label, found in (("^", 0, "positive", shown > 0), ("v", 1, "negative", shown < 0)):
+    shown = coefs.iloc[
+        np.argsort(-(coefs != 0).sum(axis=1).to_numpy(), kind="stable")[: room_for_labels(ax)]
+    ]
+    for marker, colour, label, found in (
+        ("^", 0, "positive", shown > 0),
+        ("v", 1, "negative", shown < 0),
+    ):
         rows, columns = np.nonzero(found.to_numpy())
         ax.plot(columns, rows, marker, color=COLOURS[colour], label=label)
     name_rows(ax, list(shown.index))
     counts = [f"{label}\n{count:,}" for label, count in (coefs.fillna(0) != 0).sum().items()]
     ax.set_xticks(range(len(counts)), counts, fontsize=LABEL_SIZE)
     ax.set_xlim(-0.5, len(counts) - 0.5)
-    ax.set_xlabel("Approach, and the number that it selects" + f" ({len(shown)} shown)" * (len(shown) < len(coefs)))
+    ax.set_xlabel(
+        "Approach, and the number that it selects"
+        + f" ({len(shown)} shown)" * (len(shown) < len(coefs))
+    )
     ax.legend(frameon=False, fontsize=LABEL_SIZE, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     return ax

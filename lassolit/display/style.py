@@ -57,7 +57,9 @@ def room_for_labels(ax: Axes) -> int:
 
 def name_rows(ax: Axes, names: Sequence[object]) -> None:
     """Give each name a row, from the top down."""
-    ax.set_yticks(range(len(names)), [short(name) for name in names], parse_math=False, fontsize=LABEL_SIZE)
+    ax.set_yticks(
+        range(len(names)), [short(name) for name in names], parse_math=False, fontsize=LABEL_SIZE
+    )
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", color="#EEEEEE")
@@ -75,11 +77,17 @@ def spaced(heights: Floats, gap: float) -> Floats:
 # %% ../../nbs/display/style.ipynb #b677edb7
 def label_ends(ax: Axes, x: float, ends: Floats, names: Sequence[object], left: bool) -> None:
     """Name the lines that end at `x`, in a margin made on that side."""
-    texts, (low, high), (start, stop) = [short(name) for name in names], ax.get_ylim(), ax.get_xlim()
+    texts, (low, high), (start, stop) = (
+        [short(name) for name in names],
+        ax.get_ylim(),
+        ax.get_xlim(),
+    )
     width = ax.get_window_extent().width * 72 / ax.figure.dpi
     share = min((0.66 * LABEL_SIZE * max(map(len, texts)) + 18) / width, 0.55)
     margin = (stop - start) * share / (1 - share)
-    ax.set_xticks([tick for tick in ax.get_xticks() if min(start, stop) <= tick <= max(start, stop)])
+    ax.set_xticks(
+        [tick for tick in ax.get_xticks() if min(start, stop) <= tick <= max(start, stop)]
+    )
     ax.set_xlim((x - margin, stop) if left else (start, x + margin))
     ax.set_ylim(low, high)
     edge = x + (-1 if left else 1) * 13 / width * (stop - start + margin)
@@ -88,4 +96,6 @@ def label_ends(ax: Axes, x: float, ends: Floats, names: Sequence[object], left: 
         ax.plot([x, edge], [end, height], color=line_style(number)["color"], linewidth=0.6)
         side = {"ha": "right" if left else "left", "va": "center"}
         words: dict[str, Any] = {"color": INK, "fontsize": LABEL_SIZE, "parse_math": False, **side}
-        ax.annotate(text, (edge, height), xytext=(-2 if left else 2, 0), textcoords="offset points", **words)
+        ax.annotate(
+            text, (edge, height), xytext=(-2 if left else 2, 0), textcoords="offset points", **words
+        )

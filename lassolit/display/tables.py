@@ -44,11 +44,16 @@ class Report:
         for heading, texts in self.columns.items():
             width = max(map(len, [heading, *texts]))
             cells.append(
-                [text.ljust(width) if heading in self.words else text.rjust(width) for text in (heading, *texts)]
+                [
+                    text.ljust(width) if heading in self.words else text.rjust(width)
+                    for text in (heading, *texts)
+                ]
             )
         header, *body = ["  ".join(row).rstrip() for row in zip(*cells, strict=True)]
         rule = "-" * min(max(map(len, [header, *body])), 120)
-        notes = [line for note in self.notes for line in textwrap.wrap(note, 100, subsequent_indent="  ")]
+        notes = [
+            line for note in self.notes for line in textwrap.wrap(note, 100, subsequent_indent="  ")
+        ]
         return "\n".join([self.title, rule, header, rule, *body, rule, *notes])
 
     def _repr_html_(self) -> str:
@@ -57,7 +62,8 @@ class Report:
         def row(tag: str, texts: Iterable[str]) -> str:
             pairs = zip(sides, texts, strict=True)
             cells = (
-                f'<{tag} style="text-align:{side};padding:1px 8px">{escaped(text)}</{tag}>' for side, text in pairs
+                f'<{tag} style="text-align:{side};padding:1px 8px">{escaped(text)}</{tag}>'
+                for side, text in pairs
             )
             return f"<tr>{''.join(cells)}</tr>"
 

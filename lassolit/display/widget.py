@@ -29,11 +29,16 @@ class Picture:
 
     def __init__(self, panels: int = 1, height: float = 3.6) -> None:
         self.figure = Figure(
-            figsize=(9 if panels > 1 else 7.5, height), dpi=100, layout="constrained", facecolor="white"
+            figsize=(9 if panels > 1 else 7.5, height),
+            dpi=100,
+            layout="constrained",
+            facecolor="white",
         )
         self._canvas: Any = FigureCanvasAgg(self.figure)
         self._panels = panels
-        self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+        self.image = widgets.Image(
+            format="png", layout={"max_width": "100%", "align_self": "flex-start"}
+        )
 
     def clear(self) -> list[Axes]:
         """Start again, with empty panels."""
@@ -54,7 +59,9 @@ class Picture:
         for artist in self._moving:
             self.figure.draw_artist(artist)
         file = io.BytesIO()
-        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB").save(file, "png", compress_level=1)
+        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB").save(
+            file, "png", compress_level=1
+        )
         self.image.value = file.getvalue()
 
 # %% ../../nbs/display/widget.ipynb #e79811bb
@@ -69,11 +76,15 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
     fit: Any = None
     code = ""
 
-    def __init__(self, picture: Picture, controls: dict[str, Any], rows: Sequence[Sequence[Any]]) -> None:
+    def __init__(
+        self, picture: Picture, controls: dict[str, Any], rows: Sequence[Sequence[Any]]
+    ) -> None:
         self._picture, self.controls = picture, controls
         self._message, self._summary, self._table, self._code = (widgets.HTML() for _ in range(4))
         bars = [widgets.HBox(list(row), layout={"flex_flow": "row wrap"}) for row in rows]
-        super().__init__([*bars, self._message, picture.image, self._summary, self._table, self._code])
+        super().__init__(
+            [*bars, self._message, picture.image, self._summary, self._table, self._code]
+        )
         self.add_class("tex2jax_ignore").add_class("mathjax_ignore")
         for control in controls.values():
             control.observe(self._refresh, "value")
@@ -90,21 +101,22 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 self.fit, self.code, self._summary.value = self._update()
         except InputError as error:
             self._say(
-                [str(error)] + ["The model below is the last one that could be fitted."] * (self.fit is not None),
+                [str(error)]
+                + ["The model below is the last one that could be fitted."]
+                * (self.fit is not None),
                 "#D55E00",
             )
             return
         self._say(list(dict.fromkeys(str(each.message) for each in caught)), "#E69F00")
         self._picture.redraw()
         self._table.value = self.fit._repr_html_()
-        self._code.value = (
-            f'<pre class="lassolit-code" style="white-space:pre-wrap;line-height:1.4">{escaped(self.code)}</pre>'
-        )
+        self._code.value = f'<pre class="lassolit-code" style="white-space:pre-wrap;line-height:1.4">{escaped(self.code)}</pre>'
 
     def _say(self, lines: Sequence[str], colour: str) -> None:
         style = f"border-left:4px solid {colour};padding:2px 8px;line-height:1.4"
-        self._message.value = f'<div role="alert" style="{style}">{"<br>".join(map(escaped, lines))}</div>' * bool(
-            lines
+        self._message.value = (
+            f'<div role="alert" style="{style}">{"<br>".join(map(escaped, lines))}</div>'
+            * bool(lines)
         )
 
     def __repr__(self) -> str:
@@ -112,7 +124,10 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         picture = base64.b64encode(self._picture.image.value).decode()
-        return {**super()._repr_mimebundle_(**kwargs), **({"image/png": picture} if picture else {})}
+        return {
+            **super()._repr_mimebundle_(**kwargs),
+            **({"image/png": picture} if picture else {}),
+        }
 
 # %% ../../nbs/display/widget.ipynb #9769405e
 def grid_slider(count: int, start: int) -> Any:
@@ -129,7 +144,9 @@ def grid_slider(count: int, start: int) -> Any:
 
 def jump_button(label: str, slider: Any, row: Callable[[], int]) -> Any:
     """A button that moves the slider to a row."""
-    button = widgets.Button(description=label, tooltip=f"Go to the choice of {label}", layout={"width": "70px"})
+    button = widgets.Button(
+        description=label, tooltip=f"Go to the choice of {label}", layout={"width": "70px"}
+    )
     button.on_click(lambda _: setattr(slider, "value", row()))
     return button
 

@@ -31,14 +31,20 @@ class Workbench(Explorer):
         self._run = run
         look = {"style": {"description_width": "85px"}, "layout": {"width": "280px"}}
         controls = {
-            "outcome": widgets.Dropdown(options=columns, value=numeric[-1], description="Outcome", **look),
+            "outcome": widgets.Dropdown(
+                options=columns, value=numeric[-1], description="Outcome", **look
+            ),
             "estimator": widgets.Dropdown(options=estimators, description="Estimator", **look),
             "approach": widgets.Dropdown(options=approaches, description="Tuning", **look),
             "predictors": widgets.SelectMultiple(
                 options=columns, value=numeric, description="Predictors", rows=7, **look
             ),
-            "controls": widgets.SelectMultiple(options=columns, description="Controls", rows=7, **look),
-            "fe": widgets.SelectMultiple(options=columns, description="Fixed effects", rows=7, **look),
+            "controls": widgets.SelectMultiple(
+                options=columns, description="Controls", rows=7, **look
+            ),
+            "fe": widgets.SelectMultiple(
+                options=columns, description="Fixed effects", rows=7, **look
+            ),
         }
         hint = widgets.HTML(
             "<small>Ctrl-click or Cmd-click to add or remove a column. Controls are not penalised.</small>"
@@ -47,13 +53,23 @@ class Workbench(Explorer):
         super().__init__(Picture(height=4.2), controls, [ordered[:3], ordered[3:], [hint]])
 
     def _update(self) -> tuple[Any, str, str]:
-        fit, code, coefs = self._run(**{name: control.value for name, control in self.controls.items()})
+        fit, code, coefs = self._run(
+            **{name: control.value for name, control in self.controls.items()}
+        )
         plot_choices(coefs, self._picture.clear()[0])
         self._picture.freeze()
         shown = coefs.iloc[:40]
-        columns = {str(label): [f"{value:.4g}" if value else "" for value in column] for label, column in shown.items()}
-        notes = [f"{len(coefs) - len(shown):,} more rows are not shown."] * (len(shown) < len(coefs))
+        columns = {
+            str(label): [f"{value:.4g}" if value else "" for value in column]
+            for label, column in shown.items()
+        }
+        notes = [f"{len(coefs) - len(shown):,} more rows are not shown."] * (
+            len(shown) < len(coefs)
+        )
         table = Report(
-            "The approaches side by side", {"Predictor": list(map(str, shown.index)), **columns}, notes, ["Predictor"]
+            "The approaches side by side",
+            {"Predictor": list(map(str, shown.index)), **columns},
+            notes,
+            ["Predictor"],
         )
         return fit, code, table._repr_html_()

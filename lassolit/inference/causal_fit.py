@@ -45,7 +45,8 @@ class CausalFit(Result):
         coef, se = np.hstack(list(self._estimates.values()))
         names = self._schema.labels(self._regressors)
         index = pd.MultiIndex.from_arrays(
-            [np.repeat(list(self._estimates), len(names)), list(names) * 3], names=["estimator", "name"]
+            [np.repeat(list(self._estimates), len(names)), list(names) * 3],
+            names=["estimator", "name"],
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             z, half = coef / se, ndtri(0.975) * se
@@ -103,7 +104,9 @@ class CausalFit(Result):
             "95% high": figures(table["ci_high"], 7),
         }
         notes = ["The model is unidentified."] * bool(table["coef"].isna().any())
-        notes += ["The solver did not converge in every step."] * any(not fit.converged for fit in self._steps.values())
+        notes += ["The solver did not converge in every step."] * any(
+            not fit.converged for fit in self._steps.values()
+        )
         notes += [
             f"Selected for {name}: {listed(fit.selected, 20) or 'nothing'}."
             for name, fit in self._steps.items()
@@ -115,7 +118,9 @@ class CausalFit(Result):
         for kind, test in self._tests.items():
             notes.append(f"Sup-score test of no effect ({kind}): {test._sentence()}")
             if test.confidence_set is not None:
-                intervals = " and ".join(f"[{low:.6g}, {high:.6g}]" for low, high in test.confidence_set)
+                intervals = " and ".join(
+                    f"[{low:.6g}, {high:.6g}]" for low, high in test.confidence_set
+                )
                 notes.append(f"Its confidence set: {intervals or 'empty on the grid'}.")
         if self._grid is not None:
             low, high = self._grid
@@ -123,6 +128,10 @@ class CausalFit(Result):
                 f"The grid ran from {low:.6g} to {high:.6g}. An infinite end means that a set reaches its edge."
             )
             if not table["coef"].dropna().between(low, high).all():
-                notes.append("An estimate lies outside the grid: widen it with ssgridmin and ssgridmax.")
+                notes.append(
+                    "An estimate lies outside the grid: widen it with ssgridmin and ssgridmax."
+                )
         title = f"Effects on {self._schema.outcome}, with {self._errors} standard errors"
-        return Report(title, columns, [*notes, *self._notes, self._sample_note()], ["Estimator", "Regressor"])
+        return Report(
+            title, columns, [*notes, *self._notes, self._sample_note()], ["Estimator", "Regressor"]
+        )

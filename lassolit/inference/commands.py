@@ -26,14 +26,23 @@ def _causal_fit(data: Any, roles: dict[str, Any], options: Options) -> CausalFit
         raise InputError("weights cannot go with noconstant here. Drop one.")
     warn_of_idle_errors(options)
     options = options.updated(ols=False)  # how the steps predict
-    options = options.seeded() if options.xdependent or options.get("ssmethod") == "simulate" else options
+    options = (
+        options.seeded() if options.xdependent or options.get("ssmethod") == "simulate" else options
+    )
     sample, parts = read_parts(data, roles, options)
     regressors = parts.regressors
     if not len(regressors):
-        raise InputError("There is no regressor of interest that varies. Name one in d, endog or exog.")
+        raise InputError(
+            "There is no regressor of interest that varies. Name one in d, endog or exog."
+        )
     if len(parts.instruments) and not len(parts.endog):
-        raise InputError("instruments have no effect without endog. Name the endogenous regressor, or use pdslasso.")
-    asked = options.get("sscset") or (options.get("ssgamma", 0.05), options.get("ssmethod", "abound")) != (
+        raise InputError(
+            "instruments have no effect without endog. Name the endogenous regressor, or use pdslasso."
+        )
+    asked = options.get("sscset") or (
+        options.get("ssgamma", 0.05),
+        options.get("ssmethod", "abound"),
+    ) != (
         0.05,
         "abound",
     )
@@ -45,9 +54,20 @@ def _causal_fit(data: Any, roles: dict[str, Any], options: Options) -> CausalFit
     selector = Selector(sample, parts, options)
     selection = select_all(selector)
     tests, grid = weak_instrument_tests(selector, selection) if can_test(parts) else ({}, None)
-    notes = dict.fromkeys(note for fit in selector.fits.values() for note in fit._notes[bool(fit.n_iter) :])
-    found = (estimate(selector, selection), selection.controls, selection.instruments, selector.fits, tests, grid)
-    return CausalFit(sample.schema, selector.options, regressors, *found, selector.dependence.kind, tuple(notes))
+    notes = dict.fromkeys(
+        note for fit in selector.fits.values() for note in fit._notes[bool(fit.n_iter) :]
+    )
+    found = (
+        estimate(selector, selection),
+        selection.controls,
+        selection.instruments,
+        selector.fits,
+        tests,
+        grid,
+    )
+    return CausalFit(
+        sample.schema, selector.options, regressors, *found, selector.dependence.kind, tuple(notes)
+    )
 
 # %% ../../nbs/inference/commands.ipynb #2b09dcf5
 @command(_NEEDS)
@@ -102,7 +122,9 @@ def pdslasso(
     - The other options are those of `rlasso`, and reach every step.
     """
     options = Options.of_call(locals())
-    return _causal_fit(data, {"y": y, "endog": None, "d": d, "controls": controls, "instruments": None}, options)
+    return _causal_fit(
+        data, {"y": y, "endog": None, "d": d, "controls": controls, "instruments": None}, options
+    )
 
 # %% ../../nbs/inference/commands.ipynb #c2b61bc4
 @command(_NEEDS | dict.fromkeys(["ssgridmin", "ssgridmax", "ssgridpoints"], "sscset"))
@@ -169,6 +191,8 @@ def ivlasso(
     """
     options = Options.of_call(locals())
     if ssnumsim == 0 or (ssnumsim != 500 and ssmethod != "simulate"):
-        raise InputError("ssnumsim must be positive, and has no effect without ssmethod='simulate'.")
+        raise InputError(
+            "ssnumsim must be positive, and has no effect without ssmethod='simulate'."
+        )
     roles = {"y": y, "endog": endog, "exog": exog, "controls": controls, "instruments": instruments}
     return _causal_fit(data, roles, options)

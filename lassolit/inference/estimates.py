@@ -17,12 +17,16 @@ from .selection import KINDS, Selection, Selector
 from ..problems.projection import ROW_FLOOR, Projector, survives
 
 # %% ../../nbs/inference/estimates.ipynb #73e080c1
-def _two_stage(y: Floats, regressors: Floats, instruments: Floats) -> tuple[Floats, Floats, Floats] | None:
+def _two_stage(
+    y: Floats, regressors: Floats, instruments: Floats
+) -> tuple[Floats, Floats, Floats] | None:
     """The coefficients, the weights W and the residuals; None if the regressors are not identified."""
     lengths, sizes = np.linalg.norm(regressors, axis=0), np.linalg.norm(instruments, axis=0)
     if not lengths.all() or np.count_nonzero(sizes) < len(lengths):
         return None
-    basis, values, _ = np.linalg.svd(instruments[:, sizes > 0] / sizes[sizes > 0], full_matrices=False)
+    basis, values, _ = np.linalg.svd(
+        instruments[:, sizes > 0] / sizes[sizes > 0], full_matrices=False
+    )
     basis = basis[:, values > 1e-10]
     left, values, right = np.linalg.svd(basis.T @ regressors / lengths, full_matrices=False)
     if np.count_nonzero(values > 1e-9) < len(lengths):
@@ -32,7 +36,11 @@ def _two_stage(y: Floats, regressors: Floats, instruments: Floats) -> tuple[Floa
 
 # %% ../../nbs/inference/estimates.ipynb #ece0d4ac
 def regress(
-    selector: Selector, controls: Ints, y: Floats, regressors: list[Floats], instruments: list[Floats]
+    selector: Selector,
+    controls: Ints,
+    y: Floats,
+    regressors: list[Floats],
+    instruments: list[Floats],
 ) -> Floats:
     """Rows of coefficients and standard errors, NaN if unidentified. The variables are weights on the q columns."""
     rows, n, k = selector.sample.rows, selector.schema.n, len(regressors)
@@ -44,16 +52,28 @@ def regress(
     found = _two_stage(V[:, 0], V[:, 1 : k + 1], V[:, k + 1 :] if instruments else V[:, 1:])
     if found is None:
         return np.full((2, k), np.nan)
-    dependence = replace(selector.dependence, options=selector.options.updated(center=False, nclust1=False))
-    absorbed = projector.absorber.rank if projector.absorber and dependence.kind not in ("cluster", "HAC") else 0
-    return np.array([found[0], np.sqrt(n * dependence.variances(found[1], found[2]) * n / (n - absorbed))])
+    dependence = replace(
+        selector.dependence, options=selector.options.updated(center=False, nclust1=False)
+    )
+    absorbed = (
+        projector.absorber.rank
+        if projector.absorber and dependence.kind not in ("cluster", "HAC")
+        else 0
+    )
+    return np.array(
+        [found[0], np.sqrt(n * dependence.variances(found[1], found[2]) * n / (n - absorbed))]
+    )
 
 # %% ../../nbs/inference/estimates.ipynb #c4dc5f51
 def estimate(selector: Selector, selection: Selection) -> dict[str, Floats]:
     """The coefficients and standard errors of each estimator, for the endogenous and then the exogenous regressors."""
     parts, column = selector.parts, selector.column
     regressors = [column(j) for j in parts.regressors.tolist()]
-    instruments = [column(j) for j in np.append(selection.instruments, parts.exog).tolist()] if len(parts.endog) else []
+    instruments = (
+        [column(j) for j in np.append(selection.instruments, parts.exog).tolist()]
+        if len(parts.endog)
+        else []
+    )
     found = dict.fromkeys(["pds", *KINDS], np.full((2, len(regressors)), np.nan))
     flat = [
         j
@@ -66,18 +86,20 @@ def estimate(selector: Selector, selection: Selection) -> dict[str, Floats]:
         warn("unidentified", f"The model is unidentified, so its estimates are NaN: {reason}.")
         return found
     if len(selection.instruments) < len(parts.endog):
-        reason = (
-            f"{len(selection.instruments)} instrument(s) were selected for {len(parts.endog)} endogenous regressor(s)"
-        )
+        reason = f"{len(selection.instruments)} instrument(s) were selected for {len(parts.endog)} endogenous regressor(s)"
         warn(
             "unidentified",
             f"The model is unidentified, so its estimates are NaN: {reason}. The instruments may be weak; see sscset.",
         )
         return found
-    found["pds"] = regress(selector, np.union1d(parts.partial, selection.controls), column(-1), regressors, instruments)
+    found["pds"] = regress(
+        selector, np.union1d(parts.partial, selection.controls), column(-1), regressors, instruments
+    )
     for kind in KINDS if np.isfinite(found["pds"]).all() else ():
         optimal = selection.optimal[kind] if len(parts.endog) else []
-        found[kind] = regress(selector, selector.always, selection.outcome[kind], selection.regressors[kind], optimal)
+        found[kind] = regress(
+            selector, selector.always, selection.outcome[kind], selection.regressors[kind], optimal
+        )
     if np.isnan(list(found.values())).any():
         reason = "a regressor or its instruments are constant, or collinear with the controls or fixed effects"
         warn("unidentified", f"The model is unidentified, so its estimates are NaN: {reason}.")

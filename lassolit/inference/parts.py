@@ -55,11 +55,16 @@ def _terms(role: str, items: Any, table: Table, taken: set[str]) -> list[Term]:
             terms.append((str(item),))
             continue
         formula = parse(
-            f"_outcome ~ {item}", table.names, lambda: [name for name in table.names if str(name) not in taken]
+            f"_outcome ~ {item}",
+            table.names,
+            lambda: [name for name in table.names if str(name) not in taken],
         )
         if not formula.constant:
             raise InputError(f"{role} cannot drop the constant with '- 1'. Set noconstant=True.")
-        terms += [tuple(f if isinstance(f, Expression) else str(f) for f in term) for term in formula.terms]
+        terms += [
+            tuple(f if isinstance(f, Expression) else str(f) for f in term)
+            for term in formula.terms
+        ]
     return list({frozenset(term): term for term in terms}.values())
 
 
@@ -72,7 +77,11 @@ def _used_up(role: str, term: Term, table: Table) -> set[str]:
 
     In doubt a column becomes a control and not an instrument, since that assumes less.
     """
-    made = [f for f in term if isinstance(f, Expression) and (role in ("y", "controls") or not f.has_lags)]
+    made = [
+        f
+        for f in term
+        if isinstance(f, Expression) and (role in ("y", "controls") or not f.has_lags)
+    ]
     columns = {name for factor in made for name in factor.columns if name in table}
     if role == "instruments" and (len(term) > 1 or len(columns) > 1):
         return set()
@@ -82,7 +91,9 @@ def _used_up(role: str, term: Term, table: Table) -> set[str]:
 def _read_roles(table: Table, roles: dict[str, Any], options: Options) -> dict[str, list[Term]]:
     taken = {str(name) for name in option_columns(table, options)}
     terms: dict[str, list[Term]] = {}
-    for role in sorted(roles, key=lambda role: (role in ("controls", "instruments"), _has_dot(roles[role]))):
+    for role in sorted(
+        roles, key=lambda role: (role in ("controls", "instruments"), _has_dot(roles[role]))
+    ):
         terms[role] = _terms(role, roles[role], table, taken)
         taken.update(*(_used_up(role, term, table) for term in terms[role]))
     if len(terms["y"]) != 1 or len(terms["y"][0]) != 1:
@@ -94,15 +105,23 @@ def _read_roles(table: Table, roles: dict[str, Any], options: Options) -> dict[s
 
 
 def _two_roles(names: Any, first: str, second: str) -> None:
-    raise InputError(f"{listed(names)} has two roles: it is in both {first} and {second}. Keep it in one.")
+    raise InputError(
+        f"{listed(names)} has two roles: it is in both {first} and {second}. Keep it in one."
+    )
 
 # %% ../../nbs/inference/parts.ipynb #f97c8461
 def read_parts(data: Any, roles: dict[str, Any], options: Options) -> tuple[Sample, Parts]:
     """`roles` gives y, endog, controls, instruments, and the exogenous regressors as `d` or `exog`."""
     data = to_pandas(data)
     if not isinstance(data, pd.DataFrame):
-        advice = "Call .compute() on a Dask one" if library_of(data).startswith("dask") else "Pass it first"
-        raise InputError(f"pdslasso and ivlasso need a DataFrame in memory; got {type(data).__name__}. {advice}.")
+        advice = (
+            "Call .compute() on a Dask one"
+            if library_of(data).startswith("dask")
+            else "Pass it first"
+        )
+        raise InputError(
+            f"pdslasso and ivlasso need a DataFrame in memory; got {type(data).__name__}. {advice}."
+        )
     terms = _read_roles(Table(data), roles, options)
     outcome: Hashable = terms.pop("y")[0][0]
     every = sorted(itertools.chain.from_iterable(terms.values()), key=len)
@@ -115,7 +134,9 @@ def read_parts(data: Any, roles: dict[str, Any], options: Options) -> tuple[Samp
         for role, own in terms.items()
     }
     special = {
-        name: schema.locate(name, [item for item in as_list(options[name]) if (name, item) != ("partial", "_cons")])
+        name: schema.locate(
+            name, [item for item in as_list(options[name]) if (name, item) != ("partial", "_cons")]
+        )
         for name in ("partial", "pnotpen", "aset")
     }
     for group in (found, special):

@@ -32,7 +32,9 @@ class Step:
     """One selection."""
 
     kept: Ints  # the selected, aset and unpenalised columns
-    residuals: dict[str, Floats]  # (q,) weights of the lasso and of the post-lasso residual, by kind
+    residuals: dict[
+        str, Floats
+    ]  # (q,) weights of the lasso and of the post-lasso residual, by kind
 
 
 class Selector:
@@ -41,7 +43,9 @@ class Selector:
     def __init__(self, sample: Sample, parts: Parts, options: Options) -> None:
         self.sample, self.parts, self.schema = sample, parts, sample.schema
         self.always = np.union1d(parts.partial, parts.unpenalised)
-        self.evidence = Evidence(sample, sample.source(np.union1d(self.always, parts.sure_instruments), shallow=True))
+        self.evidence = Evidence(
+            sample, sample.source(np.union1d(self.always, parts.sure_instruments), shallow=True)
+        )
         self.dependence = self.evidence.dependence(options)
         self.options = resolve(options, self.dependence)
         self.fits: dict[str, RigorousFit] = {}
@@ -57,15 +61,25 @@ class Selector:
         """The problem of explaining a combination of columns, and its scores, which steps on the same columns share."""
         used = np.flatnonzero(target) if target.any() else np.zeros(1, dtype=np.intp)
         roles = Roles(penalised, np.union1d(self.parts.partial, unpenalised), used, target[used])
-        problem, key = self.evidence.source.problem(roles), (roles.model.tobytes(), roles.partial.tobytes())
+        problem, key = (
+            self.evidence.source.problem(roles),
+            (roles.model.tobytes(), roles.partial.tobytes()),
+        )
         if key not in self._scores:
             self._scores[key] = self.evidence.scores(problem, self.options)
         return problem, self._scores[key]
 
-    def fit(self, name: str, target: Floats, penalised: Ints, unpenalised: Ints) -> tuple[Problem, RigorousFit]:
+    def fit(
+        self, name: str, target: Floats, penalised: Ints, unpenalised: Ints
+    ) -> tuple[Problem, RigorousFit]:
         problem, scores = self.problem(target, penalised, unpenalised)
         return problem, fit_problem(
-            replace(self.schema, outcome=name), self.evidence, problem, unpenalised, scores, self.options
+            replace(self.schema, outcome=name),
+            self.evidence,
+            problem,
+            unpenalised,
+            scores,
+            self.options,
         )
 
     def select(self, name: str, target: Floats, instruments: bool = False) -> Step:
@@ -103,7 +117,10 @@ def select_all(selector: Selector) -> Selection:
     parts, names = selector.parts, selector.schema.names
 
     def explain(columns: Ints, instruments: bool = False) -> list[Step]:
-        return [selector.select(str(names[j]), selector.column(j), instruments) for j in columns.tolist()]
+        return [
+            selector.select(str(names[j]), selector.column(j), instruments)
+            for j in columns.tolist()
+        ]
 
     outcome = selector.select(str(selector.schema.outcome), selector.column(-1))
     exog, endog = explain(parts.exog), explain(parts.endog)
@@ -120,7 +137,9 @@ def select_all(selector: Selector) -> Selection:
             optimal[kind].append(instrument)
         for each in (regressors, optimal):
             each[kind] += [step.residuals[kind] for step in exog]
-    controls, instruments = (columns[np.isin(columns, kept)] for columns in (parts.controls, parts.instruments))
+    controls, instruments = (
+        columns[np.isin(columns, kept)] for columns in (parts.controls, parts.instruments)
+    )
     return Selection(
         controls,
         instruments,

@@ -37,7 +37,10 @@ def can_test(parts: Parts) -> bool:
 
 
 def _test(selector: Selector, error: Floats) -> SupScore:
-    o, columns = selector.options, (selector.parts.candidate_instruments, selector.parts.unpenalised)
+    o, columns = (
+        selector.options,
+        (selector.parts.candidate_instruments, selector.parts.unpenalised),
+    )
     options = o if o.ssmethod == "simulate" else o.updated(ssnumsim=0)
     test = sup_score(selector.schema, *selector.problem(error, *columns), options)
     if o.ssmethod == "select":
@@ -47,11 +50,15 @@ def _test(selector: Selector, error: Floats) -> SupScore:
 
 def _grid(selector: Selector) -> Floats:
     o, column = selector.options, selector.column
-    (coef,), (se,) = regress(selector, selector.always, column(-1), [column(selector.parts.endog[0])], [])
+    (coef,), (se,) = regress(
+        selector, selector.always, column(-1), [column(selector.parts.endog[0])], []
+    )
     low = coef - 20 * se if o.ssgridmin is None else o.ssgridmin
     high = coef + 20 * se if o.ssgridmax is None else o.ssgridmax
     if not low < high:
-        raise InputError(f"The grid of sscset would run from {low:g} to {high:g}. Set ssgridmin below ssgridmax.")
+        raise InputError(
+            f"The grid of sscset would run from {low:g} to {high:g}. Set ssgridmin below ssgridmax."
+        )
     return np.linspace(low, high, o.ssgridpoints)
 
 
@@ -67,7 +74,9 @@ def weak_instrument_tests(
         for kind in KINDS:
             accepted = np.zeros(len(grid), dtype=bool)
             for k, effect in enumerate(grid):
-                accepted[k] = not _test(selector, selection.outcome[kind] - effect * selection.endog[kind][0]).reject
+                accepted[k] = not _test(
+                    selector, selection.outcome[kind] - effect * selection.endog[kind][0]
+                ).reject
                 advance(1)
             tests[kind] = replace(tests[kind], _intervals=_runs(grid, accepted))
     return tests, (float(grid[0]), float(grid[-1]))

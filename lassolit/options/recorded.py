@@ -29,13 +29,17 @@ def number(low: float, high: float = math.inf, *, strict: bool = False) -> Rule:
     """A finite number from `low` to `high`; `strict` leaves out both ends."""
 
     def check(name: str, value: Any) -> float:
-        real = isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+        real = (
+            isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+        )
         if real and (low < value < high if strict else low <= value <= high):
             return float(value)
         bounds = f"above {low:g}" if strict else f"of at least {low:g}"
         if high < math.inf:
             bounds = f"{'strictly ' * strict}between {low:g} and {high:g}"
-        raise InputError(f"{name} must be a finite number{f' {bounds}' * (low > -math.inf)}; got {value!r}.")
+        raise InputError(
+            f"{name} must be a finite number{f' {bounds}' * (low > -math.inf)}; got {value!r}."
+        )
 
     return check
 
@@ -44,7 +48,12 @@ def integer(low: int, high: int = 10**9) -> Rule:
     """A whole number from `low` to `high`."""
 
     def check(name: str, value: Any) -> int:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 or value < low:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Real)
+            or value % 1
+            or value < low
+        ):
             raise InputError(f"{name} must be a whole number of at least {low}; got {value!r}.")
         if not value <= high:
             raise InputError(f"{name} is {value!r}, over the limit of {high:,}. Lower it.")
@@ -59,7 +68,9 @@ def choice(*allowed: str) -> Rule:
     def check(name: str, value: Any) -> str:
         if not isinstance(value, str) or value.lower() not in allowed:
             words = listed(map(repr, allowed), 20)
-            raise InputError(f"{name} must be one of {words}; got {value!r}.{suggest(value, allowed)}")
+            raise InputError(
+                f"{name} must be one of {words}; got {value!r}.{suggest(value, allowed)}"
+            )
         return value.lower()
 
     return check
@@ -77,15 +88,21 @@ def each(rule: Rule, by_name: bool = False) -> Rule:
 
     def check(name: str, value: Any) -> Any:
         if by_name and isinstance(value, Mapping | pd.Series):
-            return pd.Series(check(name, [item for _, item in value.items()]), index=list(value.keys()))
+            return pd.Series(
+                check(name, [item for _, item in value.items()]), index=list(value.keys())
+            )
         try:
             values = np.array(value, dtype=float)
         except (TypeError, ValueError):
-            raise InputError(f"{name} must be a number or a list of numbers; got {value!r}.") from None
+            raise InputError(
+                f"{name} must be a number or a list of numbers; got {value!r}."
+            ) from None
         if values.ndim == 0:
             return rule(name, value.item() if isinstance(value, np.ndarray) else value)
         if values.size == 0 or values.size != max(values.shape):
-            raise InputError(f"{name} must be a flat list with at least one number; got shape {values.shape}.")
+            raise InputError(
+                f"{name} must be a flat list with at least one number; got shape {values.shape}."
+            )
         rule(name, float(values.min()))
         rule(name, float(values.max()))
         values.flags.writeable = False
@@ -101,7 +118,9 @@ def _jobs(name: str, value: Any) -> int:
 
 # %% ../../nbs/options/recorded.ipynb #2adee44d
 _POSITIVE, _SHARE, _FINITE = number(0, strict=True), number(0, 1, strict=True), number(-math.inf)
-Kernel = Literal["bartlett", "truncated", "parzen", "tukey-hanning", "tukey-hamming", "qs", "daniell", "tent"]
+Kernel = Literal[
+    "bartlett", "truncated", "parzen", "tukey-hanning", "tukey-hamming", "qs", "daniell", "tent"
+]
 _RULES: dict[str, Rule] = {
     **dict.fromkeys(["lmax", "adatheta", "tolopt", "c", "c0", "lambda0"], _POSITIVE),
     **dict.fromkeys(["lminratio", "gamma", "ssgamma"], _SHARE),
@@ -142,7 +161,12 @@ _ELSEWHERE = {
     **dict.fromkeys(["aw", "aweight", "pw", "pweight", "sample_weight"], "weights"),
     **dict.fromkeys(["tsset", "xtset"], "time and panel"),
     **{"absorb": "fe", "ebicgamma": "ebicxi", "random_state": "seed", "l1_ratio": "alpha"},
-    **{"notpen": "pnotpen", "pnotpen": "notpen", "savefoldvar": "cv.folds", "saveest": "cv.split_path(k)"},
+    **{
+        "notpen": "pnotpen",
+        "pnotpen": "notpen",
+        "savefoldvar": "cv.folds",
+        "saveest": "cv.split_path(k)",
+    },
     **{"testonly": "ll.supscore(...)", "loptions": "plain keywords"},
 }
 
@@ -154,7 +178,9 @@ class _UnknownOption(InputError, TypeError):
 def _unknown(function: str, name: str, known: Mapping[str, object]) -> _UnknownOption:
     longer = [repr(option) for option in known if option.startswith(name.lower())]
     advice = f" Did you mean {' or '.join(longer)}?" if longer else suggest(name, known)
-    if name in _ELSEWHERE and not (_ELSEWHERE[name].isidentifier() and _ELSEWHERE[name] not in known):
+    if name in _ELSEWHERE and not (
+        _ELSEWHERE[name].isidentifier() and _ELSEWHERE[name] not in known
+    ):
         advice = f" Use {_ELSEWHERE[name]}."
     return _UnknownOption(f"{function} has no option {name!r}.{advice}")
 
@@ -173,7 +199,9 @@ def command(needs: Mapping[str, str]) -> Callable[[Callable[_P, _R]], Callable[_
     """Make a function public. `needs` maps an option to the one without which it does nothing."""
 
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
-        defaults = {name: item.default for name, item in inspect.signature(function).parameters.items()}
+        defaults = {
+            name: item.default for name, item in inspect.signature(function).parameters.items()
+        }
         _DEFAULTS[function.__name__] = defaults
         aliases = {"X": "formula", "y": "data"} if "formula" in defaults else {}
 
@@ -184,11 +212,19 @@ def command(needs: Mapping[str, str]) -> Callable[[Callable[_P, _R]], Callable[_
                 if name not in defaults:
                     raise _unknown(function.__name__, name, defaults)
                 if value is not None or defaults[name] is not None:
-                    given[name] = flag(name, value) if isinstance(defaults[name], bool) else checked(name, value)
+                    given[name] = (
+                        flag(name, value)
+                        if isinstance(defaults[name], bool)
+                        else checked(name, value)
+                    )
             for name in given.keys() & needs.keys():
-                changed = given[name] is not None and (defaults[name] is None or given[name] != defaults[name])
+                changed = given[name] is not None and (
+                    defaults[name] is None or given[name] != defaults[name]
+                )
                 if changed and not _is_on(needs[name], given.get(needs[name])):
-                    raise InputError(f"{name} has no effect without {needs[name]}. Set that too, or leave {name} out.")
+                    raise InputError(
+                        f"{name} has no effect without {needs[name]}. Set that too, or leave {name} out."
+                    )
             with Call(function.__name__, given.get("progress", True)):
                 return function(*args, **given)
 
@@ -212,7 +248,9 @@ def _literal(name: str, value: Any) -> str:
     """A value as it would be typed. A column of values stands as a variable with the option's name."""
     if isinstance(value, pd.Series) and name in _RULES:
         return repr(value.to_dict())
-    if isinstance(value, np.generic | pd.Index) or (isinstance(value, np.ndarray) and name in _RULES):
+    if isinstance(value, np.generic | pd.Index) or (
+        isinstance(value, np.ndarray) and name in _RULES
+    ):
         value = value.tolist()
     if isinstance(value, pd.Period | datetime.date):
         return repr(str(value))
@@ -257,7 +295,9 @@ class Options(Mapping[str, Any]):
         """The options that differ from the defaults of a command, as they would be typed."""
         defaults = _DEFAULTS[function]
         changed = {
-            name: value for name, value in self._typed.items() if type(value) not in _PLAIN or value != defaults[name]
+            name: value
+            for name, value in self._typed.items()
+            if type(value) not in _PLAIN or value != defaults[name]
         }
         return "".join(f", {name}={_literal(name, value)}" for name, value in changed.items())
 

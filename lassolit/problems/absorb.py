@@ -37,15 +37,20 @@ class Absorber:
         self.groups, self.sizes, self.weights = groups, sizes, weights
         self._first = int(np.argmax(sizes))
         self._others = [d for d in range(len(groups)) if d != self._first]
-        self._sums = [indicators(codes, size, weights).T for codes, size in zip(groups, sizes, strict=True)]
+        self._sums = [
+            indicators(codes, size, weights).T for codes, size in zip(groups, sizes, strict=True)
+        ]
         self._totals = [
-            np.bincount(codes, weights, size).astype(float) for codes, size in zip(groups, sizes, strict=True)
+            np.bincount(codes, weights, size).astype(float)
+            for codes, size in zip(groups, sizes, strict=True)
         ]
         self._inverse = _reciprocal(self._totals[self._first])[:, None]
         if self._others:
             self._other_sums = sparse.vstack([self._sums[d] for d in self._others], format="csr")
             ones = np.ones(len(weights))
-            dummies = sparse.hstack([indicators(groups[d], sizes[d], ones) for d in self._others], format="csr")
+            dummies = sparse.hstack(
+                [indicators(groups[d], sizes[d], ones) for d in self._others], format="csr"
+            )
             self._links, self._own = self._sums[self._first] @ dummies, self._other_sums @ dummies
             self._scale = np.sqrt(_reciprocal(self._own.diagonal()))[:, None]
 
@@ -53,7 +58,9 @@ class Absorber:
     def _root(self) -> Floats:
         """R, with R R' a generalised inverse of the small system."""
         system = (self._own - self._links.T @ self._links.multiply(self._inverse)).toarray()
-        values, vectors = interruptible(len(system) ** 3, lambda: np.linalg.eigh(self._scale * system * self._scale.T))
+        values, vectors = interruptible(
+            len(system) ** 3, lambda: np.linalg.eigh(self._scale * system * self._scale.T)
+        )
         kept = values > 1e-11
         return np.asarray(self._scale * vectors[:, kept] / np.sqrt(values[kept]))
 
@@ -66,14 +73,19 @@ class Absorber:
             if not going.any():
                 return self._scale * solution
             scaled = self._scale * direction
-            image = self._scale * (self._own @ scaled - self._links.T @ (self._inverse * (self._links @ scaled)))
+            image = self._scale * (
+                self._own @ scaled - self._links.T @ (self._inverse * (self._links @ scaled))
+            )
             step = going * squares * _reciprocal((direction * image).sum(axis=0))
             solution += step * direction
             residual -= step * image
             squares, before = (residual**2).sum(axis=0), squares
             direction = residual + squares * _reciprocal(before) * direction
             tick()
-        warn("absorb", "The fixed effects are so weakly linked that absorbing them did not converge. Use fewer.")
+        warn(
+            "absorb",
+            "The fixed effects are so weakly linked that absorbing them did not converge. Use fewer.",
+        )
         return self._scale * solution
 
     def effects(self, V: Floats) -> list[Floats]:
@@ -83,7 +95,11 @@ class Absorber:
             return [means]
         right = self._other_sums @ V - self._links.T @ means
         small = len(right) <= _MOST_FACTORISED
-        others = self._root @ (self._root.T @ right) if small else self._iterate(right, self.weights @ V**2)
+        others = (
+            self._root @ (self._root.T @ right)
+            if small
+            else self._iterate(right, self.weights @ V**2)
+        )
         effects = np.split(others, np.cumsum([self.sizes[d] for d in self._others])[:-1])
         effects.insert(self._first, means - self._inverse * (self._links @ others))
         return effects
@@ -99,7 +115,10 @@ class Absorber:
                     f"in all, not {self._own.shape[0]:,}. Use fewer, or pass X dense."
                 )
             parts.append(
-                sparse.csr_array(self._root.T @ (self._other_sums @ X - self._links.T @ sums.multiply(self._inverse)))
+                sparse.csr_array(
+                    self._root.T
+                    @ (self._other_sums @ X - self._links.T @ sums.multiply(self._inverse))
+                )
             )
         return sparse.vstack(parts, format="csc")
 
@@ -110,7 +129,9 @@ class Absorber:
         if not self._others or self._own.shape[0] <= _MOST_FACTORISED:
             return seen + (self._root.shape[1] if self._others else 0)
         links = sparse.bmat([[None, self._links], [self._links.T, None]])
-        parts = connected_components(links, directed=False)[0] - sum(np.count_nonzero(t == 0) for t in self._totals)
+        parts = connected_components(links, directed=False)[0] - sum(
+            np.count_nonzero(t == 0) for t in self._totals
+        )
         return int(sum(map(np.count_nonzero, self._totals)) - parts * len(self._others))
 
     def probe(self) -> list[Floats]:

@@ -47,10 +47,16 @@ class Moments:
 
 def _pooled(parts: list[Moments]) -> Moments:
     """The sum of the parts. Without fixed effects it is made in one go, which small cross-validations notice."""
-    plain = [(p.origin, p.totals, p.means, p.scatter) for p in parts if len(p.groups) == 1 and not p.groups.item()]
+    plain = [
+        (p.origin, p.totals, p.means, p.scatter)
+        for p in parts
+        if len(p.groups) == 1 and not p.groups.item()
+    ]
     if len(plain) < max(len(parts), 2):
         return sum(parts[1:], parts[0])
-    return Moments(sum([p.count for p in parts]), parts[0].origin, _ONE_GROUP, *pool_ungrouped(plain))
+    return Moments(
+        sum([p.count for p in parts]), parts[0].origin, _ONE_GROUP, *pool_ungrouped(plain)
+    )
 
 # %% ../../nbs/problems/moments.ipynb #132c2acf
 def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 1) -> list[Moments]:
@@ -59,8 +65,13 @@ def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 
     cells = np.zeros(len(chosen), dtype=np.intp) if cells is None else cells
     slots, n_slots = None, n_cells
     if rows.groups:
-        keys, slots = np.unique(cells * rows.n_groups[0] + rows.groups[0][chosen], return_inverse=True)
-        starts, n_slots = np.searchsorted(keys, np.arange(n_cells + 1) * rows.n_groups[0]), len(keys)
+        keys, slots = np.unique(
+            cells * rows.n_groups[0] + rows.groups[0][chosen], return_inverse=True
+        )
+        starts, n_slots = (
+            np.searchsorted(keys, np.arange(n_cells + 1) * rows.n_groups[0]),
+            len(keys),
+        )
     with stage("cross-products", len(chosen)) as advance:
         origins, scatter, totals, means = accumulate(
             rows.X, rows.y, rows.weights, chosen, cells, slots, n_cells, n_slots, advance
@@ -69,7 +80,9 @@ def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 
     for cell in range(n_cells):
         own = slice(starts[cell], starts[cell + 1]) if rows.groups else slice(cell, cell + 1)
         groups = keys[own] % rows.n_groups[0] if rows.groups else _ONE_GROUP
-        found.append(Moments(counts[cell], origins[cell], groups, totals[own], means[own], scatter[cell]))
+        found.append(
+            Moments(counts[cell], origins[cell], groups, totals[own], means[own], scatter[cell])
+        )
     return found
 
 # %% ../../nbs/problems/moments.ipynb #6d04ea07
@@ -85,14 +98,22 @@ class Cells:
     def of(cls, rows: Rows, cells: Ints, n_cells: int) -> "Cells":
         """Measure the large cells: sixteen to a pass if their rows are mixed, so that buffers stay in the cache."""
         p = rows.X.shape[1]
-        is_large = np.bincount(cells, minlength=n_cells) > (p if n_cells * max(p, 60) ** 2 > 2**19 else 0)
+        is_large = np.bincount(cells, minlength=n_cells) > (
+            p if n_cells * max(p, 60) ** 2 > 2**19 else 0
+        )
         large, measured = np.flatnonzero(is_large), dict[int, Moments]()
         step = 256 if len(large) > 16 and np.count_nonzero(np.diff(cells)) < n_cells else 16
         for start in range(0, len(large), step):
             batch, numbers = large[start : start + step], np.full(n_cells, -1)
             numbers[batch] = np.arange(len(batch))
             chosen = np.flatnonzero((numbers >= 0)[cells])
-            measured.update(zip(batch.tolist(), measure(rows, chosen, numbers[cells[chosen]], len(batch)), strict=True))
+            measured.update(
+                zip(
+                    batch.tolist(),
+                    measure(rows, chosen, numbers[cells[chosen]], len(batch)),
+                    strict=True,
+                )
+            )
         if len(large) == n_cells:
             return cls(measured)
         small = np.flatnonzero(~is_large[cells])
@@ -101,7 +122,9 @@ class Cells:
     def add(self, total: Moments | None, chosen: Mask) -> Moments | None:
         """`total`, pooled with the chosen cells."""
         parts = [] if total is None else [total]
-        parts += [self.measured[cell] for cell in chosen.nonzero()[0].tolist() if cell in self.measured]
+        parts += [
+            self.measured[cell] for cell in chosen.nonzero()[0].tolist() if cell in self.measured
+        ]
         if self.loose is not None and len(rows := np.flatnonzero(chosen[self.loose_cells])):
             parts += measure(self.loose, rows)
         return _pooled(parts) if parts else None
@@ -112,7 +135,9 @@ class Cells:
         assert total is not None
         return total
 
-    def unions(self, sets: Mask, total: Moments | None = None, done: Mask | None = None) -> Iterator[Moments]:
+    def unions(
+        self, sets: Mask, total: Moments | None = None, done: Mask | None = None
+    ) -> Iterator[Moments]:
         """The moments of each row of `sets`, sharing the work on the cells that neighbours have in common."""
         common: Mask = np.logical_and.reduce(sets) if len(sets) > 1 else sets[0]
         total = self.add(total, common if done is None else common > done)

@@ -34,17 +34,29 @@ class Problem(ABC):
 
     matrix: Floats | None = None  # (p, p) X'X, if it is at hand
 
-    def __init__(self, roles: Roles, n: int, xy: Floats, sizes: Sizes, constant: bool, partial_rank: int) -> None:
+    def __init__(
+        self, roles: Roles, n: int, xy: Floats, sizes: Sizes, constant: bool, partial_rank: int
+    ) -> None:
         alive = survives(sizes.left, sizes.centred, sizes.raw, ROW_FLOOR)
         self.all_alive = np.count_nonzero(alive) == len(alive)
         left = sizes.left if self.all_alive else sizes.left * alive
-        spread = left if constant else sizes.centred * survives(sizes.centred, sizes.centred, sizes.raw, 0)
+        spread = (
+            left
+            if constant
+            else sizes.centred * survives(sizes.centred, sizes.centred, sizes.raw, 0)
+        )
         scale = np.sqrt(spread / n)
         self.roles, self.n, self.p, self.partial_rank = roles, n, len(xy), partial_rank
         self.alive, self.xx, self.yy = alive[:-1], left[:-1], float(left[-1])
         self.xy = xy if self.all_alive else xy * self.alive * alive[-1]
-        self.x_scale, self.y_scale = scale[:-1], float(scale[-1])  # about the mean, even without a constant
-        self.constant, self.rank = constant, max(n - constant - partial_rank, 0)  # a bound on the rank of X
+        self.x_scale, self.y_scale = (
+            scale[:-1],
+            float(scale[-1]),
+        )  # about the mean, even without a constant
+        self.constant, self.rank = (
+            constant,
+            max(n - constant - partial_rank, 0),
+        )  # a bound on the rank of X
 
     @abstractmethod
     def gram(self, first: Ints, second: Ints) -> Floats:
@@ -75,7 +87,9 @@ class Problem(ABC):
 
     def rss(self, support: Ints, coefs: Floats) -> Floats:
         """The residual sum of squares of each row of `coefs`."""
-        explained = np.einsum("kj,kj->k", coefs, self.xy[support] + self.gradients(support, coefs, support))
+        explained = np.einsum(
+            "kj,kj->k", coefs, self.xy[support] + self.gradients(support, coefs, support)
+        )
         return np.asarray(np.maximum(self.yy - explained, 0))
 
 # %% ../../nbs/problems/problem.ipynb #3334bd79
@@ -101,7 +115,9 @@ def _partial_out(matrix: Floats, partial: Ints, usable: Ints) -> tuple[Floats, F
     slopes = np.zeros((len(partial), len(matrix)))
     if len(kept):
         factor = np.linalg.cholesky(matrix[np.ix_(partial[kept], partial[kept])])
-        explained = linalg.solve_triangular(factor, matrix[partial[kept]], lower=True, check_finite=False)
+        explained = linalg.solve_triangular(
+            factor, matrix[partial[kept]], lower=True, check_finite=False
+        )
         slopes[kept] = linalg.solve_triangular(factor.T, explained, check_finite=False)
         matrix = matrix - explained.T @ explained
     return matrix, slopes, len(kept)
@@ -121,7 +137,9 @@ def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int)
     if not constant:
         matrix = matrix + n * np.outer(origin + offset, origin + offset)
     if not len(partial):
-        return CrossProducts(n, constant, matrix, centred, origin, offset, matrix[:0], 0, effects, probe)
+        return CrossProducts(
+            n, constant, matrix, centred, origin, offset, matrix[:0], 0, effects, probe
+        )
     before, raw = matrix.diagonal(), centred + n * (origin + offset) ** 2
     alive = survives(before, centred, raw, ROW_FLOOR)
     usable = np.flatnonzero(alive[partial])
@@ -133,7 +151,9 @@ def from_moments(moments: Moments, partial: Ints, constant: bool, n_groups: int)
     matrix = matrix if rank else matrix.copy()
     matrix[wiped], matrix[:, wiped] = 0, 0
     fragile = bool(lost.any()) or len(firm) < len(usable)
-    return CrossProducts(n, constant, matrix, centred, origin, offset, slopes, rank, effects, probe, fragile=fragile)
+    return CrossProducts(
+        n, constant, matrix, centred, origin, offset, slopes, rank, effects, probe, fragile=fragile
+    )
 
 # %% ../../nbs/problems/problem.ipynb #b397550d
 def from_rows(rows: Rows, projector: Projector) -> CrossProducts:
@@ -141,7 +161,10 @@ def from_rows(rows: Rows, projector: Projector) -> CrossProducts:
     n, q = len(rows.y), rows.X.shape[1] + 1
     residuals, offset, centred = np.empty((n, q), order="F"), np.empty(q), np.empty(q)
     origin = rows.row(projector.first)
-    slopes, effects = np.zeros((projector.n_partial, q)), [np.empty((size, q)) for size in rows.n_groups]
+    slopes, effects = (
+        np.zeros((projector.n_partial, q)),
+        [np.empty((size, q)) for size in rows.n_groups],
+    )
     for block in [*blocks(q - 1, n), slice(q - 1, q)]:
         V = rows.y[:, None] if block.stop == q else rows.X[:, block]
         offset[block], centred[block] = projector.spreads(V - origin[block])
@@ -152,7 +175,16 @@ def from_rows(rows: Rows, projector: Projector) -> CrossProducts:
     matrix = interruptible(n * q * q, lambda: np.ascontiguousarray(residuals.T @ residuals))
     rank = len(projector.kept)
     return CrossProducts(
-        projector.n, rows.constant, matrix, centred, origin, offset, slopes, rank, effects, projector.probe
+        projector.n,
+        rows.constant,
+        matrix,
+        centred,
+        origin,
+        offset,
+        slopes,
+        rank,
+        effects,
+        projector.probe,
     )
 
 # %% ../../nbs/problems/problem.ipynb #fd2d3ec6
@@ -171,10 +203,18 @@ class GramProblem(Problem):
         else:
             weights = roles.outcome_weights
             with_outcome = weights @ cross.matrix[roles.outcome]
-            self.matrix, xy = cross.matrix[np.ix_(roles.model, roles.model)], with_outcome[roles.model]
+            self.matrix, xy = (
+                cross.matrix[np.ix_(roles.model, roles.model)],
+                with_outcome[roles.model],
+            )
             left = np.append(left[roles.model], with_outcome[roles.outcome] @ weights)
-            centred, raw = (np.append(each[roles.model], each[roles.outcome] @ weights**2) for each in (centred, raw))
-        super().__init__(roles, cross.n, xy, Sizes(left, centred, raw), cross.constant, cross.partial_rank)
+            centred, raw = (
+                np.append(each[roles.model], each[roles.outcome] @ weights**2)
+                for each in (centred, raw)
+            )
+        super().__init__(
+            roles, cross.n, xy, Sizes(left, centred, raw), cross.constant, cross.partial_rank
+        )
 
     def gram(self, first: Ints, second: Ints) -> Floats:
         return self.matrix[first][:, second]
@@ -183,7 +223,9 @@ class GramProblem(Problem):
         return self.xy[among] - (coefs @ self.matrix[support])[:, among]
 
     def far_origin(self) -> Floats | None:
-        return self.cross.origin * self._far if self.constant and np.count_nonzero(self._far) else None
+        return (
+            self.cross.origin * self._far if self.constant and np.count_nonzero(self._far) else None
+        )
 
     def idle_controls(self) -> Ints:
         return self.roles.partial[~self.cross.slopes.any(axis=1)]

@@ -24,7 +24,9 @@ ROW_FLOOR, GRAM_FLOOR = 1e-20, 1e-12
 
 def survives(left: Floats, centred: Floats, raw: Floats, floor: float) -> Mask:
     """Whether the sums of squares `left` after projection are more than rounding."""
-    return left > floor * centred + (4 * EPSILON) ** 2 * raw + 1e-250  # below that, squares underflow
+    return (
+        left > floor * centred + (4 * EPSILON) ** 2 * raw + 1e-250
+    )  # below that, squares underflow
 
 # %% ../../nbs/problems/projection.ipynb #363c0446
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ class Projector:
     """Weighted least squares on the constant or fixed effects and the `partial` columns, in the `train` rows."""
 
     def __init__(self, rows: Rows, partial: Ints, train: Mask | None = None) -> None:
-        weights = np.ones(len(rows.y)) if rows.weights is None else rows.weights / rows.weights.max()
+        weights = (
+            np.ones(len(rows.y)) if rows.weights is None else rows.weights / rows.weights.max()
+        )
         weights = weights if train is None else weights * train
         self.n = len(weights) if train is None else int(np.count_nonzero(train))
         self.weights = weights * (self.n / weights.sum())
@@ -72,7 +76,11 @@ class Projector:
         self.basis, self.kept = np.empty((len(weights), 0)), partial[:0]
         self.n_partial = len(partial)
         if len(partial):
-            require_memory(4.0 * len(weights) * len(partial), "The partial columns", "Absorb dummies with fe= instead.")
+            require_memory(
+                4.0 * len(weights) * len(partial),
+                "The partial columns",
+                "Absorb dummies with fe= instead.",
+            )
             self._learn_controls(rows.columns(partial))
 
     def spreads(self, V: Floats) -> tuple[Floats, Floats]:
@@ -115,7 +123,9 @@ class Projector:
         slopes = np.zeros((self.n_partial, V.shape[1]))
         if len(self.kept):
             explained = self.basis.T @ self.within(V)
-            slopes[self.kept] = linalg.solve_triangular(self._triangle, explained, check_finite=False)
+            slopes[self.kept] = linalg.solve_triangular(
+                self._triangle, explained, check_finite=False
+            )
         return slopes
 
     def effects(self, V: Floats) -> list[Floats]:
@@ -136,4 +146,8 @@ class Projector:
         if self.constant and not self.absorber:
             dense = np.column_stack([self.weights / np.sqrt(self.n), dense])
         parts = sparse.csc_array((X.T @ dense).T)
-        return sparse.vstack([self.absorber.coordinates(X), parts], format="csc") if self.absorber else parts
+        return (
+            sparse.vstack([self.absorber.coordinates(X), parts], format="csc")
+            if self.absorber
+            else parts
+        )

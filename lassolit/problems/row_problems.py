@@ -17,7 +17,14 @@ from scipy import sparse
 
 from ..arrays import Compressed, Floats, Ints, blocks, compressed
 from ..calls import interruptible, tick
-from ..kernels.screening import rough_products, shifted, snapshot, sparse_gram, sparse_products, spreads
+from lassolit.kernels.screening import (
+    rough_products,
+    shifted,
+    snapshot,
+    sparse_gram,
+    sparse_products,
+    spreads,
+)
 from .problem import Problem, Sizes
 from .projection import GRAM_FLOOR, Nuisance, Projector
 from .rows import Roles, Rows
@@ -32,11 +39,18 @@ class RowProblem(Problem):
         self.y = np.ascontiguousarray(projector.residuals(outcome)[:, 0])
         y_mean, y_centred = projector.spreads(outcome)
         xy, left, means, centred = self._summarise()
-        self._far = np.append(means**2 * (1e-6 * projector.n) > centred, y_mean**2 * (1e-6 * projector.n) > y_centred)
-        left, means = np.append(left[roles.model], self.y @ self.y), np.append(means[roles.model], y_mean)
+        self._far = np.append(
+            means**2 * (1e-6 * projector.n) > centred, y_mean**2 * (1e-6 * projector.n) > y_centred
+        )
+        left, means = (
+            np.append(left[roles.model], self.y @ self.y),
+            np.append(means[roles.model], y_mean),
+        )
         centred = np.append(centred[roles.model], y_centred)
         sizes = Sizes(left, centred, centred + projector.n * means**2)
-        super().__init__(roles, projector.n, xy[roles.model], sizes, rows.constant, len(projector.kept))
+        super().__init__(
+            roles, projector.n, xy[roles.model], sizes, rows.constant, len(projector.kept)
+        )
 
     @abstractmethod
     def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
@@ -58,7 +72,11 @@ class RowProblem(Problem):
         return self.projector.residuals(self.rows.columns(self.roles.model[chosen]))
 
     def far_origin(self) -> Floats | None:
-        return self.rows.row(self.projector.first) * self._far if self.constant and self._far.any() else None
+        return (
+            self.rows.row(self.projector.first) * self._far
+            if self.constant and self._far.any()
+            else None
+        )
 
     def idle_controls(self) -> Ints:
         return np.delete(self.roles.partial, self.projector.kept)
@@ -68,7 +86,9 @@ class RowProblem(Problem):
         slopes = projector.slopes(V)
         if len(slopes):
             V -= self.rows.combine(self.roles.partial, slopes, origin)
-        return Nuisance(projector.spreads(V)[0] * self.constant, slopes, projector.effects(V), projector.probe)
+        return Nuisance(
+            projector.spreads(V)[0] * self.constant, slopes, projector.effects(V), projector.probe
+        )
 
 # %% ../../nbs/problems/row_problems.ipynb #5e28269f
 @dataclass(frozen=True)
@@ -96,11 +116,19 @@ class DenseProblem(RowProblem):
 
     def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
         X, projector, weighted = self.rows.X, self.projector, self.projector.root[:, 0] * self.y
-        as_stored = projector.unweighted and self.roles.outcome[0] == X.shape[1] and len(self.roles.outcome) == 1
-        means, centred, xy = (
-            self.store.spreads if as_stored else spreads(X.T, projector.weights, weighted, projector.first)
+        as_stored = (
+            projector.unweighted
+            and self.roles.outcome[0] == X.shape[1]
+            and len(self.roles.outcome) == 1
         )
-        self._shifts = None if projector.absorber or len(projector.kept) else means * self.rows.constant
+        means, centred, xy = (
+            self.store.spreads
+            if as_stored
+            else spreads(X.T, projector.weights, weighted, projector.first)
+        )
+        self._shifts = (
+            None if projector.absorber or len(projector.kept) else means * self.rows.constant
+        )
         if self._shifts is not None and self.rows.constant:
             return xy, centred, means, centred
         xy, left = np.empty((2, len(means)))
@@ -113,7 +141,9 @@ class DenseProblem(RowProblem):
     def columns(self, chosen: Ints) -> Floats:
         if self._shifts is None:
             return super().columns(chosen)
-        return shifted(self.rows.X.T, self.roles.model[chosen], self._shifts, self.projector.root[:, 0]).T
+        return shifted(
+            self.rows.X.T, self.roles.model[chosen], self._shifts, self.projector.root[:, 0]
+        ).T
 
     def gram(self, first: Ints, second: Ints) -> Floats:
         left = self.columns(first)
@@ -175,7 +205,9 @@ class SparseStore:
             return cls(rows, rows.X, shifts)
         shifts[full] = np.median(rows.columns(full), axis=0)
         ones = sparse.csc_array(np.ones((n, 1)))
-        return cls(rows, sparse.csc_array(rows.X - ones @ sparse.csc_array(shifts[None, :])), shifts)
+        return cls(
+            rows, sparse.csc_array(rows.X - ones @ sparse.csc_array(shifts[None, :])), shifts
+        )
 
 
 def _column_sums(X: Any, values: Floats) -> Floats:
@@ -191,14 +223,20 @@ class SparseProblem(RowProblem):
         self.shifts, X = store.shifts, store.shifted
         self.B = projector.coordinates(X)
         if not projector.unweighted:
-            X = sparse.csc_array((X.data * projector.root[X.indices, 0], X.indices, X.indptr), shape=X.shape)
+            X = sparse.csc_array(
+                (X.data * projector.root[X.indices, 0], X.indices, X.indptr), shape=X.shape
+            )
         self.X = X
         super().__init__(store.rows, projector, roles)
 
     def _summarise(self) -> tuple[Floats, Floats, Floats, Floats]:
         n, X = self.projector.n, self.X
         squares = _column_sums(X, X.data**2)
-        offsets = (_column_sums(X, X.data) if self.projector.unweighted else X.T @ self.projector.root[:, 0]) / n
+        offsets = (
+            _column_sums(X, X.data)
+            if self.projector.unweighted
+            else X.T @ self.projector.root[:, 0]
+        ) / n
         left, centred = squares - _column_sums(self.B, self.B.data**2), squares - n * offsets**2
         left, centred = (each * (each > GRAM_FLOOR * squares) for each in (left, centred))
         return X.T @ self.y, left, self.shifts + offsets, centred
@@ -232,7 +270,11 @@ class SparseProblem(RowProblem):
 
     def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
         inverse = np.divide(1, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive)
-        return self.gradients(support, coefs, np.arange(self.p)) * inverse, np.zeros(len(coefs)), inverse
+        return (
+            self.gradients(support, coefs, np.arange(self.p)) * inverse,
+            np.zeros(len(coefs)),
+            inverse,
+        )
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         chosen = self.roles.model[chosen]

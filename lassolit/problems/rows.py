@@ -29,13 +29,23 @@ class Rows:
         """A copy of some rows."""
         weights = None if self.weights is None else self.weights[rows]
         return Rows(
-            self.X[rows], self.y[rows], weights, tuple(g[rows] for g in self.groups), self.n_groups, self.constant
+            self.X[rows],
+            self.y[rows],
+            weights,
+            tuple(g[rows] for g in self.groups),
+            self.n_groups,
+            self.constant,
         )
 
     def copy(self) -> "Rows":
         """A copy that shares nothing with the user's data."""
         X = self.X.copy() if is_sparse(self.X) else self.X.copy(order="K")
-        return replace(self, X=X, y=self.y.copy(), weights=None if self.weights is None else self.weights.copy())
+        return replace(
+            self,
+            X=X,
+            y=self.y.copy(),
+            weights=None if self.weights is None else self.weights.copy(),
+        )
 
     def columns(self, positions: Ints) -> Floats:
         """A dense copy of some columns of X."""
@@ -53,9 +63,13 @@ class Rows:
         if origin is not None:
             moved = inner & (origin[positions] != 0)
             rest = replace(self, y=self.y - origin[-1]).combine(positions[~moved], weights[~moved])
-            return np.asarray(rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved])
+            return np.asarray(
+                rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved]
+            )
         chosen = positions[inner]
-        if not is_sparse(self.X) and 4 * len(chosen) > self.X.shape[1]:  # quicker than copying the columns
+        if (
+            not is_sparse(self.X) and 4 * len(chosen) > self.X.shape[1]
+        ):  # quicker than copying the columns
             spread = np.zeros((self.X.shape[1], weights.shape[1]))
             np.add.at(spread, chosen, weights[inner])
             total = self.X @ spread
@@ -76,13 +90,19 @@ class Roles:
     @classmethod
     def of(cls, p: int, partial: Ints = NO_POSITIONS) -> "Roles":
         """y on all `p` columns, with some partialled out."""
-        return cls(np.delete(np.arange(p), partial) if len(partial) else np.arange(p), partial, np.array([p]))
+        return cls(
+            np.delete(np.arange(p), partial) if len(partial) else np.arange(p),
+            partial,
+            np.array([p]),
+        )
 
     def residual(self, support: Ints, coefs: Floats) -> tuple[Ints, Floats]:
         """Outcome less fit, for each row of `coefs` on these model columns: the arguments of `Rows.combine`."""
         weights = np.empty((len(coefs), len(support) + len(self.outcome)))
         weights[:, : len(support)], weights[:, len(support) :] = coefs, -self.outcome_weights
-        return np.concatenate([self.model[support], self.outcome]), np.negative(weights, out=weights).T
+        return np.concatenate([self.model[support], self.outcome]), np.negative(
+            weights, out=weights
+        ).T
 
 # %% ../../nbs/problems/rows.ipynb #0549d6be
 @dataclass(frozen=True)

@@ -40,15 +40,26 @@ def _error_in_rows(rows: Rows, chosen: Ints, residual: _Residual) -> Floats | No
         chosen = chosen[nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
     if not len(chosen):
         return None
-    squares, total = np.zeros(weights.shape[1]), len(chosen) if rows.weights is None else rows.weights[chosen].sum()
-    for block in blocks(len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))):
+    squares, total = (
+        np.zeros(weights.shape[1]),
+        len(chosen) if rows.weights is None else rows.weights[chosen].sum(),
+    )
+    for block in blocks(
+        len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))
+    ):
         some = chosen[block]
         if is_sparse(rows.X):
             errors = rows.take(some).combine(columns, weights, residual.origin)
         else:
             values = take_rows(rows.X, rows.y, some, columns)
-            errors = (values if residual.origin is None else values - residual.origin[columns]) @ weights
-        errors -= spread(nuisance.effects, tuple(g[some] for g in rows.groups)) if rows.groups else nuisance.intercept
+            errors = (
+                values if residual.origin is None else values - residual.origin[columns]
+            ) @ weights
+        errors -= (
+            spread(nuisance.effects, tuple(g[some] for g in rows.groups))
+            if rows.groups
+            else nuisance.intercept
+        )
         errors *= errors
         squares += np.add.reduce(errors) if rows.weights is None else rows.weights[some] @ errors
     return np.asarray(squares / total)
@@ -59,7 +70,9 @@ def _error_in_moments(held_out: Moments, residual: _Residual) -> Floats:
     spread_out = np.zeros((len(held_out.origin), weights.shape[1]))
     spread_out[columns] = weights
     within = np.einsum("jk,jk->k", spread_out, held_out.scatter @ spread_out)
-    gaps = (held_out.origin - (0 if residual.origin is None else residual.origin) + held_out.means) @ spread_out
+    gaps = (
+        held_out.origin - (0 if residual.origin is None else residual.origin) + held_out.means
+    ) @ spread_out
     gaps -= nuisance.effects[0][held_out.groups] if nuisance.effects else nuisance.intercept
     return np.asarray((np.maximum(within, 0) + held_out.totals @ gaps**2) / held_out.totals.sum())
 
@@ -88,7 +101,10 @@ class Source(ABC):
         (columns, weights), origin = problem.roles.residual(support, coefs), problem.far_origin()
         nuisance = problem.nuisance_of(columns, weights, origin)
         if len(nuisance.slopes):
-            columns, weights = np.append(columns, problem.roles.partial), np.vstack([weights, -nuisance.slopes])
+            columns, weights = (
+                np.append(columns, problem.roles.partial),
+                np.vstack([weights, -nuisance.slopes]),
+            )
         return self._error(self.splits.test[k], _Residual(columns, weights, nuisance, origin), rows)
 
     def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
@@ -113,13 +129,18 @@ class MomentSource(Source):
         return GramProblem(self.cross(roles.partial), roles)
 
     def _problem_of(self, moments: Moments, roles: Roles) -> Problem:
-        return GramProblem(from_moments(moments, roles.partial, self.constant, self.n_groups), roles)
+        return GramProblem(
+            from_moments(moments, roles.partial, self.constant, self.n_groups), roles
+        )
 
     def split_problem(self, roles: Roles, k: int) -> Problem:
         return self._problem_of(self.cells.union(self.splits.train[k]), roles)
 
     def each_split(self, roles: Roles) -> Iterator[Callable[[], Problem]]:
-        return (partial(self._problem_of, moments, roles) for moments in self.cells.unions(self.splits.train))
+        return (
+            partial(self._problem_of, moments, roles)
+            for moments in self.cells.unions(self.splits.train)
+        )
 
     def held_out_error(
         self, k: int, problem: Problem, support: Ints, coefs: Floats, rows: Rows | None
@@ -135,7 +156,9 @@ class MomentSource(Source):
     def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
         # Moments cannot leave out a group that training never saw; without rows, the cells have seen to that.
         parts = [self.cells.measured.get(cell) for cell in test.nonzero()[0].tolist()]
-        if rows is not None and (self.n_groups or not all(part and part.count > len(part.origin) for part in parts)):
+        if rows is not None and (
+            self.n_groups or not all(part and part.count > len(part.origin) for part in parts)
+        ):
             return super()._error(test, residual, rows)
         held_out = self.cells.add(None, test)
         return None if held_out is None else _error_in_moments(held_out, residual)
@@ -154,7 +177,11 @@ class RowSource(Source):
         if is_sparse(rows.X):
             self.store = SparseStore.of(rows)
         elif not narrow:
-            require_memory(rows.X.size, "A working copy of X", "Use fewer columns, or pass X as a sparse matrix.")
+            require_memory(
+                rows.X.size,
+                "A working copy of X",
+                "Use fewer columns, or pass X as a sparse matrix.",
+            )
             self.store = DenseStore.of(rows)
         self.rows = self.store.rows if self.store else rows.copy()
         self._crosses: dict[bytes, CrossProducts] = {}
@@ -179,7 +206,9 @@ class RowSource(Source):
         return self._problem_of(roles, self.splits.train[k][self.splits.cells])
 
 # %% ../../nbs/problems/sources.ipynb #976ef833
-def open_source(rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
+def open_source(
+    rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False
+) -> Source:
     """The source that suits these rows, with the `partial` columns to be projected out."""
     source: Source | None = None
     narrow = not is_sparse(rows.X) and is_narrow(len(rows.y), rows.X.shape[1], shallow)

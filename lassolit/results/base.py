@@ -78,8 +78,13 @@ def _duplicates(problem: Problem, usable: Mask) -> list[tuple[int, int]]:
         return []
     columns = np.unique(columns[order[np.append(ties, ties + 1)]])
     lengths = np.sqrt(problem.xx[columns])
-    same = np.tril(np.abs(problem.gram(columns, columns)) > (1 - 1e-13) * np.outer(lengths, lengths), -1)
-    return [(columns[later], columns[np.argmax(same[later])]) for later in np.flatnonzero(same.any(axis=1))]
+    same = np.tril(
+        np.abs(problem.gram(columns, columns)) > (1 - 1e-13) * np.outer(lengths, lengths), -1
+    )
+    return [
+        (columns[later], columns[np.argmax(same[later])])
+        for later in np.flatnonzero(same.any(axis=1))
+    ]
 
 
 def column_notes(schema: Schema, problem: Problem, usable: Mask) -> list[str]:
@@ -88,10 +93,15 @@ def column_notes(schema: Schema, problem: Problem, usable: Mask) -> list[str]:
     if not usable.all():
         reason = "Constant"
         if schema.effect_levels or len(problem.roles.partial):
-            reason += " or absorbed by the " + ("fixed effects or controls" if schema.effect_levels else "controls")
+            reason += " or absorbed by the " + (
+                "fixed effects or controls" if schema.effect_levels else "controls"
+            )
         notes.append(f"{reason}, so set to zero: {listed(schema.labels(model[~usable]), 20)}.")
     if pairs := _duplicates(problem, usable):
-        copies = (f"{schema.names[model[later]]} (of {schema.names[model[first]]})" for later, first in pairs)
+        copies = (
+            f"{schema.names[model[later]]} (of {schema.names[model[first]]})"
+            for later, first in pairs
+        )
         notes.append(f"Duplicates, up to scale: {listed(copies)}.")
     if lost := len(problem.roles.partial) - problem.partial_rank:
         idle = problem.idle_controls()
@@ -107,7 +117,10 @@ def require_variation(schema: Schema, problem: Problem, about_mean: bool = False
         spreads = np.append(problem.x_scale, problem.y_scale)
         far = (spreads > 0) & (problem.n * spreads**2 < 1e-10 * np.append(problem.xx, problem.yy))
         if np.count_nonzero(far) > 1:
-            names = [*schema.labels(problem.roles.model[far[:-1]]), *[str(schema.outcome)] * int(far[-1])]
+            names = [
+                *schema.labels(problem.roles.model[far[:-1]]),
+                *[str(schema.outcome)] * int(far[-1]),
+            ]
             warn(
                 "collinearity",
                 f"The means of {listed(names)} are over 100,000 times their spread. Without a constant that makes them "

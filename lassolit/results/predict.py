@@ -42,7 +42,9 @@ class _NewData:
     def __init__(self, schema: Schema, data: Any, given: Mapping[str, Any]) -> None:
         self.schema, self.given = schema, given
         if isinstance(data, pd.Series) and len(schema.names) > 1 and data.name not in schema.names:
-            raise InputError("predict needs a DataFrame, not a Series. For one row, pass data.iloc[[position]].")
+            raise InputError(
+                "predict needs a DataFrame, not a Series. For one row, pass data.iloc[[position]]."
+            )
         data = to_pandas(data.to_frame() if isinstance(data, pd.Series) else data)
         self.table = Table(data) if isinstance(data, pd.DataFrame) else None
         self.array: Any = data if self.table else read_matrix(data)
@@ -66,14 +68,20 @@ class _NewData:
     @functools.cached_property
     def timeline(self) -> Timeline:
         panel = next((read_labels(column, "panel") for column in self.columns("panel")), None)
-        return read_timeline(next(iter(self.columns("time")), None), panel, self.schema.clock, self.n)
+        return read_timeline(
+            next(iter(self.columns("time")), None), panel, self.schema.clock, self.n
+        )
 
     def matrix(self) -> Any:
         encoder, names, X = self.schema.encoder, self.schema.names, self.array
         if self.table and encoder:
             values = encoder.values(self.table, lambda: self.timeline)
             values.incomplete()  # refuses infinite values
-            if mixed := [factor for factor in values.factors if isinstance(factor, Expression) and factor.mixes_rows]:
+            if mixed := [
+                factor
+                for factor in values.factors
+                if isinstance(factor, Expression) and factor.mixes_rows
+            ]:
                 advice = "Use center() or scale(), which keep what they learnt, or compute the column beforehand."
                 warn(
                     "mixed rows",
@@ -83,12 +91,19 @@ class _NewData:
         if self.table:
             by_name = any(name in self.table for name in names)
             X = np.array(
-                [read_numbers(self.table.column(name), name) for name in (names if by_name else self.table.names)]
+                [
+                    read_numbers(self.table.column(name), name)
+                    for name in (names if by_name else self.table.names)
+                ]
             ).T
         elif encoder and encoder.pieces:
-            raise InputError("This fit made columns from categories or a formula, so predict needs a DataFrame.")
+            raise InputError(
+                "This fit made columns from categories or a formula, so predict needs a DataFrame."
+            )
         if X.shape[1] != len(names):
-            raise InputError(f"The fit has {len(names):,} predictors, but the new data has {X.shape[1]:,} columns.")
+            raise InputError(
+                f"The fit has {len(names):,} predictors, but the new data has {X.shape[1]:,} columns."
+            )
         matrix_gaps(X)
         return X
 
@@ -97,7 +112,9 @@ class _NewData:
         if self.given.get("y") is not None:
             return read_outcome(self.given["y"], self.table, self.n)[1]
         if self.table and encoder and isinstance(outcome, Expression):
-            value = evaluate(outcome, self.table, lambda: self.timeline, copy.deepcopy(encoder.states[outcome]))
+            value = evaluate(
+                outcome, self.table, lambda: self.timeline, copy.deepcopy(encoder.states[outcome])
+            )
             assert isinstance(value, Numbers)
             return value.values[:, 0]
         if (
@@ -105,21 +122,36 @@ class _NewData:
             or outcome not in self.table
             or (self.schema.formula is None and outcome in self.schema.names)
         ):
-            raise InputError(f"This kind of prediction needs the outcome {str(outcome)!r}. Include it, or pass y=.")
+            raise InputError(
+                f"This kind of prediction needs the outcome {str(outcome)!r}. Include it, or pass y=."
+            )
         return read_numbers(self.table.column(outcome), outcome)
 
     def effects(self, equation: Equation) -> Floats:
-        total, probe, missing, unseen = np.zeros(self.n), np.zeros(self.n), np.zeros(self.n, dtype=bool), []
-        for d, (column, levels) in enumerate(zip(self.columns("fe"), self.schema.effect_levels, strict=True)):
+        total, probe, missing, unseen = (
+            np.zeros(self.n),
+            np.zeros(self.n),
+            np.zeros(self.n, dtype=bool),
+            [],
+        )
+        for d, (column, levels) in enumerate(
+            zip(self.columns("fe"), self.schema.effect_levels, strict=True)
+        ):
             labels = read_labels(column, column.name or "fe")
             codes = labels.recoded(levels)
             total += np.append(equation.effects[d], np.nan)[codes]
             probe += np.append(equation.probe[d], 1)[codes]
             missing |= labels.codes < 0
-            unseen += labels.levels[np.unique(labels.codes[(codes < 0) & (labels.codes >= 0)])].tolist()
+            unseen += labels.levels[
+                np.unique(labels.codes[(codes < 0) & (labels.codes >= 0)])
+            ].tolist()
         unknown = np.abs(probe) > 1e-6
         if count := np.count_nonzero(unknown & ~missing):
-            cause = f"unseen in fitting: {listed(map(repr, unseen))}" if unseen else "that nothing linked in fitting"
+            cause = (
+                f"unseen in fitting: {listed(map(repr, unseen))}"
+                if unseen
+                else "that nothing linked in fitting"
+            )
             warn("unseen group", f"{count:,} row(s) are predicted as NaN, being in groups {cause}.")
         return np.where(unknown, np.nan, total - equation.intercept)
 
@@ -127,22 +159,33 @@ class _NewData:
 _KIND = choice("xb", "residuals", "u", "e", "ue", "xbu")
 
 
-def predict(schema: Schema, equation: Equation, data: Any, kind: str, given: Mapping[str, Any]) -> Any:
+def predict(
+    schema: Schema, equation: Equation, data: Any, kind: str, given: Mapping[str, Any]
+) -> Any:
     """A Series on the index of a table, an array for an array, and a lazy Series for a Dask DataFrame."""
     kind = _KIND("kind", kind)
     if kind not in ("xb", "residuals") and not schema.effect_levels:
-        raise InputError(f"kind={kind!r} needs a fit with fixed effects. Fit with fe=, or use 'xb' or 'residuals'.")
+        raise InputError(
+            f"kind={kind!r} needs a fit with fixed effects. Fit with fe=, or use 'xb' or 'residuals'."
+        )
     if library_of(data).startswith("dask"):
         if not hasattr(data, "columns"):
-            raise InputError(f"predict takes a Dask DataFrame, and not a Dask {type(data).__name__}. Convert it.")
-        factors = [schema.outcome, *(f for term in (schema.encoder.terms if schema.encoder else []) for f in term)]
+            raise InputError(
+                f"predict takes a Dask DataFrame, and not a Dask {type(data).__name__}. Convert it."
+            )
+        factors = [
+            schema.outcome,
+            *(f for term in (schema.encoder.terms if schema.encoder else []) for f in term),
+        ]
         if any(isinstance(f, Expression) and (f.has_lags or f.mixes_rows) for f in factors) or any(
             v is not None for v in given.values()
         ):
             raise InputError(
                 "On a Dask DataFrame, predict takes no columns as values, and no terms like L(x) that mix rows."
             )
-        return data.map_partitions(functools.partial(predict, schema, equation, kind=kind, given={}), meta=(kind, "f8"))
+        return data.map_partitions(
+            functools.partial(predict, schema, equation, kind=kind, given={}), meta=(kind, "f8")
+        )
     with Call("predict", progress=False):
         new, used = _NewData(schema, data, given), np.flatnonzero(equation.coef)
         values = np.zeros(new.n)

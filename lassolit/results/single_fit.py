@@ -51,7 +51,11 @@ class Reporting:
 
 def estimator_name(alpha: float, options: Mapping[str, Any]) -> str:
     """What to call the estimator in a title."""
-    name = "square-root lasso" if options["sqrt"] else {1: "lasso", 0: "ridge"}.get(alpha, "elastic net")  # type: ignore[call-overload]
+    name = (
+        "square-root lasso"
+        if options["sqrt"]
+        else {1: "lasso", 0: "ridge"}.get(alpha, "elastic net")
+    )  # type: ignore[call-overload]
     return ("adaptive " * bool(options.get("adaptive")) + name).capitalize()
 
 # %% ../../nbs/results/single_fit.ipynb #2bab063c
@@ -85,7 +89,9 @@ class Fit(Result):
 
     def _series(self, equation: Equation, name: str) -> "pd.Series[float]":
         columns = self._reporting.columns
-        return pd.Series(equation.coef[columns] * self._reporting.units, self._schema.labels(columns), name=name)
+        return pd.Series(
+            equation.coef[columns] * self._reporting.units, self._schema.labels(columns), name=name
+        )
 
     @property
     def coef(self) -> "pd.Series[float]":
@@ -100,12 +106,20 @@ class Fit(Result):
     @property
     def intercept(self) -> float:
         """The intercept: the mean effect under `fe`, 0 under `noconstant` or `stdcoef`, NaN under `norecover`."""
-        return self._penalised.intercept if self._reporting.intercept is None else self._reporting.intercept
+        return (
+            self._penalised.intercept
+            if self._reporting.intercept is None
+            else self._reporting.intercept
+        )
 
     @property
     def intercept_ols(self) -> float:
         """The intercept of post-estimation OLS."""
-        return self._refitted.intercept if self._reporting.intercept is None else self._reporting.intercept
+        return (
+            self._refitted.intercept
+            if self._reporting.intercept is None
+            else self._reporting.intercept
+        )
 
     @property
     def selected(self) -> list[Hashable]:
@@ -115,7 +129,9 @@ class Fit(Result):
     @property
     def loadings(self) -> "pd.Series[float]":
         """The L1 penalty loading of each column that is not partialled out."""
-        return pd.Series(self._loadings[1].copy(), self._schema.labels(self._loadings[0]), name="loadings")
+        return pd.Series(
+            self._loadings[1].copy(), self._schema.labels(self._loadings[0]), name="loadings"
+        )
 
     def predict(
         self,
@@ -136,7 +152,9 @@ class Fit(Result):
         """
         refit = self._options.ols if ols is None else flag("ols", ols)
         given = {"y": y, "fe": fe, "time": time, "panel": panel}
-        return predict(self._schema, self._refitted if refit else self._penalised, data, kind, given)
+        return predict(
+            self._schema, self._refitted if refit else self._penalised, data, kind, given
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """A row per predictor, with `coef`, `coef_ols` and whether it is `selected`."""
@@ -148,7 +166,9 @@ class Fit(Result):
         from lassolit.display.plots import plot_coefficients
 
         frame = self.to_frame()
-        return plot_coefficients(frame[frame["coef"] != 0], estimator_name(self.alpha, self._options), ax)
+        return plot_coefficients(
+            frame[frame["coef"] != 0], estimator_name(self.alpha, self._options), ax
+        )
 
     def _report(self) -> Report:
         frame, name = self.to_frame(), estimator_name(self.alpha, self._options)
@@ -157,10 +177,16 @@ class Fit(Result):
             max(len(frame) - _MOST_ROWS, 0),
             frame.iloc[:_MOST_ROWS].sort_values("selected", ascending=False, kind="stable"),
         )
-        rows = [(f"{label}{'' if chosen else ' *'}", b, c) for label, b, c, chosen in frame.itertuples()]
+        rows = [
+            (f"{label}{'' if chosen else ' *'}", b, c) for label, b, c, chosen in frame.itertuples()
+        ]
         if self._reporting.has_constant:
             rows.append(("_cons *", self.intercept, self.intercept_ols))
-        names, penalised, refitted = [row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows]
+        names, penalised, refitted = (
+            [row[0] for row in rows],
+            [row[1] for row in rows],
+            [row[2] for row in rows],
+        )
         notes = [
             *["* Not penalised."] * any(label.endswith(" *") for label in names),
             *[f"{hidden:,} more rows are in .to_frame()."] * bool(hidden),
@@ -170,10 +196,15 @@ class Fit(Result):
             *self._notes,
             f"{self._sample_note()} R-squared {self.r2:.4f}; KKT violation {self.kkt_violation:.0e}.",
         ]
-        title = f"{name} of {self._schema.outcome}, lambda = {self.lam:.8g}" + f", alpha = {self.alpha:g}" * (
-            0 < self.alpha < 1
+        title = (
+            f"{name} of {self._schema.outcome}, lambda = {self.lam:.8g}"
+            + f", alpha = {self.alpha:g}" * (0 < self.alpha < 1)
         )
-        columns = {"Selected": names, name: figures(penalised, 7), "Post-est OLS": figures(refitted, 7)}
+        columns = {
+            "Selected": names,
+            name: figures(penalised, 7),
+            "Post-est OLS": figures(refitted, 7),
+        }
         return Report(title, columns, notes, ["Selected"])
 
 # %% ../../nbs/results/single_fit.ipynb #74140618
@@ -183,9 +214,15 @@ def compare(fits: Mapping[Any, Fit]) -> pd.DataFrame:
     A predictor that is not in a fit's model at all is NaN there.
     """
     if not isinstance(fits, Mapping) or not fits:
-        raise InputError("compare takes a dictionary of fits, such as {'EBIC': path.select('ebic'), 'rlasso': fit}.")
+        raise InputError(
+            "compare takes a dictionary of fits, such as {'EBIC': path.select('ebic'), 'rlasso': fit}."
+        )
     if others := [repr(label) for label, fit in fits.items() if not isinstance(fit, Fit)]:
-        raise InputError(f"compare needs single fits, which {listed(others)} is not. Choose one with .select().")
+        raise InputError(
+            f"compare needs single fits, which {listed(others)} is not. Choose one with .select()."
+        )
     chosen = {name for fit in fits.values() for name in fit.selected}
-    names = list(dict.fromkeys(name for fit in fits.values() for name in fit.coef.index if name in chosen))
+    names = list(
+        dict.fromkeys(name for fit in fits.values() for name in fit.coef.index if name in chosen)
+    )
     return pd.DataFrame({label: fit.coef.reindex(names) for label, fit in fits.items()})

@@ -36,46 +36,70 @@ class Labels:
         """These rows, none of them missing, with only the levels that they use."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.levels)) > 0
-        return Labels(codes, self.levels) if used.all() else Labels((np.cumsum(used) - 1)[codes], self.levels[used])
+        return (
+            Labels(codes, self.levels)
+            if used.all()
+            else Labels((np.cumsum(used) - 1)[codes], self.levels[used])
+        )
 
     def recoded(self, levels: "pd.Index[Any]") -> Ints:
         """The codes among other levels; -1 for a missing label or one that they lack."""
         known = {level: code for code, level in enumerate(levels.tolist())}
-        return np.array([*(known.get(level, -1) for level in self.levels.tolist()), -1], dtype=np.intp)[self.codes]
+        return np.array(
+            [*(known.get(level, -1) for level in self.levels.tolist()), -1], dtype=np.intp
+        )[self.codes]
 
 # %% ../../nbs/sample/columns.ipynb #a8d1af18
 def level_text(level: Any) -> str:
     """A level as it appears in names. A missing value makes pandas store 2 as 2.0, which is still "2"."""
-    return str(int(level)) if isinstance(level, float | np.floating) and level % 1 == 0 else str(level)
+    return (
+        str(int(level)) if isinstance(level, float | np.floating) and level % 1 == 0 else str(level)
+    )
 
 
 def read_labels(column: "pd.Series[Any]", name: object) -> Labels:
     """Read any column as categories."""
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu" and column.dtype.isnative:  # nothing to mend
+    if (
+        isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu" and column.dtype.isnative
+    ):  # nothing to mend
         places, values = pd.factorize(column.to_numpy(), sort=True)
         return Labels(places, pd.Index(values))
     own_order = isinstance(column.dtype, pd.CategoricalDtype)
     try:
-        codes, levels = (column.cat.codes.to_numpy(), column.cat.categories) if own_order else pd.factorize(column)
+        codes, levels = (
+            (column.cat.codes.to_numpy(), column.cat.categories)
+            if own_order
+            else pd.factorize(column)
+        )
     except (TypeError, NotImplementedError):
-        raise InputError(f"{name!r} holds lists or other objects. Give it one number or label per row.") from None
+        raise InputError(
+            f"{name!r} holds lists or other objects. Give it one number or label per row."
+        ) from None
     levels = pd.Index(levels)
     if levels.dtype.kind == "f":
         require_finite(levels.to_numpy(dtype=float), name)
-        levels = levels.where(~np.isnan(levels.to_numpy(dtype=float)))  # Arrow keeps NaN apart from null
+        levels = levels.where(
+            ~np.isnan(levels.to_numpy(dtype=float))
+        )  # Arrow keeps NaN apart from null
     elif levels.dtype.kind in "OU":
         stripped = [
             unicodedata.normalize("NFC", level.strip()) if isinstance(level, str) else level
             for level in levels.tolist()
         ]
-        levels = pd.Index([None if level in ("", ".") else level for level in stripped], tupleize_cols=False)
+        levels = pd.Index(
+            [None if level in ("", ".") else level for level in stripped], tupleize_cols=False
+        )
     try:
         merged, distinct = levels.factorize(sort=not own_order)
     except TypeError:
-        raise InputError(f"{name!r} mixes labels that cannot be sorted. Convert it with .astype(str).") from None
+        raise InputError(
+            f"{name!r} mixes labels that cannot be sorted. Convert it with .astype(str)."
+        ) from None
     levels = pd.Index(distinct)
     if levels.dtype == object and len(set(map(level_text, levels))) < len(levels):
-        raise InputError(f"{name!r} holds one label both as a number and as text. Convert it with .astype(str).")
+        raise InputError(
+            f"{name!r} holds one label both as a number and as text. Convert it with .astype(str)."
+        )
     return Labels(np.append(merged, -1)[codes], levels)
 
 
@@ -83,14 +107,18 @@ def require_finite(values: Floats, name: object) -> None:
     """Refuse infinite values, and those whose squares could overflow; NaN is merely missing."""
     if np.count_nonzero(large := np.abs(values) > LARGEST):
         what = "infinite" if np.isinf(values).any() else f"beyond the limit of {LARGEST:g} in size"
-        raise InputError(f"{name!r} is {what} in {large.sum():,} row(s). Drop those rows, or set the values to NaN.")
+        raise InputError(
+            f"{name!r} is {what} in {large.sum():,} row(s). Drop those rows, or set the values to NaN."
+        )
 
 # %% ../../nbs/sample/columns.ipynb #892c4e7c
 _SIGN, _CURRENCY = "[-+\u2212\u2013]?", "(?:[$€£¥]|USD|EUR|GBP|CHF)?"
 _NUMBER = re.compile(
     rf"['(<>]?\s*{_SIGN}{_CURRENCY}\s*{_SIGN}(?:\d[\d.,'\u2019\s]*|[.,]\d+)(?:[eE]{_SIGN}\d+)?\s*{_CURRENCY}[-%)*]*"
 )
-_MISSING = re.compile(r"\.[a-z]|[-?*\u2013\u2014.]+|n\.?/?a\.?|nan|null|none|missing|-?inf|#.+", re.IGNORECASE)
+_MISSING = re.compile(
+    r"\.[a-z]|[-?*\u2013\u2014.]+|n\.?/?a\.?|nan|null|none|missing|-?inf|#.+", re.IGNORECASE
+)
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[ T].*)?")
 
 
@@ -100,13 +128,19 @@ _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]*\s*([^\W\d][^\d]{0,11}|°.?)")
 def refuse_disguised_text(levels: "pd.Index[Any]", n: int, name: object) -> None:
     """Refuse a text column of `n` rows whose levels are really numbers, dates or identifiers."""
     words = [str(level) for level in levels.tolist() if not _MISSING.fullmatch(str(level))]
-    dummies = f"if it really holds categories, write C({name}) or convert it with .astype('category')."
+    dummies = (
+        f"if it really holds categories, write C({name}) or convert it with .astype('category')."
+    )
     if 2 * sum(_DATE.fullmatch(word) is not None for word in words) > len(words):
-        raise InputError(f"{name!r} holds dates as text, such as {words[0]!r}. Convert it to a number; {dummies}")
+        raise InputError(
+            f"{name!r} holds dates as text, such as {words[0]!r}. Convert it to a number; {dummies}"
+        )
     figures = [word for word in words if _NUMBER.fullmatch(word)]
     units = Counter(match[1] for word in words if (match := _WITH_UNIT.fullmatch(word)))
     if 2 * len(figures) > len(words) or max(units.values(), default=0) > max(12, len(words) / 2):
-        odd = [repr(level) for level in levels.tolist() if not re.fullmatch(r"-?\d+\.?\d*", str(level))]
+        odd = [
+            repr(level) for level in levels.tolist() if not re.fullmatch(r"-?\d+\.?\d*", str(level))
+        ]
         raise InputError(
             f"{name!r} holds numbers as text, such as {listed(odd[:3]) or repr(figures[0])}. Read the file with "
             f"decimal=, thousands= or na_values=, or convert the column with pandas.to_numeric; {dummies}"
@@ -131,7 +165,9 @@ def read_column(column: "pd.Series[Any]", name: object) -> Floats | Labels:
         try:
             values[column.notna().to_numpy()] = present
         except OverflowError:
-            raise InputError(f"{name!r} is beyond the limit of {LARGEST:g} in size. Drop those rows.") from None
+            raise InputError(
+                f"{name!r} is beyond the limit of {LARGEST:g} in size. Drop those rows."
+            ) from None
         return values
     if not any(isinstance(value, str) for value in present):
         raise InputError(
@@ -149,7 +185,9 @@ def read_numbers(column: "pd.Series[Any]", name: object) -> Floats:
     if isinstance(values, Labels):
         if (values.codes < 0).all():
             return np.full(len(column), np.nan)
-        raise InputError(f"{name!r} must hold numbers, but holds categories ({listed(values.levels, 3)}). Recode it.")
+        raise InputError(
+            f"{name!r} must hold numbers, but holds categories ({listed(values.levels, 3)}). Recode it."
+        )
     require_finite(values, name)
     return values
 

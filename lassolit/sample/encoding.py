@@ -46,27 +46,42 @@ class Values:
         if is_plain is None:
             is_number = [*table.is_number, False]
             is_plain = [
-                is_number[at] and type(name) is not Expression for name, at in zip(singles, positions, strict=True)
+                is_number[at] and type(name) is not Expression
+                for name, at in zip(singles, positions, strict=True)
             ]
         self.is_plain = is_plain
         self.plain_names, self.plain = table.numbers(
-            list(itertools.compress(singles, is_plain)), list(itertools.compress(positions, is_plain))
+            list(itertools.compress(singles, is_plain)),
+            list(itertools.compress(positions, is_plain)),
         )
-        others = dict.fromkeys(f for term, plain in zip(terms, is_plain, strict=True) if not plain for f in term)
-        self.factors = {factor: evaluate(factor, table, timeline, states.setdefault(factor, {})) for factor in others}
+        others = dict.fromkeys(
+            f for term, plain in zip(terms, is_plain, strict=True) if not plain for f in term
+        )
+        self.factors = {
+            factor: evaluate(factor, table, timeline, states.setdefault(factor, {}))
+            for factor in others
+        }
 
     def incomplete(self) -> Mask:
         """The rows in which some factor is missing."""
         gaps = incomplete_rows(self.plain, self.plain_names)
         for value in self.factors.values():
-            gaps |= incomplete_rows(value.values, value.names) if isinstance(value, Numbers) else value.labels.codes < 0
+            gaps |= (
+                incomplete_rows(value.values, value.names)
+                if isinstance(value, Numbers)
+                else value.labels.codes < 0
+            )
         return gaps
 
     def gaps_by_name(self) -> dict[Hashable, int]:
         """How many values each factor lacks."""
         counts = dict(zip(self.plain_names, np.isnan(self.plain).sum(axis=0).tolist(), strict=True))
         for factor, value in self.factors.items():
-            gaps = np.isnan(value.values).any(axis=1) if isinstance(value, Numbers) else value.labels.codes < 0
+            gaps = (
+                np.isnan(value.values).any(axis=1)
+                if isinstance(value, Numbers)
+                else value.labels.codes < 0
+            )
             counts[str(factor)] = int(gaps.sum())
         return counts
 
@@ -84,16 +99,33 @@ class Values:
 
     def levels(self, rows: Mask | slice) -> "dict[Factor, pd.Index[Any]]":
         """The levels that each categorical factor takes in these complete rows."""
-        return {f: value.labels.take(rows).levels for f, value in self.factors.items() if isinstance(value, Categories)}
+        return {
+            f: value.labels.take(rows).levels
+            for f, value in self.factors.items()
+            if isinstance(value, Categories)
+        }
 
 # %% ../../nbs/sample/encoding.ipynb #132bebc7
-_Piece = tuple[tuple[Factor, bool], ...]  # each factor, and whether it goes without its lowest level
+_Piece = tuple[
+    tuple[Factor, bool], ...
+]  # each factor, and whether it goes without its lowest level
 
 
-def _pieces(term: Term, categorical: Mapping[Factor, object], spanned: set[frozenset[Factor]]) -> list[_Piece]:
-    numeric, coded = [f for f in term if f not in categorical], [f for f in term if f in categorical]
-    subsets = [subset for size in range(len(coded) + 1) for subset in itertools.combinations(coded, size)]
-    new = [dict.fromkeys(subset, True) for subset in subsets if frozenset([*numeric, *subset]) not in spanned]
+def _pieces(
+    term: Term, categorical: Mapping[Factor, object], spanned: set[frozenset[Factor]]
+) -> list[_Piece]:
+    numeric, coded = (
+        [f for f in term if f not in categorical],
+        [f for f in term if f in categorical],
+    )
+    subsets = [
+        subset for size in range(len(coded) + 1) for subset in itertools.combinations(coded, size)
+    ]
+    new = [
+        dict.fromkeys(subset, True)
+        for subset in subsets
+        if frozenset([*numeric, *subset]) not in spanned
+    ]
     spanned.update(frozenset([*numeric, *subset]) for subset in subsets)
 
     def joinable() -> Iterator[tuple[dict[Factor, bool], dict[Factor, bool]]]:
@@ -104,7 +136,9 @@ def _pieces(term: Term, categorical: Mapping[Factor, object], spanned: set[froze
     while pair := next(joinable(), None):
         pair[1].update(dict.fromkeys(pair[1].keys() - pair[0].keys(), False))
         new.remove(pair[0])
-    return [tuple((f, piece.get(f, False)) for f in term if f in piece or f in numeric) for piece in new]
+    return [
+        tuple((f, piece.get(f, False)) for f in term if f in piece or f in numeric) for piece in new
+    ]
 
 # %% ../../nbs/sample/encoding.ipynb #adbc3dc7
 @dataclass(frozen=True)
@@ -117,15 +151,22 @@ class _Coding:
 
     def names(self, factor: Factor, reduced: bool) -> list[str]:
         if self.contrasts is None or not reduced:
-            return [f"{factor}[{'T.' * reduced}{level_text(level)}]" for level in self.levels[int(reduced) :]]
+            return [
+                f"{factor}[{'T.' * reduced}{level_text(level)}]"
+                for level in self.levels[int(reduced) :]
+            ]
         pattern = self.contrasts.get_factor_format(list(self.levels), reduced_rank=True)
-        return [pattern.format(name=factor, field=level_text(field)) for field in self._matrix().columns]
+        return [
+            pattern.format(name=factor, field=level_text(field)) for field in self._matrix().columns
+        ]
 
     def _matrix(self) -> Any:
         try:
             return self.contrasts.get_coding_matrix(list(self.levels), reduced_rank=True)
         except ValueError as error:
-            raise InputError(f"The contrasts do not fit the levels {listed(self.levels)}: {error}") from None
+            raise InputError(
+                f"The contrasts do not fit the levels {listed(self.levels)}: {error}"
+            ) from None
 
     def columns(self, codes: Ints, reduced: bool) -> Floats:
         columns: Floats
@@ -140,57 +181,91 @@ class _Coding:
         if isinstance(value, Numbers):
             if np.isnan(value.values).all():
                 return np.full(len(value.values), -1)[rows]
-            raise InputError(f"{str(factor)!r} held categories in fitting, but now holds numbers. Convert it.")
+            raise InputError(
+                f"{str(factor)!r} held categories in fitting, but now holds numbers. Convert it."
+            )
         codes, given = value.labels.recoded(self.levels)[rows], value.labels.codes[rows]
         unseen = value.labels.levels[np.unique(given[(codes < 0) & (given >= 0)])]
         if len(unseen):
             message = f"{str(factor)!r} has levels unseen in fitting: {listed(map(repr, unseen.tolist()))}."
             if not unseen.isin(self.left_out).all():
                 raise InputError(f"{message} Drop or recode those rows.")
-            warn("unseen level", f"{message} Their rows were incomplete then, and their predictions are NaN.")
+            warn(
+                "unseen level",
+                f"{message} Their rows were incomplete then, and their predictions are NaN.",
+            )
         return codes
 
 # %% ../../nbs/sample/encoding.ipynb #d338a93f
 class Encoder:
     """The columns that some terms make, given the `levels` of their categorical factors in `n` rows."""
 
-    def __init__(self, values: Values, levels: "dict[Factor, pd.Index[Any]]", states: States, n: int) -> None:
+    def __init__(
+        self, values: Values, levels: "dict[Factor, pd.Index[Any]]", states: States, n: int
+    ) -> None:
         self.terms, self.is_plain, self.states = values.terms, values.is_plain, states
         self.codings = {
-            factor: _Coding(levels[factor], value.contrasts, value.labels.take(value.labels.codes >= 0).levels)
+            factor: _Coding(
+                levels[factor], value.contrasts, value.labels.take(value.labels.codes >= 0).levels
+            )
             for factor, value in values.factors.items()
             if isinstance(value, Categories)
         }
         self.pieces: dict[int, list[_Piece]] = {}
         self.names: list[Hashable] = values.plain_names
-        self.spans: dict[Term, list[int]] = {}  # the columns of each term that is more than a plain column
+        self.spans: dict[
+            Term, list[int]
+        ] = {}  # the columns of each term that is more than a plain column
         if values.factors:
             self._lay_out(values, n)
 
     def _lay_out(self, values: Values, n: int) -> None:
-        spanned = {frozenset[Factor](), *map(frozenset, itertools.compress(self.terms, values.is_plain))}
+        spanned = {
+            frozenset[Factor](),
+            *map(frozenset, itertools.compress(self.terms, values.is_plain)),
+        }
         for number, term in enumerate(self.terms):
             if not values.is_plain[number]:
                 self.pieces[number] = _pieces(term, self.codings, spanned)
         pieces = list(itertools.chain.from_iterable(self.pieces.values()))
-        parts = {part: self._part_names(values, *part) for part in set(itertools.chain.from_iterable(pieces))}
-        width = len(self.names) + sum(math.prod(len(parts[part]) for part in piece) for piece in pieces)
+        parts = {
+            part: self._part_names(values, *part)
+            for part in set(itertools.chain.from_iterable(pieces))
+        }
+        width = len(self.names) + sum(
+            math.prod(len(parts[part]) for part in piece) for piece in pieces
+        )
         remedy = "Use fewer interactions or levels; fe= absorbs a factor without dummies."
-        require_memory((2.0 * n + 30) * width, f"The formula's {width:,} columns in {n:,} rows", remedy)
+        require_memory(
+            (2.0 * n + 30) * width, f"The formula's {width:,} columns in {n:,} rows", remedy
+        )
         plain, positions = iter(values.plain_names), dict[Hashable, int]()
         for number, term in enumerate(self.terms):
             names: list[Hashable] = [next(plain)] if values.is_plain[number] else []
             for piece in self.pieces.get(number, []):  # the first factor varies fastest
-                names += [":".join(each[::-1]) for each in itertools.product(*(parts[part] for part in piece[::-1]))]
+                names += [
+                    ":".join(each[::-1])
+                    for each in itertools.product(*(parts[part] for part in piece[::-1]))
+                ]
             made = len(term) > 1 or term[0] in self.codings
-            if made and (clash := [name for name in names if name in positions and name in values.plain_names]):
-                raise InputError(f"The formula makes a column {clash[0]!r} that the data has too. Rename that one.")
+            if made and (
+                clash := [
+                    name for name in names if name in positions and name in values.plain_names
+                ]
+            ):
+                raise InputError(
+                    f"The formula makes a column {clash[0]!r} that the data has too. Rename that one."
+                )
             self.spans[term] = [positions.setdefault(name, len(positions)) for name in names]
         self.names = list(positions)
 
     def _part_names(self, values: Values, factor: Factor, reduced: bool) -> list[str]:
         value = values.factors[factor]
-        return value.names if isinstance(value, Numbers) else self.codings[factor].names(factor, reduced)
+        return (
+            value.names
+            if isinstance(value, Numbers)
+            else self.codings[factor].names(factor, reduced)
+        )
 
     def values(self, table: Table, timeline: Callable[[], Timeline]) -> Values:
         """The same terms, evaluated on new data."""
@@ -212,7 +287,9 @@ class Encoder:
         for number, term in enumerate(self.terms):
             if self.is_plain[number]:
                 matrix[:, self.spans[term][0]] = next(plain)
-            elif products := [_product([part(*each) for each in piece]) for piece in self.pieces[number]]:
+            elif products := [
+                _product([part(*each) for each in piece]) for piece in self.pieces[number]
+            ]:
                 columns = products[0] if len(products) == 1 else np.hstack(products)
                 require_finite(columns, ":".join(map(str, term)))
                 matrix[:, self.spans[term]] = columns
@@ -222,7 +299,9 @@ class Encoder:
 # %% ../../nbs/sample/encoding.ipynb #422d6ac8
 def _as_numbers(factor: Factor, value: Numbers | Categories) -> Floats:
     if isinstance(value, Categories):
-        raise InputError(f"{str(factor)!r} held numbers in fitting, but now holds categories. Convert it.")
+        raise InputError(
+            f"{str(factor)!r} held numbers in fitting, but now holds categories. Convert it."
+        )
     return value.values
 
 
@@ -230,5 +309,7 @@ def _product(parts: list[Floats]) -> Floats:
     product = parts[0]
     with np.errstate(over="ignore", invalid="ignore"):  # the caller names an overflow
         for part in parts[1:]:
-            product = (part[:, :, None] * product[:, None, :]).reshape(len(part), part.shape[1] * product.shape[1])
+            product = (part[:, :, None] * product[:, None, :]).reshape(
+                len(part), part.shape[1] * product.shape[1]
+            )
     return product

@@ -49,7 +49,9 @@ def _with_state(transform: Any, states: Callable[[], dict[str, Any]]) -> Callabl
         filled = pd.DataFrame(result).set_axis(np.flatnonzero(known)).reindex(range(len(values)))
         if isinstance(result, dict):
             return filled
-        return filled[0] if result.ndim == 1 else filled.rename(columns=lambda position: position + 1)
+        return (
+            filled[0] if result.ndim == 1 else filled.rename(columns=lambda position: position + 1)
+        )
 
     return apply
 
@@ -58,7 +60,9 @@ def _functions(state: dict[int, dict[str, Any]]) -> dict[str, Any]:
     from formulaic.transforms import TRANSFORMS
 
     calls = itertools.count()
-    functions = {name: value for name, value in TRANSFORMS.items() if name not in ("lag", "hashed", "C", "Q")}
+    functions = {
+        name: value for name, value in TRANSFORMS.items() if name not in ("lag", "hashed", "C", "Q")
+    }
     for name, value in functions.items():
         if getattr(value, "__is_stateful_transform__", False):
             functions[name] = _with_state(value, lambda: state.setdefault(next(calls), {}))
@@ -93,9 +97,13 @@ class _Binder(ast.NodeTransformer):
             return node
         values = read_column(column := self.scope.table.column(name), name)
         if isinstance(values, Labels) and getattr(column.dtype, "ordered", False):
-            return self._bind(pd.Series(pd.Categorical.from_codes(values.codes, values.levels, ordered=True)))
+            return self._bind(
+                pd.Series(pd.Categorical.from_codes(values.codes, values.levels, ordered=True))
+            )
         if isinstance(values, Labels):
-            return self._bind(pd.Series(np.append(values.levels.to_numpy(object), [np.nan])[values.codes]))
+            return self._bind(
+                pd.Series(np.append(values.levels.to_numpy(object), [np.nan])[values.codes])
+            )
         return self._bind(pd.Series(values, copy=True))
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
@@ -106,7 +114,10 @@ class _Binder(ast.NodeTransformer):
         if name is None:
             node.func = self.visit(node.func)
         elif name not in self.scope.functions and not hasattr(builtins, name):
-            advice = suggest(name, [*self.scope.functions, *_SHIFTS]) or " Compute the column before the call."
+            advice = (
+                suggest(name, [*self.scope.functions, *_SHIFTS])
+                or " Compute the column before the call."
+            )
             raise InputError(f"The formula calls {name}(), which it does not know.{advice}")
         node.args = [self.visit(argument) for argument in node.args]
         node.keywords = [self.visit(argument) for argument in node.keywords]
@@ -124,24 +135,37 @@ class _Scope:
 
     def value(self, node: ast.expr) -> Any:
         binder = _Binder(self)
-        code = compile(ast.fix_missing_locations(ast.Expression(binder.visit(node))), "<formula>", "eval")
+        code = compile(
+            ast.fix_missing_locations(ast.Expression(binder.visit(node))), "<formula>", "eval"
+        )
         result = eval(code, self.functions | binder.variables)
         if np.ndim(result) == 0 or len(result) != self.table.n:
             raise ValueError("it does not give one value per row")
-        result = (pd.Series(result) if np.ndim(result) == 1 else pd.DataFrame(result)).reset_index(drop=True)
-        for variable in (values for name, values in binder.variables.items() if name not in binder.guarded):
+        result = (pd.Series(result) if np.ndim(result) == 1 else pd.DataFrame(result)).reset_index(
+            drop=True
+        )
+        for variable in (
+            values for name, values in binder.variables.items() if name not in binder.guarded
+        ):
             if (gaps := pd.DataFrame(variable).isna().any(axis=1)).any():
                 result = result.astype(object).mask(gaps, axis=0)
         return result
 
     def shift(self, node: ast.Call) -> pd.DataFrame:
-        letter, orders = _called(node), [ast.literal_eval(argument) for argument in node.args[1:]] or [1]
+        letter, orders = (
+            _called(node),
+            [ast.literal_eval(argument) for argument in node.args[1:]] or [1],
+        )
         whole = all(type(order) is int and order >= 0 for order in orders)
         if not node.args or node.keywords or not whole or len(orders) > 2 or orders[0] > orders[-1]:
-            raise ValueError(f"write {letter}(x, 2) for one order, or {letter}(x, 1, 4) for a rising range")
+            raise ValueError(
+                f"write {letter}(x, 2) for one order, or {letter}(x, 1, 4) for a rising range"
+            )
         if orders[-1] > 10**6 or (letter == "D" and orders[-1] > 100):
             raise ValueError(f"the order {orders[-1]:,} is over the limit")
-        require_memory(3.0 * self.table.n * (orders[-1] - orders[0] + 1), "These lags", "Use fewer.")
+        require_memory(
+            3.0 * self.table.n * (orders[-1] - orders[0] + 1), "These lags", "Use fewer."
+        )
         inner, shifted = self.columns(node.args[0]), {}
         for name, column in inner.items():
             for order in range(orders[0], orders[-1] + 1):
@@ -157,13 +181,21 @@ class _Scope:
             return self.shift(node)
         name = str(Expression(ast.unparse(node), tuple(self.aliases.items())))
         result = self.value(node)
-        frame = result.to_frame(name) if result.ndim == 1 else result.rename(columns=lambda part: f"{name}[{part}]")
+        frame = (
+            result.to_frame(name)
+            if result.ndim == 1
+            else result.rename(columns=lambda part: f"{name}[{part}]")
+        )
         return pd.DataFrame(frame).infer_objects()
 
     def categories(self, node: ast.Call) -> Categories:
         inner, name = node.args[0], ast.unparse(node.args[0])
         name = self.aliases.get(name, name)
-        column = self.table.column(name) if isinstance(inner, ast.Name) else self.columns(inner).squeeze(axis=1)
+        column = (
+            self.table.column(name)
+            if isinstance(inner, ast.Name)
+            else self.columns(inner).squeeze(axis=1)
+        )
         node.args[0], node.func = ast.Constant(None), ast.Name("_choices", ast.Load())
         choices = {"_choices": lambda _, contrasts=None, *, levels=None: (contrasts, levels)}
         contrasts, levels = eval(ast.unparse(node), self.functions | choices)
@@ -183,7 +215,11 @@ def evaluate(
     """A factor's values in every row of the table. Transforms learn into an empty `state`, and reuse a filled one."""
     if not isinstance(factor, Expression):
         values = read_column(table.column(factor), factor)
-        return Categories(values) if isinstance(values, Labels) else Numbers([str(factor)], values[:, None])
+        return (
+            Categories(values)
+            if isinstance(values, Labels)
+            else Numbers([str(factor)], values[:, None])
+        )
     scope = _Scope(table, timeline, dict(factor.aliases), _functions(state))
     try:
         node = ast.parse(factor.code, mode="eval").body
@@ -194,7 +230,13 @@ def evaluate(
     except InputError:
         raise
     except Exception as error:  # the user's code may raise anything
-        raise InputError(f"The term {factor} of the formula cannot be evaluated: {error}.") from error
-    if frame.shape[1] == 1 and isinstance(labels := read_column(frame.iloc[:, 0], str(factor)), Labels):
+        raise InputError(
+            f"The term {factor} of the formula cannot be evaluated: {error}."
+        ) from error
+    if frame.shape[1] == 1 and isinstance(
+        labels := read_column(frame.iloc[:, 0], str(factor)), Labels
+    ):
         return Categories(labels)
-    return Numbers(list(frame.columns), np.column_stack([read_numbers(frame[name], name) for name in frame]))
+    return Numbers(
+        list(frame.columns), np.column_stack([read_numbers(frame[name], name) for name in frame])
+    )

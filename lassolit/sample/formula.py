@@ -33,7 +33,9 @@ def _reads_whole_column(node: ast.AST) -> bool:
         return node.attr in ("size", "shape", "cat", "index", "hasnans", "is_unique")
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
         tables = [*node.args[ast.unparse(node.func.value) == "np" :], *node.keywords]
-        names = {each.id for table in tables for each in ast.walk(table) if isinstance(each, ast.Name)}
+        names = {
+            each.id for table in tables for each in ast.walk(table) if isinstance(each, ast.Name)
+        }
         looks_up = node.func.attr in ("isin", "map", "digitize") and bool(names - {"np"})
         return looks_up or any(keyword.arg == "method" for keyword in node.keywords)
     return isinstance(node, ast.Subscript)
@@ -73,7 +75,9 @@ class Expression:
         return _ALIAS.sub(lambda match: names.get(match[0], match[0]), self.code)
 
 
-_VARIABLE = re.compile(r"(?<![\w.'\"])[A-Za-z_]\w*\b(?!\s*\()")  # a name that is neither called nor an attribute
+_VARIABLE = re.compile(
+    r"(?<![\w.'\"])[A-Za-z_]\w*\b(?!\s*\()"
+)  # a name that is neither called nor an attribute
 Factor = Hashable  # a column's name, or an Expression
 Term = tuple[Factor, ...]  # the product of its factors
 
@@ -87,7 +91,9 @@ class Formula:
     constant: bool = True
 
 # %% ../../nbs/sample/formula.ipynb #0de4fbbf
-DOT = re.compile(r"(?<![\w.)\]`])\.(?![\w.])")  # the wildcard, as opposed to a decimal point or an attribute
+DOT = re.compile(
+    r"(?<![\w.)\]`])\.(?![\w.])"
+)  # the wildcard, as opposed to a decimal point or an attribute
 _ALIAS = re.compile(r"_column\d+_")
 _WORD = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|[^\W\d][\w.]*""")
 
@@ -96,14 +102,25 @@ class _Aliases(dict[str, str]):
     """The alias of each odd name, made on first use."""
 
     def of(self, name: str) -> str:
-        if name.isascii() and name.isidentifier() and not keyword.iskeyword(name) and not _ALIAS.search(name):
+        if (
+            name.isascii()
+            and name.isidentifier()
+            and not keyword.iskeyword(name)
+            and not _ALIAS.search(name)
+        ):
             return name
         return self.setdefault(name, f"_column{len(self)}_")
 
     def hide(self, text: str, columns: set[str]) -> str:
         def swap(match: re.Match[str]) -> str:
             word = match[0]
-            return self.of(word[1:-1]) if word[0] == "`" else self.of(word) if word in columns else word
+            return (
+                self.of(word[1:-1])
+                if word[0] == "`"
+                else self.of(word)
+                if word in columns
+                else word
+            )
 
         return _WORD.sub(swap, text)
 
@@ -119,7 +136,9 @@ def _count_products(tree: Any, dot: int) -> float:
         if symbol is None or symbol == ".":
             total += dot if symbol else 1
         elif symbol in ("**", "^") and str(node.args[1]).isdigit():
-            total += min(max(_count_products(node.args[0], dot), 2), 1e7) ** min(int(str(node.args[1])), 30)
+            total += min(max(_count_products(node.args[0], dot), 2), 1e7) ** min(
+                int(str(node.args[1])), 30
+            )
         elif symbol in (":", "*"):
             left, right = (_count_products(side, dot) for side in node.args)
             total += left * right + (left + right) * (symbol == "*")
@@ -150,24 +169,40 @@ def _expand(text: str, shown: str, available: list[str]) -> tuple[Any, list[str]
         products = _count_products(tree, len(available))
         if products <= _MOST_PRODUCTS:
             return parser.get_terms(text, context=context), list(_subtracted_names(tree))
-    except (FormulaicError, SyntaxError, ValueError, TypeError, AttributeError, LookupError, RecursionError) as error:
+    except (
+        FormulaicError,
+        SyntaxError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+    ) as error:
         reason = str(error).partition("\n")[0].rstrip(".")
-        raise InputError(f"The formula {shown!r} is malformed: {reason}. Put odd names in backticks.") from None
+        raise InputError(
+            f"The formula {shown!r} is malformed: {reason}. Put odd names in backticks."
+        ) from None
     raise InputError(
         f"The formula would expand through {products:,.0f} products, over the limit of {_MOST_PRODUCTS:,}. "
         "Interact fewer columns, or lower the power."
     )
 
 
-def _parse_in_full(text: str, columns: Sequence[Hashable], others: Callable[[], list[Hashable]]) -> Formula:
+def _parse_in_full(
+    text: str, columns: Sequence[Hashable], others: Callable[[], list[Hashable]]
+) -> Formula:
     aliases = _Aliases()
     hidden = aliases.hide(text, set(map(str, columns)))
     available = [aliases.of(str(name)) for name in others()] if DOT.search(hidden) else []
     in_outcome = set(_VARIABLE.findall(hidden.partition("~")[0]))
-    parts, subtracted = _expand(hidden, text, [name for name in available if name not in in_outcome])
+    parts, subtracted = _expand(
+        hidden, text, [name for name in available if name not in in_outcome]
+    )
     names = {alias: name for name, alias in aliases.items()}
     for name in {names.get(alias, alias) for alias in subtracted}.difference(map(str, columns)):
-        raise InputError(f"The formula subtracts {name!r}, but the data has no such column.{suggest(name, columns)}")
+        raise InputError(
+            f"The formula subtracts {name!r}, but the data has no such column.{suggest(name, columns)}"
+        )
     if isinstance(parts.lhs, tuple) or isinstance(parts.rhs, tuple):
         raise InputError(f"The formula {text!r} has a part after '|'. Give fixed effects as fe=.")
 
@@ -175,12 +210,18 @@ def _parse_in_full(text: str, columns: Sequence[Hashable], others: Callable[[], 
         if factor.eval_method.value == "lookup":
             return str(names.get(factor.expr, factor.expr))
         if factor.eval_method.value == "literal":
-            raise InputError(f"The formula {text!r} has the bare value {factor.expr}. If it is a name, use backticks.")
-        return Expression(factor.expr, tuple((a, names[a]) for a in _ALIAS.findall(factor.expr) if a in names))
+            raise InputError(
+                f"The formula {text!r} has the bare value {factor.expr}. If it is a name, use backticks."
+            )
+        return Expression(
+            factor.expr, tuple((a, names[a]) for a in _ALIAS.findall(factor.expr) if a in names)
+        )
 
     outcomes = [factor for term in parts.lhs for factor in term.factors]
     if len(outcomes) != 1:
-        raise InputError(f"The formula {text!r} must have one outcome before '~'. Write a sum as I(a + b).")
+        raise InputError(
+            f"The formula {text!r} must have one outcome before '~'. Write a sum as I(a + b)."
+        )
     terms = [tuple(map(read, term.factors)) for term in parts.rhs if str(term) != "1"]
     return Formula(read(outcomes[0]), sorted(terms, key=len), len(terms) < len(parts.rhs))
 
@@ -192,7 +233,9 @@ def parse(text: str, columns: Sequence[Hashable], others: Callable[[], list[Hash
     """Parse a formula on these `columns`. `others()` gives the columns that `.` may stand for."""
     left, tilde, right = text.partition("~")
     if not (tilde and left.strip() and right.strip()):
-        raise InputError(f"The formula {text!r} needs an outcome, '~' and predictors, as in 'y ~ a + b' or 'y ~ .'.")
+        raise InputError(
+            f"The formula {text!r} needs an outcome, '~' and predictors, as in 'y ~ a + b' or 'y ~ .'."
+        )
     outcome, names = left.strip(), [name.strip() for name in right.split("+")]
     if _PLAIN.fullmatch(outcome) and names == ["."]:
         return Formula(outcome, [(name,) for name in others() if name != outcome])

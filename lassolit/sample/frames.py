@@ -39,22 +39,34 @@ def to_pandas(data: Any) -> Any:
         data = pyarrow.Table.from_batches([data])
     names = pd.Index(getattr(data, "column_names", []))
     if names.has_duplicates:
-        raise InputError(f"Duplicate column name: {listed(map(repr, names[names.duplicated()]))}. Rename or drop one.")
+        raise InputError(
+            f"Duplicate column name: {listed(map(repr, names[names.duplicated()]))}. Rename or drop one."
+        )
     wrapped = narwhals.from_native(data, allow_series=True, pass_through=True)
     if not hasattr(wrapped, "to_arrow"):
-        raise InputError(f"A {type(data).__name__} cannot be read. If it is lazy, call .collect() on it first.")
+        raise InputError(
+            f"A {type(data).__name__} cannot be read. If it is lazy, call .collect() on it first."
+        )
     is_column = isinstance(wrapped, narwhals.Series)
     frame = wrapped.to_frame() if is_column else wrapped
     try:
         table = frame.to_arrow()
     except pyarrow.ArrowException as error:
-        odd = [name for name, kind in frame.schema.items() if "128" in str(kind) or str(kind) in ("Object", "Unknown")]
+        odd = [
+            name
+            for name, kind in frame.schema.items()
+            if "128" in str(kind) or str(kind) in ("Object", "Unknown")
+        ]
         raise InputError(
             f"Arrow cannot hold the type of {listed(map(repr, odd))} ({error}). Cast or drop it."
         ) from None
     for position, field in enumerate(table.schema):
-        if pyarrow.types.is_dictionary(field.type):  # older pyarrow cannot convert polars' unsigned codes
-            ordered = field.type.ordered or frame.schema[field.name] == narwhals.Enum  # older polars does not say so
+        if pyarrow.types.is_dictionary(
+            field.type
+        ):  # older pyarrow cannot convert polars' unsigned codes
+            ordered = (
+                field.type.ordered or frame.schema[field.name] == narwhals.Enum
+            )  # older polars does not say so
             signed = pyarrow.dictionary(pyarrow.int32(), field.type.value_type, ordered)
             table = table.set_column(position, field.name, table.column(position).cast(signed))
     from_pandas = bool(table.schema.pandas_metadata)
@@ -96,7 +108,9 @@ def _reading_hint(names: Sequence[Hashable]) -> str:
         return " The header starts with a byte-order mark: read the file with encoding='utf-8-sig'."
     if len(names) == 1 or 2 * sum(map(is_unnamed, names)) >= len(names) > 0:
         return " If the file has a title or an empty row above the header, read it with skiprows=."
-    if 2 * sum(isinstance(name, str) and re.fullmatch(r"[-\d. ]+", name) is not None for name in names) > len(names):
+    if 2 * sum(
+        isinstance(name, str) and re.fullmatch(r"[-\d. ]+", name) is not None for name in names
+    ) > len(names):
         return " These look like data: the file may have no header row."
     return ""
 
@@ -117,10 +131,15 @@ class Shift:
         if index.names != [None] or not frame.size:
             return cls()
         is_empty = frame.iloc[:1, -1].isna().all() and frame.iloc[:, -1].isna().all()
-        return cls(bool(is_empty) and not (index.dtype.kind in "iuM" and index.is_unique), bool(is_empty))
+        return cls(
+            bool(is_empty) and not (index.dtype.kind in "iuM" and index.is_unique), bool(is_empty)
+        )
 
     def __add__(self, other: "Shift") -> "Shift":
-        return Shift(self.index_holds_data or other.index_holds_data, self.last_is_empty and other.last_is_empty)
+        return Shift(
+            self.index_holds_data or other.index_holds_data,
+            self.last_is_empty and other.last_is_empty,
+        )
 
     def refuse(self, columns: "pd.Index[Any]") -> None:
         """Raise if both signs are there."""
@@ -152,7 +171,9 @@ class Table:
         if len(self._positions) < len(self.names):
             text = pd.Index(map(str, self.names))
             if twice := set(text[text.duplicated()]).intersection(map(str, names)):
-                raise InputError(f"Duplicate column name: {listed(map(repr, sorted(twice)))}. Rename or drop one.")
+                raise InputError(
+                    f"Duplicate column name: {listed(map(repr, sorted(twice)))}. Rename or drop one."
+                )
         return [self._positions.get(name, -1) for name in map(str, names)]
 
     def column(self, name: Hashable) -> "pd.Series[Any]":
@@ -161,8 +182,12 @@ class Table:
         if position >= 0:
             return self.frame.iloc[:, position]
         if name in self:
-            return pd.Series(self.frame.index.get_level_values(self.frame.index.names.index(name)), name=name)
-        advice = suggest(name, self.names) or f" It has {listed(map(repr, self.names)) or 'no columns'}."
+            return pd.Series(
+                self.frame.index.get_level_values(self.frame.index.names.index(name)), name=name
+            )
+        advice = (
+            suggest(name, self.names) or f" It has {listed(map(repr, self.names)) or 'no columns'}."
+        )
         raise InputError(f"The data has no column {name!r}.{advice}{_reading_hint(self.names)}")
 
     def numbers(self, names: list[Hashable], positions: list[int]) -> tuple[list[Hashable], Floats]:
@@ -173,7 +198,9 @@ class Table:
             return names, np.array([read_numbers(self.column(name), name) for name in names]).T
         span = slice(positions[0], positions[-1] + 1)
         try:
-            block = self.frame.iloc[:, span if positions == list(range(span.start, span.stop)) else positions]
+            block = self.frame.iloc[
+                :, span if positions == list(range(span.start, span.stop)) else positions
+            ]
             matrix = block.to_numpy(dtype=np.float64)
         except (TypeError, ValueError):  # pd.NA in older pandas, or a foreign byte order
             matrix = np.array([read_numbers(self.column(name), name) for name in names]).T
@@ -207,12 +234,16 @@ def find_column(
     """The column that `value` names, or `value` itself if it lines up with the `n` rows."""
     if is_name(value):
         if table is None:
-            raise InputError(f"{option}={value!r} names a column, but X has no names. Pass the values themselves.")
+            raise InputError(
+                f"{option}={value!r} names a column, but X has no names. Pass the values themselves."
+            )
         return table.column(value)
     if not hasattr(value, "__len__") or isinstance(value, dict | set):
         raise InputError(f"{option} must be a column's name or its values; got {value!r}.")
     if len(value) != n:
-        raise InputError(f"{option} has length {len(value):,}, but the data has {n:,} rows. Give one value per row.")
+        raise InputError(
+            f"{option} has length {len(value):,}, but the data has {n:,} rows. Give one value per row."
+        )
     if not isinstance(value, pd.Series):
         return pd.Series(value)
     if index is not None and own_index(value) is not None and not value.index.equals(index):

@@ -37,15 +37,23 @@ _BY_NAME = ("fe", "cluster", "weights", "foldvar")
 
 
 def _refuse(what: str) -> InputError:
-    return InputError(f"{what} cannot be served on a Dask DataFrame. Leave it out, or call .compute() on the data.")
+    return InputError(
+        f"{what} cannot be served on a Dask DataFrame. Leave it out, or call .compute() on the data."
+    )
 
 
 def _needed_columns(formula: Any, frame: Any, options: Options) -> Any:
     """The columns of the frame that the call reads, once it is clear that it can be served."""
-    if not isinstance(formula, str) or library_of(frame).startswith("dask") != hasattr(frame, "columns"):
-        raise InputError("Dask data must be one DataFrame, with a formula: ('y ~ .', frame) and not (X, y).")
+    if not isinstance(formula, str) or library_of(frame).startswith("dask") != hasattr(
+        frame, "columns"
+    ):
+        raise InputError(
+            "Dask data must be one DataFrame, with a formula: ('y ~ .', frame) and not (X, y)."
+        )
     for name in _REFUSED:
-        if (given := getattr(options, name, None)) is not None and not (isinstance(given, int) and given == 0):
+        if (given := getattr(options, name, None)) is not None and not (
+            isinstance(given, int) and given == 0
+        ):
             raise _refuse(name)
     for name in _BY_NAME:
         given = getattr(options, name, None)
@@ -69,7 +77,9 @@ def _needed_columns(formula: Any, frame: Any, options: Options) -> Any:
         return frame  # a partition will name the unknown column, and suggest the nearest
     if frame.index.name is None and frame.dtypes.iloc[-1].kind == "f":
         names.add(str(columns[-1]))  # it shows whether the columns are shifted
-    return frame[[c for c in columns if str(c) in names or any(str(c) in str(each) for each in expressions)]]
+    return frame[
+        [c for c in columns if str(c) in names or any(str(c) in str(each) for each in expressions)]
+    ]
 
 # %% ../../nbs/sample/partitions.ipynb #ca1e37b4
 _T = TypeVar("_T")
@@ -85,10 +95,17 @@ def _over_partitions(
 ) -> _T | None:
     """function(partition, its number), pooled in a tree so that no process holds more than a few results."""
     dask = optional("dask", "dask")
-    shared = dask.delayed([function], traverse=False)  # one copy of a large function, and not one per task
-    parts = [dask.delayed(_apply)(shared, part, number) for number, part in enumerate(frame.to_delayed())]
+    shared = dask.delayed(
+        [function], traverse=False
+    )  # one copy of a large function, and not one per task
+    parts = [
+        dask.delayed(_apply)(shared, part, number) for number, part in enumerate(frame.to_delayed())
+    ]
     while len(parts) > 1:
-        parts = [dask.delayed(_combine)(add, *parts[start : start + 4]) for start in range(0, len(parts), 4)]
+        parts = [
+            dask.delayed(_combine)(add, *parts[start : start + 4])
+            for start in range(0, len(parts), 4)
+        ]
     with stage(label, 1), ticking():
         found: _T | None = parts[0].compute()
     return found
@@ -111,7 +128,10 @@ def _read(
     if partition.index.names == [None] and not isinstance(partition.index, pd.RangeIndex):
         partition = partition.reset_index(drop=True)  # nor whether the columns are shifted
     return Reading(
-        formula, partition.astype(dict.fromkeys(text, "category")) if text else partition, options, is_plain
+        formula,
+        partition.astype(dict.fromkeys(text, "category")) if text else partition,
+        options,
+        is_plain,
     ), set(map(str, text))
 
 # %% ../../nbs/sample/partitions.ipynb #877151ef
@@ -123,10 +143,14 @@ def _folds_of(reading: Reading, options: Options, number: int) -> Labels | None:
     assert reading.table is not None
     keys: pd.Index[Any] = pd.Index(reading.y[reading.kept])
     if keys.has_duplicates:
-        keys = pd.Index(pd.util.hash_pandas_object(reading.table.frame, index=False).to_numpy()[reading.kept])
+        keys = pd.Index(
+            pd.util.hash_pandas_object(reading.table.frame, index=False).to_numpy()[reading.kept]
+        )
     order = np.empty(len(keys), dtype=np.intp)
     order[keys.argsort()] = np.random.default_rng([options.seed, number]).permutation(len(keys))
-    return Labels((order + number) % options.nfolds, pd.RangeIndex(1, options.nfolds + 1)).take(slice(None))
+    return Labels((order + number) % options.nfolds, pd.RangeIndex(1, options.nfolds + 1)).take(
+        slice(None)
+    )
 
 
 @dataclass(frozen=True)
@@ -139,7 +163,9 @@ class _Levels:
     def __add__(self, other: "_Levels") -> "_Levels":
         own = [each for each in (self.order, other.order) if not each.is_monotonic_increasing]
         order = self.order.append(other.order).unique()
-        order = next((each for each in own if len(each) == len(order)), order if own else order.sort_values())
+        order = next(
+            (each for each in own if len(each) == len(order)), order if own else order.sort_values()
+        )
         return _Levels(order[order.isin(self.used) | order.isin(other.used)], order)
 
 # %% ../../nbs/sample/partitions.ipynb #3097c8dc
@@ -149,10 +175,14 @@ class _Survey:
     dropped: Counter[str]
     gaps: Counter[Hashable]  # in partitions without a complete row
     shift: Shift
-    levels: dict[tuple[str, Hashable], _Levels]  # keyed by ("factor", factor), or by ("option", its name)
+    levels: dict[
+        tuple[str, Hashable], _Levels
+    ]  # keyed by ("factor", factor), or by ("option", its name)
     pairs: pd.DataFrame | None = None  # up to two folds of each fixed-effect group
     outline: Values | None = None
-    about: tuple[Any, ...] = ()  # the outcome, the options' columns, whether there is a constant, the text columns
+    about: tuple[
+        Any, ...
+    ] = ()  # the outcome, the options' columns, whether there is a constant, the text columns
 
     def __add__(self, other: "_Survey") -> "_Survey":
         counts = {
@@ -163,7 +193,9 @@ class _Survey:
         if not (self.n and other.n):
             return replace(self if self.n else other, **counts)  # type: ignore[arg-type]
         if differing := self.levels.keys() ^ other.levels.keys():
-            raise InputError(f"{differing.pop()[1]!r} holds numbers in some partitions and text in others. Convert it.")
+            raise InputError(
+                f"{differing.pop()[1]!r} holds numbers in some partitions and text in others. Convert it."
+            )
         levels = {key: mine + other.levels[key] for key, mine in self.levels.items()}
         pairs = None if self.pairs is None else _two_folds(pd.concat([self.pairs, other.pairs]))
         return replace(self, n=self.n + other.n, levels=levels, pairs=pairs, **counts)  # type: ignore[arg-type]
@@ -178,19 +210,31 @@ def _survey(formula: str, options: Options, partition: pd.DataFrame, number: int
     if learnt := [factor for factor, state in reading.states.items() if state]:
         raise _refuse(f"The transform {learnt[0]}, which learns from all rows,")
     if not reading.keep.any() or reading.values is None:
-        return _Survey(0, Counter(reading.dropped), Counter(reading.gaps_by_name()), Shift.of(partition), {})
+        return _Survey(
+            0, Counter(reading.dropped), Counter(reading.gaps_by_name()), Shift.of(partition), {}
+        )
     labels: dict[tuple[str, Hashable], Labels] = {
         ("option", name): each[0] for name, each in reading.labels.items() if each
     }
     labels |= {
-        ("factor", f): value.labels for f, value in reading.values.factors.items() if isinstance(value, Categories)
+        ("factor", f): value.labels
+        for f, value in reading.values.factors.items()
+        if isinstance(value, Categories)
     }
-    levels, pairs = {key: _Levels(each.take(reading.kept).levels, each.levels) for key, each in labels.items()}, None
+    levels, pairs = (
+        {key: _Levels(each.take(reading.kept).levels, each.levels) for key, each in labels.items()},
+        None,
+    )
     if folds := _folds_of(reading, options, number):
         levels.setdefault(("option", "foldvar"), _Levels(folds.levels, folds.levels))
         for groups in reading.labels["fe"]:
             pairs = _two_folds(
-                pd.DataFrame({"group": groups.levels[groups.codes[reading.kept]], "fold": folds.levels[folds.codes]})
+                pd.DataFrame(
+                    {
+                        "group": groups.levels[groups.codes[reading.kept]],
+                        "fold": folds.levels[folds.codes],
+                    }
+                )
             )
     about = (reading.outcome, reading.sources, reading.constant, text)
     return _Survey(
@@ -215,33 +259,57 @@ class _Decoder:
     levels: "dict[Hashable, pd.Index[Any]]"  # of fe, cluster and foldvar
     lonely: Mask | None  # the groups that lie within one fold
 
-    def __call__(self, function: Callable[[Rows, Ints, Ints], _T], partition: pd.DataFrame, number: int) -> _T | None:
+    def __call__(
+        self, function: Callable[[Rows, Ints, Ints], _T], partition: pd.DataFrame, number: int
+    ) -> _T | None:
         reading, _ = _read(self.formula, partition, self.options, self.encoder.is_plain)
         if not reading.keep.any():
             return None
         codes = {
-            name: each[0].recoded(self.levels[name])[reading.kept] for name, each in reading.labels.items() if each
+            name: each[0].recoded(self.levels[name])[reading.kept]
+            for name, each in reading.labels.items()
+            if each
         }
-        rows = reading.rows(self.encoder, [Labels(codes["fe"], self.levels["fe"])] if "fe" in codes else [])
+        rows = reading.rows(
+            self.encoder, [Labels(codes["fe"], self.levels["fe"])] if "fe" in codes else []
+        )
         folds = _folds_of(reading, self.options, number)
-        cells = 2 * folds.recoded(self.levels["foldvar"]) if folds else np.zeros(len(rows.y), dtype=np.intp)
+        cells = (
+            2 * folds.recoded(self.levels["foldvar"])
+            if folds
+            else np.zeros(len(rows.y), dtype=np.intp)
+        )
         return function(
-            rows, cells if self.lonely is None else cells + self.lonely[codes["fe"]], codes.get("cluster", NO_POSITIONS)
+            rows,
+            cells if self.lonely is None else cells + self.lonely[codes["fe"]],
+            codes.get("cluster", NO_POSITIONS),
         )
 
 
 def _measure_cells(rows: Rows, cells: Ints, clusters: Ints) -> dict[int, Moments]:
     present, numbers = np.unique(cells, return_inverse=True)
-    return dict(zip(present.tolist(), measure(rows, np.arange(len(cells)), numbers, len(present)), strict=True))
+    return dict(
+        zip(
+            present.tolist(),
+            measure(rows, np.arange(len(cells)), numbers, len(present)),
+            strict=True,
+        )
+    )
 
 
 def _pool_cells(first: dict[int, Moments], second: dict[int, Moments]) -> dict[int, Moments]:
-    return first | second | {cell: first[cell] + second[cell] for cell in first.keys() & second.keys()}
+    return (
+        first | second | {cell: first[cell] + second[cell] for cell in first.keys() & second.keys()}
+    )
 
 
-def _label_folds(formula: str, options: Options, partition: pd.DataFrame, number: int) -> "pd.Series[Any]":
+def _label_folds(
+    formula: str, options: Options, partition: pd.DataFrame, number: int
+) -> "pd.Series[Any]":
     labels = np.full(len(partition), None)
-    if len(partition) and (folds := _folds_of(reading := _read(formula, partition, options)[0], options, number)):
+    if len(partition) and (
+        folds := _folds_of(reading := _read(formula, partition, options)[0], options, number)
+    ):
         labels[reading.keep] = folds.levels[folds.codes]
     return pd.Series(labels, partition.index, object, "fold")
 
@@ -251,9 +319,13 @@ class PartitionedSample:
 
     def __init__(self, formula: Any, frame: Any, options: Options) -> None:
         self._frame = _needed_columns(formula, frame, options)
-        survey = _over_partitions(self._frame, "survey", functools.partial(_survey, formula, options), operator.add)
+        survey = _over_partitions(
+            self._frame, "survey", functools.partial(_survey, formula, options), operator.add
+        )
         if survey is None:
-            raise InputError("The data has no rows. Check the filter or the files that it came from.")
+            raise InputError(
+                "The data has no rows. Check the filter or the files that it came from."
+            )
         survey.shift.refuse(self._frame.columns)
         require_usable(survey.n, 1, dict(survey.dropped), dict(survey.gaps))
         assert survey.outline is not None
@@ -270,14 +342,25 @@ class PartitionedSample:
         if "cluster" in self.levels:
             require_clusters(len(self.levels["cluster"]), sources["cluster"][0])
         if (options.get("nfolds") or 0) > survey.n:
-            raise InputError(f"nfolds={options.nfolds:,} asks for more folds than the {survey.n:,} rows. Lower it.")
+            raise InputError(
+                f"nfolds={options.nfolds:,} asks for more folds than the {survey.n:,} rows. Lower it."
+            )
         effects = (self.levels["fe"],) if "fe" in self.levels else ()
         self.schema = Schema(
-            outcome, encoder.names, survey.n, dict(survey.dropped), encoder, sources, effects, formula=formula
+            outcome,
+            encoder.names,
+            survey.n,
+            dict(survey.dropped),
+            encoder,
+            sources,
+            effects,
+            formula=formula,
         )
         self.n_folds, q = len(self.levels.get("foldvar", [0])), len(encoder.names) + 1
         require_memory(
-            8.0 * self.n_folds * q * q, f"The cross-products of {q - 1:,} columns", "Use fewer columns or folds."
+            8.0 * self.n_folds * q * q,
+            f"The cross-products of {q - 1:,} columns",
+            "Use fewer columns or folds.",
         )
         lonely = (
             None
@@ -286,11 +369,17 @@ class PartitionedSample:
         )
         self._decoder = _Decoder(formula, options, encoder, self.levels, lonely)
 
-    def reduce(self, label: str, function: Callable[[Rows, Ints, Ints], _T], add: Callable[[_T, _T], _T]) -> _T:
+    def reduce(
+        self, label: str, function: Callable[[Rows, Ints, Ints], _T], add: Callable[[_T, _T], _T]
+    ) -> _T:
         """One pass over the data: function(rows, cells, clusters) on each partition, pooled with `add`."""
-        found = _over_partitions(self._frame, label, functools.partial(self._decoder, function), add)
+        found = _over_partitions(
+            self._frame, label, functools.partial(self._decoder, function), add
+        )
         if found is None:
-            raise InputError("The Dask DataFrame gave different rows when read again. Persist it, or save it first.")
+            raise InputError(
+                "The Dask DataFrame gave different rows when read again. Persist it, or save it first."
+            )
         return found
 
     @functools.cached_property
@@ -300,9 +389,9 @@ class PartitionedSample:
     @property
     def fold_sizes(self) -> Ints:
         """The rows in each fold."""
-        return np.bincount([cell // 2 for cell in self._cells], [each.count for each in self._cells.values()]).astype(
-            np.intp
-        )
+        return np.bincount(
+            [cell // 2 for cell in self._cells], [each.count for each in self._cells.values()]
+        ).astype(np.intp)
 
     @property
     def splits(self) -> Splits:
@@ -313,24 +402,40 @@ class PartitionedSample:
     def folds(self) -> Any:
         """Each row's fold, as a lazy Series. `map_partitions` would let Dask regroup and renumber the partitions."""
         dask, frames = optional("dask", "dask"), optional("dask.dataframe", "dask")
-        label = dask.delayed(functools.partial(_label_folds, self._decoder.formula, self._decoder.options))
+        label = dask.delayed(
+            functools.partial(_label_folds, self._decoder.formula, self._decoder.options)
+        )
         parts = [label(part, number) for number, part in enumerate(self._frame.to_delayed())]
-        meta, known = pd.Series([], self._frame._meta.index, object, "fold"), self._frame.known_divisions
-        with dask.config.set({"dataframe.convert-string": False}):  # it would turn numbers into text
-            return frames.from_delayed(parts, meta, self._frame.optimize().divisions if known else None)
+        meta, known = (
+            pd.Series([], self._frame._meta.index, object, "fold"),
+            self._frame.known_divisions,
+        )
+        with dask.config.set(
+            {"dataframe.convert-string": False}
+        ):  # it would turn numbers into text
+            return frames.from_delayed(
+                parts, meta, self._frame.optimize().divisions if known else None
+            )
 
     def source(self, partial: Ints, splits: Splits | None = None, shallow: bool = False) -> Source:
         """The same source as for data in memory, from moments pooled over the partitions."""
         cells = Cells(self._cells)
         whole = cells.union(np.ones(2 * self.n_folds, dtype=bool))
         if whole.count != self.schema.n:
-            raise InputError("The Dask DataFrame gave different rows when read again. Persist it, or save it first.")
+            raise InputError(
+                "The Dask DataFrame gave different rows when read again. Persist it, or save it first."
+            )
         source = MomentSource(cells, whole, self.constant, len(self.levels.get("fe", [])))
         left = np.delete(
-            source.cross(partial).matrix.diagonal() / (source.cross(NO_POSITIONS).matrix.diagonal() + 1e-300), partial
+            source.cross(partial).matrix.diagonal()
+            / (source.cross(NO_POSITIONS).matrix.diagonal() + 1e-300),
+            partial,
         )
         if ((left > 0) & (left < 1e-8)).any():
-            warn("precision", "The controls explain a column so nearly that its coefficient may keep under 8 digits.")
+            warn(
+                "precision",
+                "The controls explain a column so nearly that its coefficient may keep under 8 digits.",
+            )
         if splits is not None:
             source.splits = splits
         return source

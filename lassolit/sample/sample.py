@@ -21,7 +21,14 @@ from ..errors import InputError, listed
 from ..options.recorded import Options
 from ..problems.rows import Rows, Splits
 from ..problems.sources import Source, open_source
-from .columns import LARGEST, Labels, incomplete_rows, read_labels, read_numbers, require_finite
+from lassolit.sample.columns import (
+    LARGEST,
+    Labels,
+    incomplete_rows,
+    read_labels,
+    read_numbers,
+    require_finite,
+)
 from .encoding import Encoder, States, Values
 from .expressions import Numbers, evaluate
 from .formula import Expression, Factor, Formula, Term, parse
@@ -43,14 +50,24 @@ def read_matrix(X: Any) -> Any:
     """`X` as a 2-d array of floats, or a CSC matrix of them. It may still be the caller's."""
     if not is_sparse(X):
         try:
-            X = np.ma.filled(X.astype(np.float64), np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
+            X = (
+                np.ma.filled(X.astype(np.float64), np.nan)
+                if np.ma.isMaskedArray(X)
+                else np.asarray(X)
+            )
         except ValueError:
             raise InputError("X must be rectangular, but its rows differ in length.") from None
     if X.ndim != 2:
-        raise InputError(f"X must have rows and columns; got shape {X.shape}. For one predictor use X.reshape(-1, 1).")
+        raise InputError(
+            f"X must have rows and columns; got shape {X.shape}. For one predictor use X.reshape(-1, 1)."
+        )
     if X.dtype.kind not in "biuf":
         frame = pd.DataFrame(X.toarray() if is_sparse(X) else X)
-        return np.array([read_numbers(column, f"x{j}") for j, column in frame.items()]).reshape(X.shape[::-1]).T
+        return (
+            np.array([read_numbers(column, f"x{j}") for j, column in frame.items()])
+            .reshape(X.shape[::-1])
+            .T
+        )
     if not is_sparse(X):
         return X if X.dtype == np.float64 and X.flags.aligned else X.astype(np.float64)
     X = sparse.csc_array(X, dtype=np.float64)
@@ -68,7 +85,9 @@ def matrix_gaps(X: Any) -> Mask:
     gaps = np.zeros(X.shape[0], dtype=bool)
     if len(bad := np.flatnonzero(~(np.abs(X.data) <= LARGEST))):
         for entry in bad[~np.isnan(X.data[bad])][:1]:
-            require_finite(X.data[entry : entry + 1], names[np.searchsorted(X.indptr, entry, side="right") - 1])
+            require_finite(
+                X.data[entry : entry + 1], names[np.searchsorted(X.indptr, entry, side="right") - 1]
+            )
         gaps[X.indices[bad]] = True
     return gaps
 
@@ -80,8 +99,12 @@ def read_outcome(y: Any, table: Table | None, n: int) -> tuple[Hashable, Floats]
         y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.ravel(y)
     if y is None or is_name(y) or getattr(y, "ndim", 1) != 1:
         got = f"shape {y.shape}" if hasattr(y, "shape") else repr(y)
-        raise InputError(f"y must be one column of values; got {got}. Call with (formula, data) or with (X, y).")
-    if type(y) is np.ndarray and y.dtype.kind in "biuf" and len(y) == n:  # spares a small fit the cost of a Series
+        raise InputError(
+            f"y must be one column of values; got {got}. Call with (formula, data) or with (X, y)."
+        )
+    if (
+        type(y) is np.ndarray and y.dtype.kind in "biuf" and len(y) == n
+    ):  # spares a small fit the cost of a Series
         require_finite(y, "y")
         return "y", np.ascontiguousarray(y, dtype=np.float64)
     column = find_column("y", y, None, n, own_index(table.frame) if table else None)
@@ -102,7 +125,9 @@ _COLUMN_OPTIONS = {
 def option_columns(table: Table, options: Options) -> list[Hashable]:
     """The names of the table's columns that options use, which `.` therefore leaves out."""
     items = [
-        item for option in _COLUMN_OPTIONS for item in split_columns(getattr(options, option, None), table.n, table)
+        item
+        for option in _COLUMN_OPTIONS
+        for item in split_columns(getattr(options, option, None), table.n, table)
     ]
     return [name for item in items if (name := _source_of(item, table)) is not None]
 
@@ -119,7 +144,9 @@ def _source_of(item: Any, table: Table | None) -> Hashable | None:
 class Reading:
     """All that a call uses, in every row, and which rows are complete."""
 
-    def __init__(self, formula: Any, data: Any, options: Options, is_plain: list[bool] | None = None) -> None:
+    def __init__(
+        self, formula: Any, data: Any, options: Options, is_plain: list[bool] | None = None
+    ) -> None:
         given = data if isinstance(formula, str | Formula) else formula
         given = to_pandas(given.to_frame() if isinstance(given, pd.Series) else given)
         self.table = Table(given) if isinstance(given, pd.DataFrame) else None
@@ -131,26 +158,42 @@ class Reading:
         self.X: Any = given if self.table else read_matrix(given)
         self.n: int = self.X.shape[0]
         if self.n == 0:
-            raise InputError("The data has no rows. Check the filter or the file that it came from.")
+            raise InputError(
+                "The data has no rows. Check the filter or the file that it came from."
+            )
         if self.table is not None and not isinstance(self.table.frame.index, pd.RangeIndex):
             Shift.of(self.table.frame).refuse(self.table.frame.columns)
         self._find_columns(options, data if isinstance(data, pd.Series) else None)
         if self.table is not None and isinstance(formula, str | Formula):
-            self.formula = parse(formula, self.table.names, self._others) if isinstance(formula, str) else formula
+            self.formula = (
+                parse(formula, self.table.names, self._others)
+                if isinstance(formula, str)
+                else formula
+            )
             self.outcome = self.formula.outcome
             if (self.outcome,) in self.formula.terms:
-                raise InputError(f"The outcome {str(self.outcome)!r} is also a predictor. Take it off the right side.")
+                raise InputError(
+                    f"The outcome {str(self.outcome)!r} is also a predictor. Take it off the right side."
+                )
             self.y = self._evaluate_outcome(self.table)
         else:
             self.outcome, self.y = read_outcome(data, self.table, self.n)
-            if any(_source_of(y, self.table) is not None for y in split_columns(data, self.n, None)):
-                raise InputError(f"The outcome {self.outcome!r} is also a column of X. Drop it from X.")
+            if any(
+                _source_of(y, self.table) is not None for y in split_columns(data, self.n, None)
+            ):
+                raise InputError(
+                    f"The outcome {self.outcome!r} is also a column of X. Drop it from X."
+                )
         if self.table is not None:
-            terms: list[Term] = self.formula.terms if self.formula else [(name,) for name in self._others()]
+            terms: list[Term] = (
+                self.formula.terms if self.formula else [(name,) for name in self._others()]
+            )
             self.values = Values(terms, self.table, lambda: self.timeline, self.states, is_plain)
         self.constant = not options.noconstant and (self.formula is None or self.formula.constant)
         if self.labels["fe"] and not self.constant:
-            raise InputError("fe cannot go with noconstant (or '- 1'): fixed effects include the constant. Drop one.")
+            raise InputError(
+                "fe cannot go with noconstant (or '- 1'): fixed effects include the constant. Drop one."
+            )
         self._drop_incomplete()
 
     def _find_columns(self, options: Options, y: "pd.Series[Any] | None") -> None:
@@ -170,12 +213,18 @@ class Reading:
             option: [read_labels(column, column.name or option) for column in self.columns[option]]
             for option in ("cluster", "fe", "foldvar", "panel")
         }
-        self.weights = next((read_numbers(w, w.name or "weights") for w in self.columns["weights"]), None)
+        self.weights = next(
+            (read_numbers(w, w.name or "weights") for w in self.columns["weights"]), None
+        )
         if self.weights is not None and (self.weights < 0).any():
             name = self.columns["weights"][0].name or "weights"
-            raise InputError(f"The weights in {name!r} are negative in some rows. Drop those, or correct them.")
+            raise InputError(
+                f"The weights in {name!r} are negative in some rows. Drop those, or correct them."
+            )
         self.time = next(iter(self.columns["time"]), None)
-        self.clock = Clock() if self.time is None else learn_clock(self.time, self.time.name or "time")
+        self.clock = (
+            Clock() if self.time is None else learn_clock(self.time, self.time.name or "time")
+        )
 
     def _others(self) -> list[Hashable]:
         """The columns that no option uses."""
@@ -196,7 +245,9 @@ class Reading:
     def _evaluate_outcome(self, table: Table) -> Floats:
         if not isinstance(self.outcome, Expression):
             return np.ascontiguousarray(read_numbers(table.column(self.outcome), self.outcome))
-        value = evaluate(self.outcome, table, lambda: self.timeline, self.states.setdefault(self.outcome, {}))
+        value = evaluate(
+            self.outcome, table, lambda: self.timeline, self.states.setdefault(self.outcome, {})
+        )
         if not isinstance(value, Numbers) or len(value.names) != 1:
             raise InputError(f"The outcome {self.outcome} must be one column of numbers.")
         return np.ascontiguousarray(value.values[:, 0])
@@ -209,7 +260,9 @@ class Reading:
             gaps += [(f"missing {_COLUMN_OPTIONS[option]}", labels.codes < 0) for labels in columns]
         if self.time is not None:
             gaps.append(("missing time", ~self.timeline.known))
-        gaps.append(("missing predictor", self.values.incomplete() if self.values else matrix_gaps(self.X)))
+        gaps.append(
+            ("missing predictor", self.values.incomplete() if self.values else matrix_gaps(self.X))
+        )
         self.keep, self.dropped = np.ones(self.n, dtype=bool), dict[str, int]()
         for reason, rows in gaps:
             if count := int(np.count_nonzero(rows & self.keep)):
@@ -219,7 +272,10 @@ class Reading:
 
     def gaps_by_name(self) -> dict[Hashable, int]:
         """How many values the outcome and each factor lack."""
-        return {str(self.outcome): int(np.isnan(self.y).sum()), **(self.values.gaps_by_name() if self.values else {})}
+        return {
+            str(self.outcome): int(np.isnan(self.y).sum()),
+            **(self.values.gaps_by_name() if self.values else {}),
+        }
 
     def relearn(self) -> None:
         """Let transforms such as `center` learn from the complete rows alone, unless lags need the others too."""
@@ -229,7 +285,12 @@ class Reading:
         for factor in expressions:
             if self.states[factor] and not factor.has_lags:
                 self.states[factor] = {}
-                value = evaluate(factor, Table(self.table.frame[self.keep]), lambda: self.timeline, self.states[factor])
+                value = evaluate(
+                    factor,
+                    Table(self.table.frame[self.keep]),
+                    lambda: self.timeline,
+                    self.states[factor],
+                )
                 old = self.values.factors.get(factor)
                 if isinstance(value, Numbers) and isinstance(old, Numbers):
                     old.values[self.keep] = value.values
@@ -273,7 +334,11 @@ def require_usable(n: int, p: int, dropped: dict[str, int], gaps: dict[Factor, i
     """Refuse a sample of `n` rows and `p` columns that nothing can be fitted to."""
     if n < 2:
         reasons = listed(f"{count:,} {reason}" for reason, count in dropped.items())
-        worst = [f"{name!r} ({count:,})" for name, count in sorted(gaps.items(), key=lambda item: -item[1]) if count]
+        worst = [
+            f"{name!r} ({count:,})"
+            for name, count in sorted(gaps.items(), key=lambda item: -item[1])
+            if count
+        ]
         raise InputError(
             f"The data has {'only one' if n else 'no'} complete row, and a fit needs two."
             + f" Dropped: {reasons}." * bool(dropped)
@@ -299,10 +364,25 @@ def build_sample(formula: Any, data: Any, options: Options) -> Sample:
     for labels, column in zip(clusters, reading.columns["cluster"], strict=True):
         require_clusters(len(labels.levels), column.name)
     levels = tuple(labels.levels for labels in groups)
-    timed = reading.time is not None or reading.labels["panel"] or options.get("rolling") or options.get("bw")
+    timed = (
+        reading.time is not None
+        or reading.labels["panel"]
+        or options.get("rolling")
+        or options.get("bw")
+    )
     text = formula if isinstance(formula, str) else None
     return Sample(
-        Schema(reading.outcome, names, n, reading.dropped, encoder, reading.sources, levels, reading.clock, text),
+        Schema(
+            reading.outcome,
+            names,
+            n,
+            reading.dropped,
+            encoder,
+            reading.sources,
+            levels,
+            reading.clock,
+            text,
+        ),
         reading.rows(encoder, groups),
         reading.keep,
         reading.table.frame.index.copy()
@@ -320,4 +400,6 @@ def build_sample(formula: Any, data: Any, options: Options) -> Sample:
 def require_clusters(count: int, name: Hashable) -> None:
     """Refuse a single cluster."""
     if count < 2:
-        raise InputError(f"cluster needs at least two clusters, but {name or 'it'!r} has one. Use a finer grouping.")
+        raise InputError(
+            f"cluster needs at least two clusters, but {name or 'it'!r} has one. Use a finer grouping."
+        )

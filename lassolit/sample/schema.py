@@ -38,7 +38,11 @@ def as_list(names: Any) -> list[Any]:
     """One name stands for a list of one."""
     if names is None:
         return []
-    return list(names) if isinstance(names, list | tuple | set | range | pd.Index | pd.Series | np.ndarray) else [names]
+    return (
+        list(names)
+        if isinstance(names, list | tuple | set | range | pd.Index | pd.Series | np.ndarray)
+        else [names]
+    )
 
 # %% ../../nbs/sample/schema.ipynb #b9567453
 @dataclass(frozen=True)
@@ -50,7 +54,9 @@ class Schema:
     n: int
     dropped: dict[str, int]
     encoder: Encoder | None = None
-    sources: dict[str, list[Hashable | None]] = field(default_factory=dict)  # the columns behind fe, time and panel
+    sources: dict[str, list[Hashable | None]] = field(
+        default_factory=dict
+    )  # the columns behind fe, time and panel
     effect_levels: "tuple[pd.Index[Any], ...]" = ()
     clock: Clock = field(default_factory=Clock)
     formula: str | None = None
@@ -66,8 +72,12 @@ class Schema:
 
     def formula_without(self, names: Sequence[Hashable]) -> str:
         """The formula, with `.` kept from standing for these columns once no option uses them."""
-        used = {str(factor) for term in (self.encoder.terms if self.encoder else []) for factor in term}
-        barred = "".join(f" - `{name}`" for name in names if name is not None and str(name) not in used)
+        used = {
+            str(factor) for term in (self.encoder.terms if self.encoder else []) for factor in term
+        }
+        barred = "".join(
+            f" - `{name}`" for name in names if name is not None and str(name) not in used
+        )
         return DOT.sub(lambda _: f"(.{barred})" if barred else ".", self.formula or "")
 
     def locate(self, option: str, names: Any) -> Ints:
@@ -85,6 +95,8 @@ class Schema:
             columns = exact.get(str(name).strip("`"), loose.get(_spelling(name)))
             if columns is None:
                 advice = suggest(name, self.names) or f" They are {listed(self.names)}."
-                raise InputError(f"{option} names {name!r}, which is not among the predictors.{advice}")
+                raise InputError(
+                    f"{option} names {name!r}, which is not among the predictors.{advice}"
+                )
             found += columns
         return np.unique(np.array(found, dtype=np.intp))

@@ -25,7 +25,9 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """The column as numbers, Periods or NumPy dates, if it holds those in another wrapping."""
     if isinstance(column.dtype, pd.CategoricalDtype | pd.ArrowDtype) or column.dtype == object:
         column = pd.Series(column.astype(object).where(column.notna(), None).tolist())
-        if column.dtype == object and all(isinstance(value, datetime.date) for value in column.dropna()):
+        if column.dtype == object and all(
+            isinstance(value, datetime.date) for value in column.dropna()
+        ):
             return pd.to_datetime(column)
     return column
 
@@ -50,7 +52,9 @@ class Clock:
         if self.unit == "integer" and values.dtype.kind in "biuf":
             numbers = read_numbers(values, name)
             if (numbers % 1).any() or np.abs(numbers).max(initial=0) > 2**53:
-                raise InputError(f"{name!r} must count periods in whole numbers. Number them, or use dates.")
+                raise InputError(
+                    f"{name!r} must count periods in whole numbers. Number them, or use dates."
+                )
             return numbers.astype(np.intp)
         if self.unit == "period" and str(values.dtype) == self.frequency:
             return np.asarray(values.astype("int64"), dtype=np.intp)
@@ -61,7 +65,9 @@ class Clock:
         days = (instants // _DAY).astype("datetime64[D]")
         if self.unit == "weekday":
             if not np.is_busday(days).all():
-                raise InputError(f"{name!r} has a weekend date, but time counts business days. Drop or move it.")
+                raise InputError(
+                    f"{name!r} has a weekend date, but time counts business days. Drop or move it."
+                )
             return np.asarray(np.busday_count(np.datetime64(0, "D"), days), dtype=np.intp)
         if self.unit == "instant":
             return instants
@@ -72,10 +78,14 @@ class Clock:
         column = _plain(column)
         known, periods = column.notna().to_numpy(), np.zeros(len(column), dtype=np.intp)
         if known.any():
-            periods[known], stray = np.divmod(self._count(column[known], name) - self.offset, self.step)
+            periods[known], stray = np.divmod(
+                self._count(column[known], name) - self.offset, self.step
+            )
             if stray.any():
                 value = column[known].iloc[np.argmax(stray != 0)]
-                raise InputError(f"{name!r} holds {value}, which is off the frequency of the data. Use a date on it.")
+                raise InputError(
+                    f"{name!r} holds {value}, which is off the frequency of the data. Use a date on it."
+                )
         return periods, known
 
     def period_of(self, value: Any, name: str) -> int:
@@ -85,10 +95,16 @@ class Clock:
                 value = pd.Period(value, self.frequency.removeprefix("period[").removesuffix("]"))
             elif self.unit != "integer" and isinstance(value, str):
                 value = pd.Timestamp(value)
-            if self.zone is not None and isinstance(value, datetime.datetime) and value.tzinfo is None:
+            if (
+                self.zone is not None
+                and isinstance(value, datetime.datetime)
+                and value.tzinfo is None
+            ):
                 value = pd.Timestamp(value).tz_localize(self.zone)
         except ValueError:
-            raise InputError(f"{name}={value!r} is not a value of time. Give one of its dates.") from None
+            raise InputError(
+                f"{name}={value!r} is not a value of time. Give one of its dates."
+            ) from None
         return int(self.periods(pd.Series([value]), name)[0][0])
 
 # %% ../../nbs/sample/timeline.ipynb #8a7b9fd8
@@ -97,7 +113,12 @@ def learn_clock(column: "pd.Series[Any]", name: object) -> Clock:
     column = _plain(column).dropna().drop_duplicates()
     if isinstance(column.dtype, pd.PeriodDtype):
         step = pd.PeriodIndex(column).freq.n  # type: ignore[union-attr]
-        return Clock("period", step, int(column.iloc[0].ordinal % step) if len(column) else 0, str(column.dtype))
+        return Clock(
+            "period",
+            step,
+            int(column.iloc[0].ordinal % step) if len(column) else 0,
+            str(column.dtype),
+        )
     if column.dtype.kind in "biuf" or column.empty:
         return Clock()
     if column.dtype.kind != "M":
@@ -148,7 +169,9 @@ class Timeline:
         ranks = np.minimum(np.searchsorted(self._times, self.periods - lag), len(self._times) - 1)
         keys = self.units * len(self._times) + ranks
         places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        found = self.known & (self._times[ranks] == self.periods - lag) & (self._keys[places] == keys)
+        found = (
+            self.known & (self._times[ranks] == self.periods - lag) & (self._keys[places] == keys)
+        )
         return np.where(found, self._order[places], -1)
 
     def take(self, rows: Mask | slice) -> "Timeline":
@@ -156,16 +179,24 @@ class Timeline:
         return Timeline(self.units[rows], self.periods[rows], self.known[rows])
 
 # %% ../../nbs/sample/timeline.ipynb #37f9340b
-def read_timeline(time: "pd.Series[Any] | None", panel: Labels | None, clock: Clock, n: int) -> Timeline:
+def read_timeline(
+    time: "pd.Series[Any] | None", panel: Labels | None, clock: Clock, n: int
+) -> Timeline:
     """The timeline of `n` rows. Without `time`, the rows of each unit are periods 1, 2, and so on."""
     units = np.zeros(n, dtype=np.intp) if panel is None else panel.codes
     if time is None:
-        return Timeline(units, np.asarray(pd.Series(units).groupby(units).cumcount() + 1, dtype=np.intp), units >= 0)
+        return Timeline(
+            units,
+            np.asarray(pd.Series(units).groupby(units).cumcount() + 1, dtype=np.intp),
+            units >= 0,
+        )
     periods, known = clock.periods(time, time.name or "time")
     timeline = Timeline(units, periods, known & (units >= 0))
     if (row := timeline.repeated_row()) is not None:
         where = "; set panel= if the data has several units. Otherwise"
         if panel is not None:
             where = f" within panel {panel.levels[units[row]]}. To go on,"
-        raise InputError(f"The time {time.iloc[row]} in {time.name or 'time'!r} is repeated{where} drop the duplicate.")
+        raise InputError(
+            f"The time {time.iloc[row]} in {time.name or 'time'!r} is repeated{where} drop the duplicate."
+        )
     return timeline

@@ -17,23 +17,35 @@ from ..problems.problem import Problem
 from .objective import Penalty, Solution
 
 # %% ../../nbs/solver/dense.ipynb #b9d5aeb0
-def start_kernel(problem: Problem, penalty: Penalty, gram: Floats, columns: Ints | slice, start: Floats) -> GramSolver:
+def start_kernel(
+    problem: Problem, penalty: Penalty, gram: Floats, columns: Ints | slice, start: Floats
+) -> GramSolver:
     """A kernel for some columns, whose Gram matrix is `gram`. It overwrites `start`."""
     xy, l1, l2 = problem.xy[columns], penalty.l1[columns], penalty.l2[columns]
-    return GramSolver(gram, xy, problem.yy, problem.rank, l1, l2, start, penalty.tolerance, penalty.maxiter, tick)
+    return GramSolver(
+        gram, xy, problem.yy, problem.rank, l1, l2, start, penalty.tolerance, penalty.maxiter, tick
+    )
 
 
-def as_solution(kernel: GramSolver, lambdas: Floats, support: Ints, coefs: Floats, report: Floats) -> Solution:
+def as_solution(
+    kernel: GramSolver, lambdas: Floats, support: Ints, coefs: Floats, report: Floats
+) -> Solution:
     """What the kernel returned, with the exact fit in place of the last step towards it. Overwrites `coefs`."""
     if kernel.exact_fit is not None:
         coefs[report[1] == 0] = kernel.exact_fit
     return Solution(lambdas, support, coefs, report[1], report[2], report[3] > 0)
 
 
-def dense_path(problem: Problem, penalty: Penalty, lambdas: Floats, stretch: int, coef: Floats) -> Iterator[Solution]:
+def dense_path(
+    problem: Problem, penalty: Penalty, lambdas: Floats, stretch: int, coef: Floats
+) -> Iterator[Solution]:
     """The path from the full Gram matrix, `stretch` penalties at a time. It starts from `coef`, and overwrites it."""
     support = np.arange(problem.p)
-    gram = np.ascontiguousarray(problem.gram(support, support)) if problem.matrix is None else problem.matrix
+    gram = (
+        np.ascontiguousarray(problem.gram(support, support))
+        if problem.matrix is None
+        else problem.matrix
+    )
     kernel = start_kernel(problem, penalty, gram, slice(None), coef)
     for start in range(0, len(lambdas), stretch):
         some = lambdas[start : start + stretch]

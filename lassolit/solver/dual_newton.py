@@ -21,7 +21,9 @@ def suits_newton(problem: RowProblem, penalty: Penalty) -> bool:
     """Whether the rows are few, and every column with an L1 penalty has an L2 penalty too."""
     n, shrunk = len(problem.y), np.isfinite(penalty.l1) & (penalty.l1 > 0)
     small = not is_sparse(problem.rows.X) or n * problem.p <= 2**24  # it makes the columns dense
-    return bool(n <= min(2000, problem.p / 2) and small and shrunk.any() and penalty.l2[shrunk].all())
+    return bool(
+        n <= min(2000, problem.p / 2) and small and shrunk.any() and penalty.l2[shrunk].all()
+    )
 
 
 def _soft(scores: Floats, thresholds: Floats) -> Floats:
@@ -30,10 +32,14 @@ def _soft(scores: Floats, thresholds: Floats) -> Floats:
 
 def _inverse(X: Floats, ridge: Floats) -> tuple[Floats, bool]:
     """The factor of I + X D^-1 X'."""
-    return interruptible(X.size * len(X), lambda: linalg.cho_factor(np.eye(len(X)) + (X / ridge) @ X.T))
+    return interruptible(
+        X.size * len(X), lambda: linalg.cho_factor(np.eye(len(X)) + (X / ridge) @ X.T)
+    )
 
 # %% ../../nbs/solver/dual_newton.ipynb #2cbc673a
-def _newton(X: Floats, y: Floats, thresholds: Floats, ridge: Floats, r: Floats, most: int) -> Floats:
+def _newton(
+    X: Floats, y: Floats, thresholds: Floats, ridge: Floats, r: Floats, most: int
+) -> Floats:
     """The coefficients, starting from the residual `r`."""
 
     def value(r: Floats, scores: Floats) -> float:
@@ -48,7 +54,9 @@ def _newton(X: Floats, y: Floats, thresholds: Floats, ridge: Floats, r: Floats, 
         aimed, step = aim @ X, 1.0
         if np.array_equal(np.sign(_soft(aimed, thresholds)), signs):
             break
-        while step > 1e-12 and value(r + step * (aim - r), scores + step * (aimed - scores)) >= value(r, scores):
+        while step > 1e-12 and value(
+            r + step * (aim - r), scores + step * (aimed - scores)
+        ) >= value(r, scores):
             step /= 2
         if step <= 1e-12:
             break
@@ -61,16 +69,32 @@ def _newton(X: Floats, y: Floats, thresholds: Floats, ridge: Floats, r: Floats, 
     return np.asarray(coef)
 
 
-def newton_path(problem: RowProblem, penalty: Penalty, lambdas: Floats, start: Floats) -> Iterator[Solution]:
+def newton_path(
+    problem: RowProblem, penalty: Penalty, lambdas: Floats, start: Floats
+) -> Iterator[Solution]:
     """The path from the coefficients `start`, one penalty at a time. Unpenalised columns are projected out."""
     allowed = np.isfinite(penalty.l1)
-    shrunk, free = np.flatnonzero(allowed & (penalty.l2 > 0)), np.flatnonzero(allowed & (penalty.l2 == 0))
-    X, coef, Z = problem.columns(shrunk), start[shrunk], problem.columns(free) / np.sqrt(problem.xx[free])
+    shrunk, free = (
+        np.flatnonzero(allowed & (penalty.l2 > 0)),
+        np.flatnonzero(allowed & (penalty.l2 == 0)),
+    )
+    X, coef, Z = (
+        problem.columns(shrunk),
+        start[shrunk],
+        problem.columns(free) / np.sqrt(problem.xx[free]),
+    )
     on_free = np.linalg.pinv(Z, 1e-10)
     slopes, y = on_free @ X, problem.y - Z @ (on_free @ problem.y)
     X -= Z @ slopes if len(free) else 0
     for lam in lambdas.tolist():
-        coef = _newton(X, y, lam * penalty.l1[shrunk], lam * penalty.l2[shrunk], y - X @ coef, penalty.maxiter)
+        coef = _newton(
+            X, y, lam * penalty.l1[shrunk], lam * penalty.l2[shrunk], y - X @ coef, penalty.maxiter
+        )
         full = np.zeros(problem.p)
-        full[shrunk], full[free] = coef, (on_free @ problem.y - slopes @ coef) / np.sqrt(problem.xx[free])
-        yield certified(problem, penalty, np.array([lam]), np.flatnonzero(full), full[None, full != 0])
+        full[shrunk], full[free] = (
+            coef,
+            (on_free @ problem.y - slopes @ coef) / np.sqrt(problem.xx[free]),
+        )
+        yield certified(
+            problem, penalty, np.array([lam]), np.flatnonzero(full), full[None, full != 0]
+        )

@@ -31,17 +31,30 @@ def _times(matrix: Compressed, n: int, coef: Floats) -> Floats:
 def _extrapolated(iterates: Floats, lengths: Floats) -> Floats:
     steps = np.diff(iterates, axis=0) * lengths
     products = steps @ steps.T
-    weights = np.linalg.solve(products + (1e-14 * products.trace() + 1e-300) * np.eye(len(steps)), np.ones(len(steps)))
+    weights = np.linalg.solve(
+        products + (1e-14 * products.trace() + 1e-300) * np.eye(len(steps)), np.ones(len(steps))
+    )
     jumped = iterates[-1] + weights / weights.sum() @ (iterates[1:] - iterates[-1])
     return np.asarray(jumped * (jumped * iterates[-1] > 0))
 
 # %% ../../nbs/solver/large_support.ipynb #2713ae5c
 def _descend(
-    problem: RowProblem, penalty: Penalty, lam: float, chosen: Ints, coef: Floats, enough: float, most: int
+    problem: RowProblem,
+    penalty: Penalty,
+    lam: float,
+    chosen: Ints,
+    coef: Floats,
+    enough: float,
+    most: int,
 ) -> int:
     """Sweep the `chosen` columns until the fit moves by less than `enough`. Overwrites `coef`; returns the sweeps."""
     X, B, k = problem.for_descent(chosen)
-    n, l1, ridge, xx = len(problem.y), penalty.l1[chosen], lam * penalty.l2[chosen], problem.xx[chosen]
+    n, l1, ridge, xx = (
+        len(problem.y),
+        penalty.l1[chosen],
+        lam * penalty.l2[chosen],
+        problem.xx[chosen],
+    )
 
     def assess(b: Floats) -> tuple[Floats, float, float]:
         residual = np.concatenate([problem.y - _times(X, n, b), -_times(B, k, b)])
@@ -64,12 +77,16 @@ def _descend(
             sweeps += 1
             tick()
         jumped = _extrapolated(np.array(iterates), np.sqrt(xx))
-        b, (residual, level, _) = min(((each, assess(each)) for each in (b, jumped)), key=lambda pair: pair[1][2])
+        b, (residual, level, _) = min(
+            ((each, assess(each)) for each in (b, jumped)), key=lambda pair: pair[1][2]
+        )
     coef[chosen] = b
     return sweeps
 
 # %% ../../nbs/solver/large_support.ipynb #6c0ac59c
-def descent_path(problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: Floats) -> Iterator[Solution]:
+def descent_path(
+    problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: Floats
+) -> Iterator[Solution]:
     """The path by coordinate descent from `coef`, which it overwrites, one penalty at a time."""
     allowed = np.flatnonzero(np.isfinite(penalty.l1))
     for lam in lambdas.tolist():
@@ -80,8 +97,13 @@ def descent_path(problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: F
             if fit.converged[0] or sweeps >= penalty.maxiter:
                 break
             level = lam * np.sqrt(fit.rss[0]) if penalty.square_root else lam
-            pressing = np.abs(problem.gradients(support, fit.coefs, allowed)[0]) >= 0.95 * level * penalty.l1[allowed]
+            pressing = (
+                np.abs(problem.gradients(support, fit.coefs, allowed)[0])
+                >= 0.95 * level * penalty.l1[allowed]
+            )
             chosen = np.union1d(support, allowed[pressing])
-            sweeps += _descend(problem, penalty, lam, chosen, coef, enough, penalty.maxiter - sweeps)
+            sweeps += _descend(
+                problem, penalty, lam, chosen, coef, enough, penalty.maxiter - sweeps
+            )
             enough = max(enough / 100, 1e-15 * np.sqrt(problem.yy))
         yield fit

@@ -58,25 +58,40 @@ def joined(parts: list[Solution]) -> Solution:
     support = np.unique(np.concatenate([part.support for part in parts]))
     coefs, start = np.zeros((sum(len(part.lambdas) for part in parts), len(support))), 0
     for part in parts:
-        coefs[start : start + len(part.lambdas), np.searchsorted(support, part.support)] = part.coefs
+        coefs[start : start + len(part.lambdas), np.searchsorted(support, part.support)] = (
+            part.coefs
+        )
         start += len(part.lambdas)
     lambdas, rss, violation, converged = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("lambdas", "rss", "violation", "converged")
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("lambdas", "rss", "violation", "converged")
     )
     return Solution(lambdas, support, coefs, rss, violation, converged)
 
 # %% ../../nbs/solver/objective.ipynb #935e04bb
-def certified(problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats) -> Solution:
+def certified(
+    problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats
+) -> Solution:
     """Some coefficients as a solution, with their violation measured from the problem."""
     allowed = np.flatnonzero(problem.alive & np.isfinite(penalty.l1))
     rss, full = problem.rss(support, coefs), np.zeros((len(coefs), problem.p))
     full[:, support] = coefs
     full, norms = full[:, allowed], np.sqrt(problem.xx[allowed])
-    gradients = problem.gradients(support, coefs, allowed) - lambdas[:, None] * penalty.l2[allowed] * full
-    bounds = np.outer(lambdas * np.sqrt(rss) if penalty.square_root else lambdas, penalty.l1[allowed])
-    misses = np.where(full != 0, np.abs(gradients - bounds * np.sign(full)), np.abs(gradients) - bounds)
+    gradients = (
+        problem.gradients(support, coefs, allowed) - lambdas[:, None] * penalty.l2[allowed] * full
+    )
+    bounds = np.outer(
+        lambdas * np.sqrt(rss) if penalty.square_root else lambdas, penalty.l1[allowed]
+    )
+    misses = np.where(
+        full != 0, np.abs(gradients - bounds * np.sign(full)), np.abs(gradients) - bounds
+    )
     units = np.where(bounds > 0, bounds, norms * np.sqrt(problem.yy))
     scale = np.sqrt(problem.yy) + np.abs(full) @ norms
     allowance = penalty.tolerance * units + 64 * EPSILON * np.outer(scale, norms)
-    converged: Mask = (misses <= allowance).all(axis=1) & (EPSILON * scale**2 <= 1e-5 * problem.yy)  # as in the kernel
-    return Solution(lambdas, support, coefs, rss, (misses / units).max(axis=1, initial=0), converged)
+    converged: Mask = (misses <= allowance).all(axis=1) & (
+        EPSILON * scale**2 <= 1e-5 * problem.yy
+    )  # as in the kernel
+    return Solution(
+        lambdas, support, coefs, rss, (misses / units).max(axis=1, initial=0), converged
+    )

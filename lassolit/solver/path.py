@@ -37,7 +37,13 @@ class EarlyEnd:
 # %% ../../nbs/solver/path.ipynb #dbd33969
 def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution:
     columns = np.flatnonzero(penalty.l1 == 0)
-    path = certified(problem, penalty, lambdas, columns, Ridge(problem, columns, penalty.l2[columns]).coefs(lambdas))
+    path = certified(
+        problem,
+        penalty,
+        lambdas,
+        columns,
+        Ridge(problem, columns, penalty.l2[columns]).coefs(lambdas),
+    )
     if len(short := np.flatnonzero(~path.converged)) and len(columns) <= MOST_COLUMNS:
         gram = np.ascontiguousarray(problem.gram(columns, columns))
         kernel = start_kernel(problem, penalty, gram, columns, path.coefs[short[0]].copy())
@@ -47,11 +53,15 @@ def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution
     return path
 
 
-def _stretches(problem: Problem, penalty: Penalty, lambdas: Floats, may_end: bool) -> Iterator[Solution]:
+def _stretches(
+    problem: Problem, penalty: Penalty, lambdas: Floats, may_end: bool
+) -> Iterator[Solution]:
     count, allowed = len(lambdas), int(np.count_nonzero(np.isfinite(penalty.l1)))
     if not (problem.yy and allowed):
         rss, exact = np.full(count, problem.yy), np.ones(count, dtype=bool)
-        return iter([Solution(lambdas, NO_POSITIONS, np.empty((count, 0)), rss, np.zeros(count), exact)])
+        return iter(
+            [Solution(lambdas, NO_POSITIONS, np.empty((count, 0)), rss, np.zeros(count), exact)]
+        )
     if problem.p - np.count_nonzero(penalty.l1) == allowed and Ridge.fits(problem, allowed):
         return iter([_ridge_path(problem, replace(penalty, square_root=False), lambdas)])
     if isinstance(problem, RowProblem):
@@ -60,10 +70,14 @@ def _stretches(problem: Problem, penalty: Penalty, lambdas: Floats, may_end: boo
     return dense_path(problem, penalty, lambdas, stretch, np.zeros(problem.p))
 
 # %% ../../nbs/solver/path.ipynb #2d0001e7
-def solve(problem: Problem, penalty: Penalty, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:
+def solve(
+    problem: Problem, penalty: Penalty, lambdas: Floats, end: EarlyEnd | None = None
+) -> Solution:
     """The fits at the decreasing `lambdas`, or at the first few if the path ends early."""
     if not problem.all_alive:
-        penalty = replace(penalty, l1=np.where(problem.alive, penalty.l1, np.inf), l2=penalty.l2 * problem.alive)
+        penalty = replace(
+            penalty, l1=np.where(problem.alive, penalty.l1, np.inf), l2=penalty.l2 * problem.alive
+        )
     parts, previous = list[Solution](), np.inf
     with stage("penalties", len(lambdas)) as advance:
         for part in _stretches(problem, penalty, lambdas, end is not None):

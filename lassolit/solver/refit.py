@@ -21,12 +21,16 @@ from .objective import Penalty, Solution
 from .ridge import MOST_DIMENSIONS, Ridge
 
 # %% ../../nbs/solver/refit.ipynb #e996a436
-def thresholded(solution: Solution, penalty: Penalty, tolzero: float, x_scale: Floats, y_scale: float) -> Floats:
+def thresholded(
+    solution: Solution, penalty: Penalty, tolzero: float, x_scale: Floats, y_scale: float
+) -> Floats:
     """The solution's coefficients, less those with |b| x_scale / y_scale <= tolzero."""
     if not tolzero:
         return solution.coefs
     support = solution.support
-    small = (np.abs(solution.coefs) * x_scale[support] <= tolzero * y_scale) & (penalty.l1[support] > 0)
+    small = (np.abs(solution.coefs) * x_scale[support] <= tolzero * y_scale) & (
+        penalty.l1[support] > 0
+    )
     return np.where(small, 0.0, solution.coefs)
 
 # %% ../../nbs/solver/refit.ipynb #c8b5fc92
@@ -38,7 +42,9 @@ def _normal_equations(gram: Floats, xy: Floats) -> Floats:
         return np.asarray(linalg.lapack.dpotrs(factor, right, lower=1)[0] / lengths)
     values, vectors = np.linalg.eigh(correlations)
     kept, faint = values > 1e-14 * values[-1], values < 1e-12 * values[-1]
-    if (np.abs(right @ vectors[:, faint]) > 1e-10 * np.linalg.norm(right)).any():  # zero if the dependence is exact
+    if (
+        np.abs(right @ vectors[:, faint]) > 1e-10 * np.linalg.norm(right)
+    ).any():  # zero if the dependence is exact
         warn(
             "collinearity",
             "OLS on the selected columns is inexact, as some are collinear to about six digits. "
@@ -52,12 +58,17 @@ def _iterated(problem: RowProblem, columns: Ints) -> Floats:
 
     def times_gram(v: Floats) -> Floats:
         tick()
-        return np.asarray((xy - problem.gradients(columns, (v / lengths)[None, :], columns)[0]) / lengths)
+        return np.asarray(
+            (xy - problem.gradients(columns, (v / lengths)[None, :], columns)[0]) / lengths
+        )
 
     operator = LinearOperator((len(columns),) * 2, times_gram, dtype=np.float64)
     found, failed = cg(operator, xy / lengths, rtol=1e-11, maxiter=5000)
     if failed:
-        warn("least squares", f"OLS on {len(columns):,} nearly collinear columns did not converge. Raise the penalty.")
+        warn(
+            "least squares",
+            f"OLS on {len(columns):,} nearly collinear columns did not converge. Raise the penalty.",
+        )
     return np.asarray(np.full(len(columns), np.nan) if failed else found / lengths)
 
 
@@ -74,7 +85,11 @@ def least_squares(problem: Problem, columns: Ints, gram: Floats | None = None) -
 def _runs(coefs: Floats) -> Iterator[tuple[slice, Ints]]:
     """Each run of rows with the same non-zero places, and those places."""
     nonzero = coefs != 0
-    starts = [0, *(np.flatnonzero((nonzero[1:] != nonzero[:-1]).any(axis=1)) + 1).tolist(), len(coefs)]
+    starts = [
+        0,
+        *(np.flatnonzero((nonzero[1:] != nonzero[:-1]).any(axis=1)) + 1).tolist(),
+        len(coefs),
+    ]
     for start, stop in pairwise(starts):
         tick()
         yield slice(start, stop), np.flatnonzero(nonzero[start])
@@ -94,13 +109,20 @@ def post_ols(problem: Problem, support: Ints, coefs: Floats) -> Floats:
     return refitted
 
 # %% ../../nbs/solver/refit.ipynb #677302f6
-def degrees_of_freedom(problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats) -> Floats:
+def degrees_of_freedom(
+    problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats
+) -> Floats:
     """The degrees of freedom of the model columns, for each row of `coefs`."""
     df: Floats = np.count_nonzero(coefs, axis=1).astype(float)
     for rows, places in _runs(coefs) if penalty.l2.any() else ():
         if not Ridge.fits(problem, len(places)):
-            warn("df", f"df is missing where both rows and selected columns exceed {MOST_DIMENSIONS:,}. Use cvlasso.")
+            warn(
+                "df",
+                f"df is missing where both rows and selected columns exceed {MOST_DIMENSIONS:,}. Use cvlasso.",
+            )
             df[rows] = np.nan
         elif len(places):
-            df[rows] = Ridge(problem, support[places], penalty.l2[support[places]]).degrees_of_freedom(lambdas[rows])
+            df[rows] = Ridge(
+                problem, support[places], penalty.l2[support[places]]
+            ).degrees_of_freedom(lambdas[rows])
     return df

@@ -25,9 +25,15 @@ class Ridge:
 
     def __init__(self, problem: Problem, columns: Ints, l2: Floats) -> None:
         self.problem, self.columns, self.is_shrunk = problem, columns, l2 > 0
-        self.shrunk, self.scale, free = columns[self.is_shrunk], l2[self.is_shrunk] ** -0.5, columns[~self.is_shrunk]
+        self.shrunk, self.scale, free = (
+            columns[self.is_shrunk],
+            l2[self.is_shrunk] ** -0.5,
+            columns[~self.is_shrunk],
+        )
         self.free = (
-            free[independent_columns(np.ascontiguousarray(problem.gram(free, free)), GRAM_FLOOR)] if len(free) else free
+            free[independent_columns(np.ascontiguousarray(problem.gram(free, free)), GRAM_FLOOR)]
+            if len(free)
+            else free
         )
         self.in_rows = isinstance(problem, RowProblem) and len(problem.y) < len(self.shrunk)
         if isinstance(problem, RowProblem) and self.in_rows:
@@ -48,23 +54,39 @@ class Ridge:
     @staticmethod
     def fits(problem: Problem, count: int) -> bool:
         """Whether the matrix for `count` columns is small enough to factorise."""
-        return min(count, len(problem.y) if isinstance(problem, RowProblem) else 0) <= MOST_DIMENSIONS
+        return (
+            min(count, len(problem.y) if isinstance(problem, RowProblem) else 0) <= MOST_DIMENSIONS
+        )
 
     def _unexplained(self, V: Floats) -> Floats:
         return V - self.basis @ (self.basis.T @ V) if len(self.free) else V
 
     def _on_free(self, right: Floats) -> Floats:
         lengths = np.sqrt(self.problem.xx[self.free])[:, None]
-        return np.linalg.solve(self.problem.gram(self.free, self.free) / lengths / lengths.T, right / lengths) / lengths
+        return (
+            np.linalg.solve(
+                self.problem.gram(self.free, self.free) / lengths / lengths.T, right / lengths
+            )
+            / lengths
+        )
 
     def coefs(self, lambdas: Floats) -> Floats:
         """The coefficients of the columns, a row per lambda."""
-        problem, coefs, shrunk = self.problem, np.zeros((len(lambdas), len(self.columns))), np.empty((len(lambdas), 0))
+        problem, coefs, shrunk = (
+            self.problem,
+            np.zeros((len(lambdas), len(self.columns))),
+            np.empty((len(lambdas), 0)),
+        )
         if len(self.shrunk):
-            solved = interruptible(len(self.matrix) ** 3, lambda: shifted_solves(self.matrix, self.right, lambdas))
+            solved = interruptible(
+                len(self.matrix) ** 3, lambda: shifted_solves(self.matrix, self.right, lambdas)
+            )
             if isinstance(problem, RowProblem) and self.in_rows:
                 solved = self._unexplained(solved.T).T
-                parts = [solved @ problem.columns(self.shrunk[b]) for b in blocks(len(self.shrunk), len(problem.y))]
+                parts = [
+                    solved @ problem.columns(self.shrunk[b])
+                    for b in blocks(len(self.shrunk), len(problem.y))
+                ]
                 solved = np.hstack(parts) * self.scale
             coefs[:, self.is_shrunk] = shrunk = solved * self.scale
         if len(self.free):
@@ -74,7 +96,11 @@ class Ridge:
 
     def degrees_of_freedom(self, lambdas: Floats) -> Floats:
         """The trace of the hat matrix at each lambda."""
-        order = np.argsort(-self.matrix.diagonal())  # large entries first keeps the small eigenvalues accurate
-        values = interruptible(len(order) ** 3, lambda: np.linalg.eigvalsh(self.matrix[np.ix_(order, order)]))
+        order = np.argsort(
+            -self.matrix.diagonal()
+        )  # large entries first keeps the small eigenvalues accurate
+        values = interruptible(
+            len(order) ** 3, lambda: np.linalg.eigvalsh(self.matrix[np.ix_(order, order)])
+        )
         values = np.maximum(values[::-1][: self.problem.rank], 0)
         return np.asarray(len(self.free) + (values / (values + lambdas[:, None])).sum(axis=1))

@@ -29,7 +29,9 @@ class _WorkingSet:
 
     def __init__(self, problem: RowProblem, penalty: Penalty) -> None:
         self.problem, self.penalty = problem, penalty
-        self.cheap = is_sparse(problem.rows.X)  # a sparse Gram block costs little, so err on the side of adding
+        self.cheap = is_sparse(
+            problem.rows.X
+        )  # a sparse Gram block costs little, so err on the side of adding
         self.near = 0.8 if self.cheap else 0.9  # the predicted pressure at which a column joins
         self.columns, self.gram, self.coef = NO_POSITIONS, np.empty((0, 0)), np.empty(0)
         self.outside, lengths = np.isfinite(penalty.l1), np.sqrt(problem.xx)
@@ -49,7 +51,11 @@ class _WorkingSet:
         """Let go of the columns at these places."""
         self.outside[self.columns[idle]] = True
         kept = np.delete(np.arange(len(self.columns)), idle)
-        self.columns, self.gram, self.coef = self.columns[kept], self.gram[kept].take(kept, axis=1), self.coef[kept]
+        self.columns, self.gram, self.coef = (
+            self.columns[kept],
+            self.gram[kept].take(kept, axis=1),
+            self.coef[kept],
+        )
 
     def worst(self, pressure: Floats, above: float) -> Ints:
         """The outside columns whose `pressure` is above a level: the highest, if there are many."""
@@ -88,13 +94,22 @@ class _Pass:
         weights, anchors = np.hstack([back, 1 - back]), np.zeros((2, len(work.columns)))
         anchors[:, used] = weights @ self.coefs[-2:, self.coefs[-2:].any(axis=0)]
         errors = np.abs(weights) @ self.errors[-2:]
-        return _Pass(work.columns, anchors, levels[[0, -1]], weights @ self.slopes[-2:], errors, self.column_errors)
+        return _Pass(
+            work.columns,
+            anchors,
+            levels[[0, -1]],
+            weights @ self.slopes[-2:],
+            errors,
+            self.column_errors,
+        )
 
     @cached_property
     def peak(self) -> Floats:
         sizes = np.abs(self.slopes)
         sizes /= self.levels[:, None]
-        return np.asarray(sizes.max(axis=0) + (self.errors / self.levels).max() * self.column_errors)
+        return np.asarray(
+            sizes.max(axis=0) + (self.errors / self.levels).max() * self.column_errors
+        )
 
     def suspects(self, work: _WorkingSet, coefs: Floats, levels: Floats) -> Ints:
         """The outside columns whose pressure may be above 1 in one of these fits."""
@@ -104,7 +119,9 @@ class _Pass:
         change[:, : self.coefs.shape[1]] -= weights @ self.coefs
         off = np.flatnonzero(change.any(axis=1))
         moved = np.sqrt(np.abs(np.einsum("kj,kj->k", change[off] @ work.gram, change[off])))
-        bound = self.peak * (weights @ self.levels / levels).max() + (moved / levels[off]).max(initial=0)
+        bound = self.peak * (weights @ self.levels / levels).max() + (moved / levels[off]).max(
+            initial=0
+        )
         return np.flatnonzero((bound * work.reach > 1) & work.outside)
 
 
@@ -121,14 +138,22 @@ def _solve_batch(
             seen = _Pass.over(work, coefs, report[0])
             suspects = seen.suspects(work, coefs, report[0])
         pressure = seen.peak * work.reach
-        if len(suspects) < problem.p / 6 or (pressure[suspects] < 1.01).all():  # else plain violators come first
+        if (
+            len(suspects) < problem.p / 6 or (pressure[suspects] < 1.01).all()
+        ):  # else plain violators come first
             used, pressure = np.flatnonzero(coefs.any(axis=0)), np.zeros(problem.p)
             if len(suspects):
                 gradients = problem.gradients(work.columns[used], coefs[:, used], suspects)
-                pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(axis=0) / penalty.l1[suspects]
+                pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(
+                    axis=0
+                ) / penalty.l1[suspects]
             if pressure.max() <= 1 + 0.1 * penalty.tolerance:
                 work.coef, done = coefs[-1].copy(), len(coefs) - kernel.stopped
-                return as_solution(kernel, batch[:done], work.columns, coefs[:done], report[:, :done]), report[0], seen
+                return (
+                    as_solution(kernel, batch[:done], work.columns, coefs[:done], report[:, :done]),
+                    report[0],
+                    seen,
+                )
         work.add(work.worst(pressure, 0.95))
     return None
 
@@ -139,7 +164,9 @@ def _in_order(solution: Solution) -> Solution:
     return replace(solution, support=solution.support[used], coefs=solution.coefs[:, used])
 
 
-def _dense_rest(problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: Floats) -> Iterator[Solution]:
+def _dense_rest(
+    problem: RowProblem, penalty: Penalty, lambdas: Floats, coef: Floats
+) -> Iterator[Solution]:
     return dense_path(problem, penalty, lambdas, 5, coef)
 
 
@@ -147,7 +174,9 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
     """The path of a problem without a Gram matrix, a batch at a time."""
     work, seen = _WorkingSet(problem, penalty), None
     reach = work.reach
-    slopes = np.divide(problem.xy, np.sqrt(problem.xx), out=np.zeros(problem.p), where=problem.alive)
+    slopes = np.divide(
+        problem.xy, np.sqrt(problem.xx), out=np.zeros(problem.p), where=problem.alive
+    )
     trend, level = np.zeros(problem.p), float((np.abs(slopes) * reach).max()) or float(lambdas[0])
     noise, free, start = problem.yy**0.5, np.flatnonzero(penalty.l1 == 0), 0
     if len(free) <= MOST_COLUMNS:
@@ -168,7 +197,9 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
             target = max(0.7 * target, floor)  # the noise level falls too
         pressure = np.abs(slopes + trend * (level - target)) * reach / target
         idle = np.flatnonzero(
-            (work.coef == 0) & (pressure[work.columns] < work.near - 0.2) & (penalty.l1[work.columns] > 0)
+            (work.coef == 0)
+            & (pressure[work.columns] < work.near - 0.2)
+            & (penalty.l1[work.columns] > 0)
         )
         if len(work.columns) > len(idle) > len(work.columns) / 4:
             work.shed(idle)
@@ -176,9 +207,15 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
         if (found := _solve_batch(work, batch, floor, seen)) is None:
             break
         solution, levels, seen = found
-        before, earlier = (seen.slopes[-2], seen.levels[-2]) if len(seen.levels) > 1 else (slopes, level)
+        before, earlier = (
+            (seen.slopes[-2], seen.levels[-2]) if len(seen.levels) > 1 else (slopes, level)
+        )
         slopes, level = seen.slopes[-1], min(float(levels[-1]), level)
-        trend = (slopes - before) / (earlier - seen.levels[-1]) if earlier > 1.001 * seen.levels[-1] else 0 * slopes
+        trend = (
+            (slopes - before) / (earlier - seen.levels[-1])
+            if earlier > 1.001 * seen.levels[-1]
+            else 0 * slopes
+        )
         if len(solution.lambdas):
             start, noise = start + len(solution.lambdas), solution.rss[-1] ** 0.5
             yield _in_order(solution)

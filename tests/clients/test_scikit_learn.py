@@ -6,7 +6,13 @@ from doubleml import DoubleMLData, DoubleMLPLR
 from scipy import sparse
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, PredefinedSplit, cross_val_score
+from sklearn.model_selection import (
+    GridSearchCV,
+    GroupKFold,
+    KFold,
+    PredefinedSplit,
+    cross_val_score,
+)
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -22,7 +28,9 @@ every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
 
 def weights_are_not_counts(estimator):
     reason = "Weights are analytic: the penalty depends on the number of rows, which repeating a row changes."
-    return {f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")}
+    return {
+        f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")
+    }
 
 
 @parametrize_with_checks(MODELS, expected_failed_checks=weights_are_not_counts)
@@ -36,23 +44,35 @@ def test_the_fit_is_scikit_learns_lasso_at_the_chosen_penalty(model, form):
     weights = np.linspace(0.5, 1.5, len(y))
     scaler = StandardScaler().fit(X, sample_weight=weights)
     model.fit(form(X.to_numpy()), y, sample_weight=weights)
-    theirs = Lasso(model.lam_ / (2 * len(y)), tol=1e-13, max_iter=100_000).fit(scaler.transform(X), y, weights)
-    np.testing.assert_allclose(model.predict(form(X.to_numpy())), theirs.predict(scaler.transform(X)), rtol=1e-7)
+    theirs = Lasso(model.lam_ / (2 * len(y)), tol=1e-13, max_iter=100_000).fit(
+        scaler.transform(X), y, weights
+    )
+    np.testing.assert_allclose(
+        model.predict(form(X.to_numpy())), theirs.predict(scaler.transform(X)), rtol=1e-7
+    )
 
 
 @every_model
 def test_selection_keeps_feature_names(model):
     selector = SelectFromModel(model, threshold=1e-12).fit(X, y)
     result = selector.estimator_.result_
-    assert list(selector.get_feature_names_out()) == getattr(result, "select", lambda: result)().selected
+    assert (
+        list(selector.get_feature_names_out())
+        == getattr(result, "select", lambda: result)().selected
+    )
 
 
 def test_a_search_over_a_pipeline_scores_what_the_functions_fit():
-    folds, pipeline = KFold(3, shuffle=True, random_state=0), make_pipeline(StandardScaler(), RigorousLasso())
+    folds, pipeline = (
+        KFold(3, shuffle=True, random_state=0),
+        make_pipeline(StandardScaler(), RigorousLasso()),
+    )
     grid = {"rigorouslasso__post_ols": [False, True]}
     search = GridSearchCV(pipeline, grid, cv=folds, scoring="neg_mean_squared_error").fit(X, y)
     errors = [
-        (ll.rlasso(X.iloc[train], y.iloc[train]).predict(X.iloc[test], ols=True) - y.iloc[test]).pow(2).mean()
+        (ll.rlasso(X.iloc[train], y.iloc[train]).predict(X.iloc[test], ols=True) - y.iloc[test])
+        .pow(2)
+        .mean()
         for train, test in folds.split(X)
     ]
     assert search.best_params_ == {"rigorouslasso__post_ols": True}
@@ -61,7 +81,9 @@ def test_a_search_over_a_pipeline_scores_what_the_functions_fit():
 
 def test_a_splitter_with_groups():
     model = CVLasso(GroupKFold(3), l1_ratio=[1.0]).fit(X, y, groups=X["rad"])
-    flat = cross_val_score(Lasso(1e9), X, y, groups=X["rad"], cv=GroupKFold(3), scoring="neg_mean_squared_error")
+    flat = cross_val_score(
+        Lasso(1e9), X, y, groups=X["rad"], cv=GroupKFold(3), scoring="neg_mean_squared_error"
+    )
     empty = ll.cvlasso(X, y, splits=GroupKFold(3), cluster=X["rad"].to_numpy(), lam=[1e9, 1e8])
     assert model.result_.n_splits == 3 and model.l1_ratio_ == 1
     assert empty.table["mspe"][1] == pytest.approx(-flat.mean())
@@ -72,7 +94,9 @@ def test_doubleml_recovers_an_effect(model):
     rng = np.random.default_rng(0)
     controls = rng.normal(size=(1000, 30))
     d = controls[:, 0] + rng.normal(size=1000)
-    data = DoubleMLData.from_arrays(controls, 0.5 * d + 2 * controls[:, 0] + rng.normal(size=1000), d)
+    data = DoubleMLData.from_arrays(
+        controls, 0.5 * d + 2 * controls[:, 0] + rng.normal(size=1000), d
+    )
     effect = DoubleMLPLR(data, model, model, draw_sample_splitting=False)
     effect.set_sample_splitting(list(KFold(5).split(controls))).fit()
     assert abs(effect.coef[0] - 0.5) < 3 * effect.se[0] < 0.15
@@ -87,4 +111,6 @@ def test_a_missing_group_is_refused(model):
 def test_a_predefined_split_counts_rows_of_zero_weight():
     folds, weights = np.arange(len(y)) % 3, np.arange(len(y)) % 5
     model = CVLasso(PredefinedSplit(folds)).fit(X, y, sample_weight=weights)
-    np.testing.assert_allclose(model.result_.table, ll.cvlasso(X, y, foldvar=folds, weights=weights).table)
+    np.testing.assert_allclose(
+        model.result_.table, ll.cvlasso(X, y, foldvar=folds, weights=weights).table
+    )

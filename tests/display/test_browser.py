@@ -29,7 +29,9 @@ expect.set_options(timeout=60_000)
 def chromium():
     found = shutil.which("chromium")
     if found is None and not os.environ.get("CI"):
-        pytest.skip("there is no chromium on the PATH, so the explorers were not tried in a browser")
+        pytest.skip(
+            "there is no chromium on the PATH, so the explorers were not tried in a browser"
+        )
     assert found, "CI must have chromium"
     return found
 
@@ -39,12 +41,23 @@ def address(chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("voila")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     for name, code in CELLS.items():
-        cell = nbformat.v4.new_code_cell(f"import lassolit as ll\ndata = ll.datasets.housing()\n{code}")
-        nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), folder / f"{name}.ipynb")
+        cell = nbformat.v4.new_code_cell(
+            f"import lassolit as ll\ndata = ll.datasets.housing()\n{code}"
+        )
+        nbformat.write(
+            nbformat.v4.new_notebook(cells=[cell], metadata=kernel), folder / f"{name}.ipynb"
+        )
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "voila", "--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}"]
+    command = [
+        sys.executable,
+        "-m",
+        "voila",
+        "--no-browser",
+        "--Voila.ip=127.0.0.1",
+        f"--port={port}",
+    ]
     with subprocess.Popen(command, cwd=folder) as server:
         try:
             for _ in range(600):
@@ -99,7 +112,9 @@ def test_cross_validation(page):
     expect(page.locator(".lassolit-facts")).to_contain_text("lambda 383.473")
     page.get_by_label("Show split").select_option("3")
     cv = ll.cvlasso("medv ~ .", HOUSING, seed=123)
-    expect(page.locator(".lassolit-facts")).to_contain_text(f"MSPE of split 3 {cv.split_mspe[3][32]:.6g}")
+    expect(page.locator(".lassolit-facts")).to_contain_text(
+        f"MSPE of split 3 {cv.split_mspe[3][32]:.6g}"
+    )
     page.locator(".noUi-handle").press("ArrowLeft")
     expect(page.locator(".lassolit-facts")).to_contain_text("MSPE 26.696")
     page.get_by_label("Alpha").select_option("0.5")

@@ -20,11 +20,18 @@ def assert_reproduced(explorer, **variables):
 
 
 def shown(explorer):
-    return " ".join(child.value for child in explorer.children if isinstance(getattr(child, "value", None), str))
+    return " ".join(
+        child.value for child in explorer.children if isinstance(getattr(child, "value", None), str)
+    )
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"alpha": 0.5, "fe": "town", "partial": ["age"]}, {"lam": np.array([900.0, 90, 9]), "sqrt": True}]
+    "options",
+    [
+        {},
+        {"alpha": 0.5, "fe": "town", "partial": ["age"]},
+        {"lam": np.array([900.0, 90, 9]), "sqrt": True},
+    ],
 )
 def test_path(data, options):
     path = ll.lasso2("medv ~ .", data, **options)
@@ -42,7 +49,11 @@ def test_path(data, options):
 
 
 def test_arrays_and_options_given_as_values(data):
-    X, y, weights = data[["age", "lstat"]].to_numpy(), data["medv"].to_numpy(), np.linspace(1, 2, 506)
+    X, y, weights = (
+        data[["age", "lstat"]].to_numpy(),
+        data["medv"].to_numpy(),
+        np.linspace(1, 2, 506),
+    )
     for command in (ll.lasso2, ll.cvlasso, ll.rlasso):
         assert_reproduced(command(X, y, weights=weights).explore(), X=X, y=y, weights=weights)
 
@@ -54,26 +65,44 @@ def test_cross_validation_with_a_drawn_seed(data):
     explorer.controls["split"].value = 2
     assert f"{cv.split_mspe[2][explorer.controls['id'].value]:.6g}" in shown(explorer)
     explorer.controls["alpha"].value, explorer.controls["id"].value = 0.5, 7
-    np.testing.assert_allclose(explorer.fit.coef, ll.lasso2("medv ~ .", data, lam=cv.table["lam"][7], alpha=0.5).coef)
+    np.testing.assert_allclose(
+        explorer.fit.coef, ll.lasso2("medv ~ .", data, lam=cv.table["lam"][7], alpha=0.5).coef
+    )
     assert_reproduced(explorer, data=data)
     assert_reproduced(cv.split_path(3).explore(), data=data)
 
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"cluster": "town", "nclust1": True}, {"bw": 3, "pnotpen": "age"}, {"xdependent": True}, {"lambda0": 99}],
+    [
+        {},
+        {"cluster": "town", "nclust1": True},
+        {"bw": 3, "pnotpen": "age"},
+        {"xdependent": True},
+        {"lambda0": 99},
+    ],
 )
 def test_rigorous(data, options):
     fit, original = ll.rlasso("medv ~ .", data, **options), data.copy()
     data["medv"] = 0.0
     explorer = fit.explore()
     np.testing.assert_allclose(explorer.fit.coef, fit.coef)
-    for name, value in [("errors", "robust"), ("c", 0.6), ("gamma", 0.3), ("sqrt", True), ("errors", "homoskedastic")]:
+    for name, value in [
+        ("errors", "robust"),
+        ("c", 0.6),
+        ("gamma", 0.3),
+        ("sqrt", True),
+        ("errors", "homoskedastic"),
+    ]:
         explorer.controls[name].value = value
         assert_reproduced(explorer, data=original)
         scores = explorer.fit._scores()
         assert list(scores["score"] > scores["threshold"]) == list(scores["selected"])
-    assert (explorer.fit.options["c"], explorer.fit.options["gamma"], explorer.fit.options["sqrt"]) == (0.6, 0.3, True)
+    assert (
+        explorer.fit.options["c"],
+        explorer.fit.options["gamma"],
+        explorer.fit.options["sqrt"],
+    ) == (0.6, 0.3, True)
 
 
 def test_workbench(data):
@@ -85,7 +114,11 @@ def test_workbench(data):
         for approach in controls["approach"].options:
             controls["approach"].value = approach
             assert_reproduced(bench, data=data)
-    assert bench.fit.options["robust"] and bench.fit.options["sqrt"] and "lambda" not in bench.fit.selected
+    assert (
+        bench.fit.options["robust"]
+        and bench.fit.options["sqrt"]
+        and "lambda" not in bench.fit.selected
+    )
     assert "<b>rooms" not in shown(bench)
 
 

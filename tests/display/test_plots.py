@@ -19,15 +19,21 @@ PLOTS = {
     "empty path": lambda: ll.lasso2("medv ~ .", ODD, lam=[1e6, 1e5]).plot,
     "one row": lambda: ll.lasso2("medv ~ .", ODD, lam=[100]).plot,
     "criteria": lambda: ll.lasso2("medv ~ .", ODD).plot_criteria,
-    "saturated criteria": lambda: ll.lasso2("medv ~ .", ODD.iloc[::50], ols=True, alpha=0.5).plot_criteria,
+    "saturated criteria": lambda: (
+        ll.lasso2("medv ~ .", ODD.iloc[::50], ols=True, alpha=0.5).plot_criteria
+    ),
     "curve": lambda: ll.cvlasso("medv ~ .", ODD, seed=1, alphacount=9).plot,
     "windows": lambda: ll.cvlasso("medv ~ rm", HOUSING, rolling=True).plot_windows,
     "dated windows": lambda: (
-        ll.cvlasso("medv ~ rm", HOUSING, rolling=True, time=pd.date_range("2000-01-01", periods=506)).plot_windows
+        ll.cvlasso(
+            "medv ~ rm", HOUSING, rolling=True, time=pd.date_range("2000-01-01", periods=506)
+        ).plot_windows
     ),
     "fit": lambda: ll.rlasso("medv ~ .", ODD).plot,
     "empty fit": lambda: ll.lasso2("medv ~ .", ODD, lam=1e6).plot,
-    "intervals": lambda: ll.pdslasso(ODD, y="medv", d=list(ODD.columns[[5, 12]]), controls=".").plot,
+    "intervals": lambda: (
+        ll.pdslasso(ODD, y="medv", d=list(ODD.columns[[5, 12]]), controls=".").plot
+    ),
 }
 
 
@@ -51,10 +57,18 @@ def test_a_plot_draws_on_the_given_axes_or_its_own(make):
 @pytest.mark.parametrize("x", ["lnlambda", "lambda", "norm"])
 def test_a_path_plot_shows_the_chosen_columns(x):
     path = ll.lasso2("medv ~ .", HOUSING)
-    lines = {line.get_label(): line for line in path.plot(x, ["rm", "nox"], False, ax=new_axes()).lines}
-    places = {"lnlambda": np.log(path.lambdas), "lambda": path.lambdas, "norm": path.coefs.abs().sum(axis=1)}[x]
+    lines = {
+        line.get_label(): line for line in path.plot(x, ["rm", "nox"], False, ax=new_axes()).lines
+    }
+    places = {
+        "lnlambda": np.log(path.lambdas),
+        "lambda": path.lambdas,
+        "norm": path.coefs.abs().sum(axis=1),
+    }[x]
     assert {label for label in lines if label[0] != "_"} == {"rm", "nox"}
-    np.testing.assert_allclose(lines["nox"].get_xydata(), np.column_stack([places, path.coefs["nox"]]))
+    np.testing.assert_allclose(
+        lines["nox"].get_xydata(), np.column_stack([places, path.coefs["nox"]])
+    )
 
 
 @pytest.mark.parametrize("p", [5, 5000])
@@ -63,7 +77,9 @@ def test_a_path_plot_shows_the_chosen_columns(x):
 def test_labels_neither_overlap_nor_leave_the_axes(p, x, size):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(60, p))
-    ax = ll.lasso2(X, X[:, 0] * 20 + rng.normal(size=60), alpha=0, lcount=10).plot(x, ax=new_axes(size))
+    ax = ll.lasso2(X, X[:, 0] * 20 + rng.normal(size=60), alpha=0, lcount=10).plot(
+        x, ax=new_axes(size)
+    )
     ax.figure.canvas.draw()
     boxes = [text.get_window_extent() for text in ax.texts]
     assert len(boxes) >= 5
@@ -75,7 +91,9 @@ def test_the_curve_marks_both_rules():
     cv = ll.cvlasso("medv ~ .", HOUSING, seed=123)
     curve, lopt, lse = cv.plot(ax=new_axes()).lines
     np.testing.assert_array_equal(curve.get_ydata(), cv.table["mspe"])
-    np.testing.assert_allclose(np.exp([lopt.get_xdata()[0], lse.get_xdata()[0]]), [19.534637, 383.47286], rtol=1e-7)
+    np.testing.assert_allclose(
+        np.exp([lopt.get_xdata()[0], lse.get_xdata()[0]]), [19.534637, 383.47286], rtol=1e-7
+    )
 
 
 def test_each_criterion_is_marked_at_its_minimum():

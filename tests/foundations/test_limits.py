@@ -11,7 +11,10 @@ CAP = 3 * 2**30
 
 REFUSED = {
     "formula power": ("ll.lasso2('y ~ (.)**5', frame(50, 200))", "limit"),
-    "formula product": ("ll.rlasso('y ~ ' + '*'.join(f'x{j}' for j in range(40)), frame(50, 40))", "limit"),
+    "formula product": (
+        "ll.rlasso('y ~ ' + '*'.join(f'x{j}' for j in range(40)), frame(50, 40))",
+        "limit",
+    ),
     "formula nesting": (
         "ll.rlasso('y ~ ' + '(' * 5000 + 'np.log(' * 5000 + 'x0' + ')' * 10000, frame(50, 2))",
         "formula",
@@ -23,7 +26,10 @@ REFUSED = {
     "lags": ("ll.lasso2('y ~ L(x0, 1, 900000)', frame(10_000, 1))", "lags"),
     "polynomial": ("ll.lasso2('y ~ poly(x0, 1000000)', frame(10_000, 1))", "poly"),
     "grid length": ("ll.lasso2('y ~ .', frame(50, 3), lcount=10**12)", "lcount"),
-    "grid by columns": ("ll.lasso2(*arrays(50, 20_000), lcount=10**6, alpha=0, nodevcrit=True)", "lcount"),
+    "grid by columns": (
+        "ll.lasso2(*arrays(50, 20_000), lcount=10**6, alpha=0, nodevcrit=True)",
+        "lcount",
+    ),
     "grid by folds": ("ll.cvlasso(*arrays(2000, 3), lcount=10**6, nfolds=2000)", "memory"),
     "alphas": ("ll.cvlasso(*arrays(50, 3), alphacount=10**10)", "alphacount"),
     "folds": ("ll.cvlasso(*arrays(200_000, 2), nfolds=200_000)", "folds"),
@@ -34,21 +40,36 @@ REFUSED = {
         "ll.ivlasso(frame(50, 3), y='y', endog='x0', instruments='x1', sscset=True, ssgridpoints=10**12)",
         "ssgridpoints",
     ),
-    "sparse controls": ("ll.lasso2(*sparse_arrays(200_000, 20_000), partial=range(10_000))", "memory"),
+    "sparse controls": (
+        "ll.lasso2(*sparse_arrays(200_000, 20_000), partial=range(10_000))",
+        "memory",
+    ),
 }
 
 DONE = {
     "a million rows": ("ll.cvlasso(*arrays(1_000_000, 10), seed=0).select()", "x0"),
-    "a hundred thousand columns": ("ll.lasso2(*arrays(100, 100_000), lcount=10, lminratio=0.1).select()", "x0"),
+    "a hundred thousand columns": (
+        "ll.lasso2(*arrays(100, 100_000), lcount=10, lminratio=0.1).select()",
+        "x0",
+    ),
     "a wide frame": ("ll.rlasso('y ~ .', frame(100, 20_000))", "x0"),
-    "a long formula": ("ll.rlasso('y ~ x0:x1 + ' + ' + '.join(f'x{j}' for j in range(1500)), frame(100, 1500))", "x0"),
+    "a long formula": (
+        "ll.rlasso('y ~ x0:x1 + ' + ' + '.join(f'x{j}' for j in range(1500)), frame(100, 1500))",
+        "x0",
+    ),
     "all pairs of a hundred columns": ("ll.rlasso('y ~ (.)**2', frame(200, 100))", "x0"),
-    "sparse beyond memory if dense": ("ll.rlasso(*sparse_arrays(200_000, 20_000), robust=True)", "x0"),
+    "sparse beyond memory if dense": (
+        "ll.rlasso(*sparse_arrays(200_000, 20_000), robust=True)",
+        "x0",
+    ),
     "many groups": (
         "ll.rlasso(*arrays(400_000, 3), fe=np.arange(400_000) // 2, cluster=np.arange(400_000) // 4)",
         "x0",
     ),
-    "times far apart": ("ll.rlasso(*arrays(100, 3), time=np.arange(100) ** 7, bw=3, robust=True)", "x0"),
+    "times far apart": (
+        "ll.rlasso(*arrays(100, 3), time=np.arange(100) ** 7, bw=3, robust=True)",
+        "x0",
+    ),
     "a fine grid": ("ll.lasso2(*arrays(100, 5), lcount=20_000, nodevcrit=True).select()", "x0"),
 }
 

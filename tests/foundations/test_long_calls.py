@@ -25,7 +25,9 @@ def test_a_long_call_shows_a_bar_and_stops_at_an_interrupt(call):
         "import signal, numpy as np, lassolit as ll; signal.signal(signal.SIGINT, signal.default_int_handler); "
         f"rng = np.random.default_rng(0); X, y = rng.normal(size=(400, 390)), rng.normal(size=400); {call}"
     )
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, cwd=Path(__file__).parent) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stderr=subprocess.PIPE, cwd=Path(__file__).parent
+    ) as child:
         try:
             assert b"%|" in child.stderr.read(60)
             child.send_signal(signal.SIGINT)
@@ -37,7 +39,9 @@ def test_a_long_call_shows_a_bar_and_stops_at_an_interrupt(call):
 @pytest.mark.parametrize(
     ("quiet_seconds", "progress", "shown"), [(0, True, True), (0, False, False), (1e9, True, False)]
 )
-def test_the_bar_needs_both_time_and_permission(monkeypatch, capsys, quiet_seconds, progress, shown):
+def test_the_bar_needs_both_time_and_permission(
+    monkeypatch, capsys, quiet_seconds, progress, shown
+):
     monkeypatch.setattr(calls, "_QUIET_SECONDS", quiet_seconds)
     ll.cvlasso("medv ~ .", ll.datasets.housing(), seed=1, progress=progress).select()
     assert ("cvlasso" in capsys.readouterr().err) == shown

@@ -13,7 +13,9 @@ IV = {"y": "y", "endog": "x0", "instruments": ["x1", "x2"], "controls": ["x3", "
 
 
 def cases(*pairs):
-    return pytest.mark.parametrize(("options", "named"), pairs, ids=[str(options) for options, _ in pairs])
+    return pytest.mark.parametrize(
+        ("options", "named"), pairs, ids=[str(options) for options, _ in pairs]
+    )
 
 
 @pytest.mark.parametrize("call", [ll.lasso2, ll.cvlasso])

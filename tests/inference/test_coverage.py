@@ -17,7 +17,10 @@ def covered(rng, n=200, p=50):
     table = ll.pdslasso(data, y="y", d="d", controls=list(X)).estimates.droplevel("name")
     kept = ll.rlasso(data.drop(columns="y"), data.y, pnotpen="d").selected
     low, high = sm.OLS(data.y, data[["d", *kept]].assign(one=1)).fit().conf_int().loc["d"]
-    return {**((table.ci_low < EFFECT) & (table.ci_high > EFFECT)), "outcome only": low < EFFECT < high}
+    return {
+        **((table.ci_low < EFFECT) & (table.ci_high > EFFECT)),
+        "outcome only": low < EFFECT < high,
+    }
 
 
 def test_double_selection_covers_where_single_selection_does_not():

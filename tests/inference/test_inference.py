@@ -43,7 +43,9 @@ def causal_data(seed, strength=2.0):
 
 
 def role_mix(rng, names):
-    options = pick(rng, {}, {"noconstant": True}, {"fe": "id"}, {"weights": "w"}, {"fe": "id", "weights": "w"})
+    options = pick(
+        rng, {}, {"noconstant": True}, {"fe": "id"}, {"weights": "w"}, {"fe": "id", "weights": "w"}
+    )
     special = [str(name) for name in rng.permutation(names)]
     options |= maybe(rng, 0.4, partial=special[:2]) | maybe(rng, 0.4, pnotpen=special[2:4])
     return options | maybe(rng, 0.4, aset=special[4:6])
@@ -72,8 +74,14 @@ def test_pdslasso_steps_and_estimators(seed):
 @pytest.mark.parametrize("seed", range(40, 80))
 def test_ivlasso_steps_and_estimators(seed):
     rng, rows, controls = causal_data(seed)
-    roles = {"endog": pick(rng, ["e1"], ["e2", "e1"]), "instruments": INSTRUMENTS} | maybe(rng, 0.4, exog=["d1"])
-    options = role_mix(rng, controls + INSTRUMENTS) | error_mix(rng) | pick(rng, {}, {}, iteration_mix(rng))
+    roles = {"endog": pick(rng, ["e1"], ["e2", "e1"]), "instruments": INSTRUMENTS} | maybe(
+        rng, 0.4, exog=["d1"]
+    )
+    options = (
+        role_mix(rng, controls + INSTRUMENTS)
+        | error_mix(rng)
+        | pick(rng, {}, {}, iteration_mix(rng))
+    )
     options |= {"c": 0.6} if "cluster" in options and "lambda0" not in options else {}
     result = ll.ivlasso(rows, y="y", controls=controls, **roles, **options)
     assert_matches(result, IVLasso(rows, controls, **roles, **options))
@@ -84,7 +92,9 @@ def test_unpenalised_instruments_select_controls_of_their_own(role):
     _, rows, controls = causal_data(0)
     rows["z0"] += rows.x9 / rows.x9.std()
     roles = {"endog": ["e1"], "instruments": ["z0", "z1"], role: ["z0", "z1"], "robust": True}
-    assert_matches(ll.ivlasso(rows, y="y", controls=controls, **roles), IVLasso(rows, controls, **roles))
+    assert_matches(
+        ll.ivlasso(rows, y="y", controls=controls, **roles), IVLasso(rows, controls, **roles)
+    )
 
 
 def test_instruments_alone():
@@ -93,8 +103,19 @@ def test_instruments_alone():
     assert_matches(ll.ivlasso(rows, y="y", **roles), IVLasso(rows, [], **roles))
 
 
-SAMPLES = [{}, {"weights": "w", "partial": ["x9"]}, {"fe": "id"}, {"fe": "id", "weights": "w"}, {"noconstant": True}]
-ERRORS = {"default": {}, "robust": {"robust": True}, "cluster": {"cluster": "id"}, "two-way": {"cluster": ["id", "t"]}}
+SAMPLES = [
+    {},
+    {"weights": "w", "partial": ["x9"]},
+    {"fe": "id"},
+    {"fe": "id", "weights": "w"},
+    {"noconstant": True},
+]
+ERRORS = {
+    "default": {},
+    "robust": {"robust": True},
+    "cluster": {"cluster": "id"},
+    "two-way": {"cluster": ["id", "t"]},
+}
 
 
 def included_columns(rows, result, options):
@@ -103,7 +124,11 @@ def included_columns(rows, result, options):
 
 
 def absorbed_factor(rows, options):
-    return np.sqrt(len(rows) / (len(rows) - rows.id.nunique())) if "fe" in options and "cluster" not in options else 1
+    return (
+        np.sqrt(len(rows) / (len(rows) - rows.id.nunique()))
+        if "fe" in options and "cluster" not in options
+        else 1
+    )
 
 
 @pytest.mark.parametrize("errors", ERRORS)
@@ -117,9 +142,14 @@ def test_double_selection_agrees_with_statsmodels(sample, errors):
     variance = other.HC0_se**2 if errors == "robust" else other.bse**2 * other.df_resid / len(rows)
     if "cluster" in options:
         groups = rows[options["cluster"]].to_numpy()
-        variance = np.diag(other.get_robustcov_results("cluster", groups=groups, use_correction=False).cov_params())
+        variance = np.diag(
+            other.get_robustcov_results("cluster", groups=groups, use_correction=False).cov_params()
+        )
     assert_close(result.estimates.loc["pds"].coef, other.params.to_numpy()[:2])
-    assert_close(result.estimates.loc["pds"].se, np.sqrt(np.asarray(variance)[:2]) * absorbed_factor(rows, options))
+    assert_close(
+        result.estimates.loc["pds"].se,
+        np.sqrt(np.asarray(variance)[:2]) * absorbed_factor(rows, options),
+    )
 
 
 @pytest.mark.parametrize("errors", ERRORS)
@@ -127,12 +157,19 @@ def test_double_selection_agrees_with_statsmodels(sample, errors):
 def test_two_stage_least_squares_agrees_with_linearmodels(sample, errors):
     _, rows, controls = causal_data(3)
     options = sample | ERRORS[errors]
-    result = ll.ivlasso(rows, y="y", endog="e1", exog="d1", instruments=INSTRUMENTS, controls=controls, **options)
-    exog, weights = rows[["d1"]].join(included_columns(rows, result, options)), rows.w if "weights" in options else None
+    result = ll.ivlasso(
+        rows, y="y", endog="e1", exog="d1", instruments=INSTRUMENTS, controls=controls, **options
+    )
+    exog, weights = (
+        rows[["d1"]].join(included_columns(rows, result, options)),
+        rows.w if "weights" in options else None,
+    )
     config = {"cov_type": "robust" if errors == "robust" else "unadjusted"}
     if "cluster" in options:
         config = {"cov_type": "clustered", "clusters": rows[options["cluster"]]}
-    other = IV2SLS(rows.y, exog, rows.e1, rows[result.selected_instruments], weights=weights).fit(**config)
+    other = IV2SLS(rows.y, exog, rows.e1, rows[result.selected_instruments], weights=weights).fit(
+        **config
+    )
     assert_close(result.estimates.loc["pds"].coef, other.params[["e1", "d1"]])
     se = np.sqrt([other.cov.loc[name, name] for name in ("e1", "d1")])
     assert_close(result.estimates.loc["pds"].se, se * absorbed_factor(rows, options))
@@ -143,10 +180,17 @@ def test_hac_errors_agree_with_linearmodels(kernel, bandwidth):
     _, rows, controls = causal_data(4)
     rows["t"] = np.arange(len(rows))
     options = {"robust": True, "bw": 4, "kernel": kernel, "time": "t"}
-    result = ll.ivlasso(rows, y="y", endog="e1", instruments=INSTRUMENTS, controls=controls, **options)
-    other = IV2SLS(rows.y, included_columns(rows, result, options), rows.e1, rows[result.selected_instruments])
+    result = ll.ivlasso(
+        rows, y="y", endog="e1", instruments=INSTRUMENTS, controls=controls, **options
+    )
+    other = IV2SLS(
+        rows.y, included_columns(rows, result, options), rows.e1, rows[result.selected_instruments]
+    )
     other = other.fit(cov_type="kernel", kernel=kernel, bandwidth=bandwidth)
-    assert_close(result.estimates.loc["pds", "e1"][["coef", "se"]], [other.params["e1"], other.std_errors["e1"]])
+    assert_close(
+        result.estimates.loc["pds", "e1"][["coef", "se"]],
+        [other.params["e1"], other.std_errors["e1"]],
+    )
 
 
 def test_two_way_fixed_effects_equal_partialled_dummies():
@@ -174,7 +218,9 @@ def test_formulas_build_the_controls_and_instruments():
             rows[f"{a}:{b}"] = rows[a] * rows[b]
             names.append(f"{a}:{b}")
     plain = rows[[name for name in rows if ":" not in name]]
-    result = ll.ivlasso(plain, y="y", endog="e1", controls="(x0 + x1 + x2)**2", instruments="z0 * z1")
+    result = ll.ivlasso(
+        plain, y="y", endog="e1", controls="(x0 + x1 + x2)**2", instruments="z0 * z1"
+    )
     assert "x0:x1" in result.selected_controls
     assert_matches(result, IVLasso(rows, controls, endog=["e1"], instruments=instruments))
 
@@ -192,7 +238,10 @@ def test_a_collinear_control_changes_no_estimate():
     _, rows, controls = causal_data(9)
     rows["sum"], shared = rows.x0 + rows.x1, {"y": "y", "d": "d1", "robust": True}
     doubled = ll.pdslasso(rows, controls=[*controls, "sum"], pnotpen=["x0", "x1", "sum"], **shared)
-    assert_close(doubled.estimates, ll.pdslasso(rows, controls=controls, pnotpen=["x0", "x1"], **shared).estimates)
+    assert_close(
+        doubled.estimates,
+        ll.pdslasso(rows, controls=controls, pnotpen=["x0", "x1"], **shared).estimates,
+    )
 
 
 def test_an_unidentified_model_warns_and_gives_no_estimates():
@@ -206,15 +255,23 @@ def test_an_unidentified_model_warns_and_gives_no_estimates():
 def accepted_runs(grid, rejected):
     """The first and last point of each run that is not rejected, open where it meets the edge of the grid."""
     lows, highs = np.r_[-np.inf, grid[1:]], np.r_[grid[:-1], np.inf]
-    runs = [list(run) for is_rejected, run in groupby(range(len(grid)), rejected.__getitem__) if not is_rejected]
+    runs = [
+        list(run)
+        for is_rejected, run in groupby(range(len(grid)), rejected.__getitem__)
+        if not is_rejected
+    ]
     return [[lows[run[0]], highs[run[-1]]] for run in runs]
 
 
 @pytest.mark.parametrize("seed", range(100, 115))
 def test_sup_score_test_and_its_confidence_set(seed):
     rng, rows, controls = causal_data(seed, strength=[2, 0.3, 0][seed % 3])
-    options = role_mix(rng, controls) | error_mix(rng) | {"endog": ["e1"], "instruments": INSTRUMENTS}
-    search = maybe(rng, 0.4, ssgridmin=-3, ssgridmax=4, ssgridpoints=41) | maybe(rng, 0.3, ssgamma=0.2)
+    options = (
+        role_mix(rng, controls) | error_mix(rng) | {"endog": ["e1"], "instruments": INSTRUMENTS}
+    )
+    search = maybe(rng, 0.4, ssgridmin=-3, ssgridmax=4, ssgridpoints=41) | maybe(
+        rng, 0.3, ssgamma=0.2
+    )
     result = ll.ivlasso(rows, y="y", controls=controls, sscset=True, **options, **search)
     expected = IVLasso(rows, controls, **options)
     ends = [-3, 4] if "ssgridmin" in search else expected.default_grid_ends()
@@ -227,7 +284,9 @@ def test_sup_score_test_and_its_confidence_set(seed):
         assert test.reject == (statistic > critical)
         Z, _ = expected.null_data(kind, [0])
         U, ry, re = expected.net(expected.U), expected.steps["y"][kind], expected.steps["e1"][kind]
-        rejected = [sup_statistic(Z, residual(U, ry - a * re), expected.errors) > critical for a in grid]
+        rejected = [
+            sup_statistic(Z, residual(U, ry - a * re), expected.errors) > critical for a in grid
+        ]
         assert_close(test.confidence_set, accepted_runs(grid, rejected))
 
 
@@ -241,21 +300,37 @@ def test_sup_score_test_of_two_endogenous_regressors():
 
 def test_confidence_set_by_selection():
     _, rows, controls = causal_data(12)
-    options, grid = {"endog": ["e1"], "instruments": INSTRUMENTS, "robust": True}, np.linspace(-0.5, 1.5, 21)
-    search = {"sscset": True, "ssmethod": "select", "ssgridmin": -0.5, "ssgridmax": 1.5, "ssgridpoints": 21}
+    options, grid = (
+        {"endog": ["e1"], "instruments": INSTRUMENTS, "robust": True},
+        np.linspace(-0.5, 1.5, 21),
+    )
+    search = {
+        "sscset": True,
+        "ssmethod": "select",
+        "ssgridmin": -0.5,
+        "ssgridmax": 1.5,
+        "ssgridpoints": 21,
+    }
     result = ll.ivlasso(rows, y="y", controls=controls, **options, **search)
     expected = IVLasso(rows, controls, **options)
-    rejected = [iterate(*expected.null_data("chs_post", [a]), expected.net([]), expected.errors).b.any() for a in grid]
+    rejected = [
+        iterate(*expected.null_data("chs_post", [a]), expected.net([]), expected.errors).b.any()
+        for a in grid
+    ]
     assert_close(result.supscore["chs_post"].confidence_set, accepted_runs(grid, rejected))
 
 
 def test_simulated_weak_instrument_pvalue():
     _, rows, controls = causal_data(13, strength=0.2)
     options = {"endog": ["e1"], "instruments": INSTRUMENTS, "cluster": "id"}
-    result = ll.ivlasso(rows, y="y", controls=controls, ssmethod="simulate", ssnumsim=20_000, seed=1, **options)
+    result = ll.ivlasso(
+        rows, y="y", controls=controls, ssmethod="simulate", ssnumsim=20_000, seed=1, **options
+    )
     expected = IVLasso(rows, controls, **options)
     pvalue = sup_pvalue(*expected.null_data("chs_post", [0]), expected.errors, 20_000)
-    assert result.supscore["chs_post"].pvalue == pytest.approx(pvalue, abs=0.02)  # four standard errors at most
+    assert result.supscore["chs_post"].pvalue == pytest.approx(
+        pvalue, abs=0.02
+    )  # four standard errors at most
     assert result.supscore["chs_post"].reject == (pvalue < 0.05)
 
 

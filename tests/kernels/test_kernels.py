@@ -27,10 +27,16 @@ def idle(*_):
 def test_cross_products(p, n, layout, grouped, arrange):
     rng = np.random.default_rng(n + p)
     X = rng.normal(size=(2 * n, 2 * p))[::-2, ::2]
-    X, y, w = X if layout == "strided" else X.copy(layout), rng.normal(size=n), rng.uniform(0.1, 2, n)
+    X, y, w = (
+        X if layout == "strided" else X.copy(layout),
+        rng.normal(size=n),
+        rng.uniform(0.1, 2, n),
+    )
     cells = arrange(rng.permutation(n) % 3)
     slots = np.unique(5 * cells + rng.integers(0, 5, n) * grouped, return_inverse=True)[1]
-    scatter = accumulate(X, y, w, np.arange(n), cells, slots if grouped else None, 3, slots.max() + 1, idle)[1]
+    scatter = accumulate(
+        X, y, w, np.arange(n), cells, slots if grouped else None, 3, slots.max() + 1, idle
+    )[1]
     V = np.column_stack([X, y])
     for slot in range(slots.max() + 1):
         V[slots == slot] -= np.average(V[slots == slot], axis=0, weights=w[slots == slot])
@@ -48,7 +54,12 @@ def unaligned(values):
 def test_pooling(q, count):
     blocks = [np.random.default_rng(k).normal(k, size=(3 + k, q)) for k in range(count)]
     parts = [
-        (V[0], np.array([len(V)], float), (V - V[0]).mean(axis=0)[None], unaligned(len(V) * np.cov(V.T, bias=True)))
+        (
+            V[0],
+            np.array([len(V)], float),
+            (V - V[0]).mean(axis=0)[None],
+            unaligned(len(V) * np.cov(V.T, bias=True)),
+        )
         for V in blocks
     ]
     total, mean, scatter = pool_ungrouped(parts)
@@ -64,12 +75,22 @@ def test_pooling(q, count):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_held_out_errors(m, weighted):
     rng = np.random.default_rng(m)
-    V, coefs, (origin, offset) = rng.normal(size=(30, 71)), rng.normal(size=(9, m)), rng.normal(size=(2, 71))
-    rows, columns, w = rng.permutation(30)[:11], rng.permutation(70)[:m], rng.uniform(0.1, 2, 30) if weighted else None
+    V, coefs, (origin, offset) = (
+        rng.normal(size=(30, 71)),
+        rng.normal(size=(9, m)),
+        rng.normal(size=(2, 71)),
+    )
+    rows, columns, w = (
+        rng.permutation(30)[:11],
+        rng.permutation(70)[:m],
+        rng.uniform(0.1, 2, 30) if weighted else None,
+    )
     found = mean_squared_errors(V[:, :-1], V[:, -1].copy(), w, rows, columns, coefs, origin, offset)
     held_out = V[rows] - origin - offset
     errors = held_out[:, -1] - coefs @ held_out[:, columns].T
-    np.testing.assert_allclose(found, np.average(errors**2, axis=1, weights=w[rows] if weighted else None), rtol=1e-12)
+    np.testing.assert_allclose(
+        found, np.average(errors**2, axis=1, weights=w[rows] if weighted else None), rtol=1e-12
+    )
 
 
 @pytest.mark.parametrize("p", [*SIZES, 200])
@@ -96,13 +117,23 @@ def test_active_set(p, n, ridge, count):
 def test_screening(p, n):
     rng = np.random.default_rng(p)
     X, every = rng.normal(size=(n, p)) * (rng.random((n, p)) < 0.4), np.arange(p)
-    coefs, lanes, thin = rng.normal(size=(11, p)), rng.normal(size=(n, 8)), compressed(sparse.csc_array(X))
-    np.testing.assert_allclose(sparse_gram(thin, n, every[::2].copy(), every, idle), X[:, ::2].T @ X, atol=1e-12)
-    np.testing.assert_allclose(sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11)
+    coefs, lanes, thin = (
+        rng.normal(size=(11, p)),
+        rng.normal(size=(n, 8)),
+        compressed(sparse.csc_array(X)),
+    )
+    np.testing.assert_allclose(
+        sparse_gram(thin, n, every[::2].copy(), every, idle), X[:, ::2].T @ X, atol=1e-12
+    )
+    np.testing.assert_allclose(
+        sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11
+    )
     exact, single, _ = snapshot(X, np.zeros(n), False, idle)
     np.testing.assert_array_equal(exact.T, X)
     lengths = np.linalg.norm(X, axis=0)
-    np.testing.assert_allclose(rough_products(single, lanes.astype(np.float32)) * lengths, lanes.T @ X, atol=1e-5)
+    np.testing.assert_allclose(
+        rough_products(single, lanes.astype(np.float32)) * lengths, lanes.T @ X, atol=1e-5
+    )
 
 
 @pytest.mark.parametrize("p", [1, 255, 257])

@@ -26,25 +26,38 @@ def test_housing_ebic():
     fit = ll.lasso2("medv ~ .", HOUSING).select("ebic")
     assert fit.lam == pytest.approx(16.21799867742649, rel=1e-7)
     assert len(fit.selected) == 11
-    assert_printed(fit.coef[["crim", "nox", "lstat"]], {"crim": -0.1028391, "nox": -16.7712529, "lstat": -0.5225124})
+    assert_printed(
+        fit.coef[["crim", "nox", "lstat"]],
+        {"crim": -0.1028391, "nox": -16.7712529, "lstat": -0.5225124},
+    )
     assert_allclose([fit.intercept, fit.intercept_ols], [35.2705812, 36.3411478], rtol=3e-7)
 
 
 def test_housing_cross_validation():
     cv = ll.cvlasso("medv ~ .", HOUSING, seed=123)
     assert_allclose([cv.lopt, cv.lse], [19.534637, 383.47286], rtol=1e-7)
-    assert_allclose(cv.table.loc[[1, 64], ["mspe", "se"]], [[84.302552, 5.7124688], [23.418936, 3.1298343]], rtol=1e-6)
+    assert_allclose(
+        cv.table.loc[[1, 64], ["mspe", "se"]],
+        [[84.302552, 5.7124688], [23.418936, 3.1298343]],
+        rtol=1e-6,
+    )
 
 
 def test_housing_rigorous_lasso_and_sup_score():
     fit = ll.rlasso("medv ~ .", HOUSING, supscore=True, seed=1)
     names = ["chas", "rm", "ptratio", "b", "lstat"]
     assert fit.selected == names
-    assert_allclose(fit.coef[names], [0.6614716, 4.0224498, -0.6685443, 0.0036058, -0.5009804], atol=1e-6)
-    assert_allclose(fit.coef_ols[names], [3.3200252, 4.6522735, -0.8582707, 0.0101119, -0.5180622], atol=1e-6)
+    assert_allclose(
+        fit.coef[names], [0.6614716, 4.0224498, -0.6685443, 0.0036058, -0.5009804], atol=1e-6
+    )
+    assert_allclose(
+        fit.coef_ols[names], [3.3200252, 4.6522735, -0.8582707, 0.0101119, -0.5180622], atol=1e-6
+    )
     assert_allclose([fit.intercept, fit.intercept_ols], [14.5986089, 11.8535884], atol=1e-6)
     test = fit.supscore
-    assert_allclose([test.statistic, test.pvalue, test.critical_value], [16.59, 0, 3.18], atol=0.005)
+    assert_allclose(
+        [test.statistic, test.pvalue, test.critical_value], [16.59, 0, 3.18], atol=0.005
+    )
 
 
 def test_lutkepohl_aicc():

@@ -30,15 +30,21 @@ NOISE = [f"noise{j}" for j in range(20)]
 
 @pytest.fixture
 def data():
-    return clean_frame().join(pd.DataFrame(np.random.default_rng(1).normal(size=(120, 20)), columns=NOISE))
+    return clean_frame().join(
+        pd.DataFrame(np.random.default_rng(1).normal(size=(120, 20)), columns=NOISE)
+    )
 
 
 @every_command
-@pytest.mark.parametrize("options", [{}, {"sqrt": True}, {"fe": "unit", "weights": "w", "partial": "e"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"sqrt": True}, {"fe": "unit", "weights": "w", "partial": "e"}], ids=str
+)
 def test_ordinary_data_gives_no_warning_and_no_output(command, options, data, capsys):
     data.loc[0, "b"] = np.nan
     with recorded_warnings() as messages:
-        result = run(command, data, [*PREDICTORS, *NOISE], terms=["colour"], progress=False, **options)
+        result = run(
+            command, data, [*PREDICTORS, *NOISE], terms=["colour"], progress=False, **options
+        )
         assert "did not converge" not in repr(result) + repr(chosen(result))
     assert messages == []
     assert capsys.readouterr() == ("", "")
@@ -74,7 +80,15 @@ def test_at_most_one_warning_of_a_kind(n_jobs, data):
     assert sorted("converge" in message for message in messages) == [False, True]
 
 
-MARKUP = ["<script>alert(1)</script>", "<b>b", "c&amp;", '"><img src=x>', "</table>", "{0}%s", "<i>y</i>"]
+MARKUP = [
+    "<script>alert(1)</script>",
+    "<b>b",
+    "c&amp;",
+    '"><img src=x>',
+    "</table>",
+    "{0}%s",
+    "<i>y</i>",
+]
 
 
 @every_command
@@ -83,20 +97,27 @@ def test_names_stay_text_in_html(command, data):
     renamed["<u>idle"], renamed["colour"] = 1, "<em>" + data["colour"]
     result = run(command, renamed, [*MARKUP[:6], "<u>idle"], MARKUP[6], ["colour"])
     for page in result._repr_html_(), chosen(result)._repr_html_():
-        assert not [tag for tag in ["<script", "<b>b", "<img", "<i>y", "<u>", "<em>"] if tag in page]
+        assert not [
+            tag for tag in ["<script", "<b>b", "<img", "<i>y", "<u>", "<em>"] if tag in page
+        ]
         assert page.count("</table>") == page.count("<table")
         assert MARKUP[6] in html.unescape(page)
 
 
 @every_command
-@pytest.mark.parametrize("name", ["print('evaluated')", "np.log(w)", "{print(1)}", "a` + print(1) + `b"])
+@pytest.mark.parametrize(
+    "name", ["print('evaluated')", "np.log(w)", "{print(1)}", "a` + print(1) + `b"]
+)
 def test_column_names_and_values_are_never_evaluated(command, name, data, capsys):
     data = data[["y", *PREDICTORS, "colour"]]
     odd = data.rename(columns={"e": name}).replace({"red": "red' + print(1) + '"})
     if command in ("pdslasso", "ivlasso"):
         pairs = [[run(command, each, list(each)[1:]) for each in (odd, data)]]
     else:
-        pairs = [[call(command, formula, each) for each in (odd, data)] for formula in ("y ~ .", "y ~ . + a:b")]
+        pairs = [
+            [call(command, formula, each) for each in (odd, data)]
+            for formula in ("y ~ .", "y ~ . + a:b")
+        ]
     for result, expected in pairs:
         assert_same(result, expected)
     assert capsys.readouterr().out == ""
@@ -133,8 +154,12 @@ def test_the_callers_arrays_are_never_changed(command, p, order, option):
 @formula_commands
 def test_an_untidy_sparse_matrix_is_read_but_never_tidied(command):
     X, y = clean_arrays()
-    halves = np.tile(X[::-1].T / 2, 2).ravel()  # unsorted rows, each entry twice, and explicit zeros
-    untidy = sparse.csc_array((halves, np.tile(np.arange(60)[::-1], 16), 120 * np.arange(9)), X.shape)
+    halves = np.tile(
+        X[::-1].T / 2, 2
+    ).ravel()  # unsorted rows, each entry twice, and explicit zeros
+    untidy = sparse.csc_array(
+        (halves, np.tile(np.arange(60)[::-1], 16), 120 * np.arange(9)), X.shape
+    )
     before = copy.deepcopy([untidy.data, untidy.indices, untidy.indptr])
     assert_same(call(command, untidy, y), call(command, X, y))
     np.testing.assert_equal([untidy.data, untidy.indices, untidy.indptr], before)
@@ -149,7 +174,10 @@ def test_the_callers_penalties_are_never_changed(data):
 def test_calls_from_several_threads_give_the_serial_results(data):
     X, y = clean_arrays(p=400)
     path, cv = call("lasso2", X, y), call("cvlasso", sparse.csc_array(X), y)
-    tasks = [lambda c=command: run(c, data, terms=["colour", "scale(w)"], fe="unit") for command in COMMANDS]
+    tasks = [
+        lambda c=command: run(c, data, terms=["colour", "scale(w)"], fe="unit")
+        for command in COMMANDS
+    ]
     tasks += [lambda: call("rlasso", X, y, xdependent=True, numsim=200, seed=3)]
     tasks += [lambda lam=lam: path.at(lam=lam) for lam in (3, 10, 30)]
     tasks += [lambda k=k: cv.split_path(k) for k in (1, 2, 3)]

@@ -45,12 +45,16 @@ def test_one_predictor_is_soft_thresholded(command, data):
     result = call(command, "y ~ d", data)
     fit, x = chosen(result), data["d"] - data["d"].mean()
     score = x @ data["y"]
-    assert fit.coef["d"] == pytest.approx(np.sign(score) * (abs(score) - fit.lam * x.std(ddof=0) / 2) / (x @ x))
+    assert fit.coef["d"] == pytest.approx(
+        np.sign(score) * (abs(score) - fit.lam * x.std(ddof=0) / 2) / (x @ x)
+    )
     assert_usable(result, data)
 
 
 def test_the_sup_score_of_one_predictor_is_its_correlation(data):
-    assert call("supscore", "y ~ d", data).statistic == pytest.approx(120**0.5 * abs(data["y"].corr(data["d"])))
+    assert call("supscore", "y ~ d", data).statistic == pytest.approx(
+        120**0.5 * abs(data["y"].corr(data["d"]))
+    )
 
 
 def test_no_controls_give_ols_and_one_instrument_gives_iv(data):
@@ -83,7 +87,9 @@ def test_nothing_selected_with_partial_is_ols_on_the_controls(command, data):
 @predicting_commands
 def test_nothing_selected_with_fe_predicts_group_means(command, data):
     result = run(command, data, fe="unit", **PROHIBITIVE[command])
-    np.testing.assert_allclose(chosen(result).predict(data, kind="xbu"), data.groupby("unit")["y"].transform("mean"))
+    np.testing.assert_allclose(
+        chosen(result).predict(data, kind="xbu"), data.groupby("unit")["y"].transform("mean")
+    )
     assert_usable(result, data)
 
 
@@ -117,7 +123,9 @@ def test_everything_unpenalised_is_ols(command, option, weights, data):
 @pytest.mark.parametrize("option", ["partial", "pnotpen", "aset"])
 def test_every_control_forced_in_is_ols(option, data):
     result = run("pdslasso", data, **{option: PREDICTORS[1:]})
-    assert result.estimates["coef"]["pds", "a"] == pytest.approx(least_squares(data[PREDICTORS], data["y"])[1][0])
+    assert result.estimates["coef"]["pds", "a"] == pytest.approx(
+        least_squares(data[PREDICTORS], data["y"])[1][0]
+    )
 
 
 def test_a_sup_score_test_of_nothing_is_refused(data):
@@ -131,7 +139,10 @@ IDLE = {
     "huge constant": (lambda data: 1e15 / 7, {}),
     "constant up to rounding": (lambda data: (data["w"] + 0.1) - data["w"], {}),
     "absorbed": (lambda data: np.sqrt(data["unit"] + 0.1), {"fe": "unit"}),
-    "absorbed by two effects": (lambda data: np.sqrt(data["unit"]) + np.log(data["t"]), {"fe": ["unit", "t"]}),
+    "absorbed by two effects": (
+        lambda data: np.sqrt(data["unit"]) + np.log(data["t"]),
+        {"fe": ["unit", "t"]},
+    ),
     "explained by controls": (lambda data: data["e"] / 3 - data["f"], {"partial": ["e", "f"]}),
 }
 
@@ -167,7 +178,9 @@ def test_only_constant_columns_give_the_intercept(command, data):
     assert_usable(result, data)
 
 
-@pytest.mark.parametrize("options", [{}, {"adaptive": True}, {"ols": True}, {"alpha": 0.5}, {"sqrt": True}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"adaptive": True}, {"ols": True}, {"alpha": 0.5}, {"sqrt": True}], ids=str
+)
 @pytest.mark.parametrize("level", [0, 0.1, 1e6])
 def test_a_column_constant_in_one_training_set_is_zero_there(options, level, data):
     data["rare"] = level + (data["fold"] == 1) * data["y"]
@@ -175,7 +188,9 @@ def test_a_column_constant_in_one_training_set_is_zero_there(options, level, dat
     path, train, test = cv.split_path(1), data[data["fold"] != 1], data[data["fold"] == 1]
     expected = run("lasso2", train, lam=path.lambdas, nodevcrit=True, **options)
     assert (path.coefs["rare"] == 0).all()
-    errors = [expected.at(id=row).predict(test, kind="residuals").pow(2).mean() for row in cv.table.index]
+    errors = [
+        expected.at(id=row).predict(test, kind="residuals").pow(2).mean() for row in cv.table.index
+    ]
     np.testing.assert_allclose(cv.split_mspe[1], errors, rtol=1e-7)
 
 
@@ -196,13 +211,21 @@ def test_a_duplicated_column_is_named_and_changes_no_prediction(command, factor,
     assert fit.converged
     assert "twin" in repr(result)
     for ols in False, True:
-        np.testing.assert_allclose(fit.predict(data, ols=ols), expected.predict(data, ols=ols), atol=1e-7)
+        np.testing.assert_allclose(
+            fit.predict(data, ols=ols), expected.predict(data, ols=ols), atol=1e-7
+        )
 
 
 @pytest.mark.parametrize("command", ["pdslasso", "ivlasso"])
 @pytest.mark.parametrize("option", ["partial", "pnotpen", "aset"])
 def test_duplicated_controls_change_no_estimate(command, option, data):
-    result = run(command, data.assign(twin=data["d"]), [*PREDICTORS, "twin"], lambda0=60, **{option: ["d", "twin"]})
+    result = run(
+        command,
+        data.assign(twin=data["d"]),
+        [*PREDICTORS, "twin"],
+        lambda0=60,
+        **{option: ["d", "twin"]},
+    )
     assert_same(result, run(command, data, lambda0=60, **{option: "d"}), without=["selected"])
 
 
@@ -239,13 +262,17 @@ def test_far_more_controls_than_rows(data):
     noise = pd.DataFrame(np.random.default_rng(1).normal(size=(120, 1000))).add_prefix("noise")
     result = run("pdslasso", data.join(noise), [*PREDICTORS, *noise])
     assert result.selected_controls == ["b", "c", "d"]
-    assert result.estimates["coef"]["pds", "a"] == pytest.approx(least_squares(data[list("abcd")], data["y"])[1][0])
+    assert result.estimates["coef"]["pds", "a"] == pytest.approx(
+        least_squares(data[list("abcd")], data["y"])[1][0]
+    )
 
 
 @formula_commands
 @pytest.mark.parametrize("n", [2, 3, 4])
 def test_a_handful_of_rows(command, n, data):
-    result = run(command, data[: n + 1], nfolds=n) if command == "cvlasso" else run(command, data[:n])
+    result = (
+        run(command, data[: n + 1], nfolds=n) if command == "cvlasso" else run(command, data[:n])
+    )
     assert_usable(result, data)
 
 
@@ -270,7 +297,9 @@ def test_only_singleton_groups_are_refused(command, data):
 def test_a_held_out_group_without_training_rows_is_left_out_of_the_error(data):
     data.loc[data["unit"] == 0, "fold"] = 1
     cv = run("cvlasso", data, fe="unit", foldvar="fold")
-    path = run("lasso2", data[data["fold"] != 1], fe="unit", lam=cv.split_path(1).lambdas, nodevcrit=True)
+    path = run(
+        "lasso2", data[data["fold"] != 1], fe="unit", lam=cv.split_path(1).lambdas, nodevcrit=True
+    )
     test = data[(data["fold"] == 1) & (data["unit"] != 0)]
     errors = [path.at(id=row).predict(test, kind="e").pow(2).mean() for row in cv.table.index]
     np.testing.assert_allclose(cv.split_mspe[1], errors, rtol=1e-8)

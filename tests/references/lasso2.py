@@ -44,7 +44,11 @@ def solve_quadratic(H, q, t, start=None):
     """Minimise b'Hb / 2 - q'b + t'|b|: descend by coordinates until the signs give an exact solution."""
     b = np.zeros(len(q)) if start is None else start.copy()
     usable = np.isfinite(t) & (np.diag(H) > 0)
-    slack = 1e-11 * np.sqrt(np.diag(H)) * np.max(np.abs(q[usable]) / np.sqrt(np.diag(H)[usable]), initial=0)
+    slack = (
+        1e-11
+        * np.sqrt(np.diag(H))
+        * np.max(np.abs(q[usable]) / np.sqrt(np.diag(H)[usable]), initial=0)
+    )
     for _ in range(20_000):
         on = usable & ((b != 0) | (t == 0))
         exact = np.zeros(len(q))
@@ -52,7 +56,9 @@ def solve_quadratic(H, q, t, start=None):
         if np.all((exact * b >= 0) | (t == 0)):
             b = exact if np.all(np.abs(H @ exact - q)[on] <= (t + slack)[on]) else b
             pull = q - H @ b
-            gap = np.where(b != 0, np.abs(pull - np.where(usable, t, 0) * np.sign(b)), np.abs(pull) - t)
+            gap = np.where(
+                b != 0, np.abs(pull - np.where(usable, t, 0) * np.sign(b)), np.abs(pull) - t
+            )
             if np.all((gap <= slack)[usable]):
                 return b
         for j in np.tile(np.flatnonzero(usable & (on | (np.abs(q - H @ b) > t))), 3):
@@ -179,7 +185,11 @@ class Lasso2:
 
     def solve(self, lam):
         l1, l2 = self.penalties(lam)
-        return solve_sqrt_lasso(self.X, self.y, l1) if self.options.get("sqrt") else solve_lasso(self.X, self.y, l1, l2)
+        return (
+            solve_sqrt_lasso(self.X, self.y, l1)
+            if self.options.get("sqrt")
+            else solve_lasso(self.X, self.y, l1, l2)
+        )
 
     def recover(self, b):
         """Coefficients over all predictors, the intercept, and the coefficients of the constant or the dummies."""
@@ -209,8 +219,12 @@ class Lasso2:
         d = on.sum()
         if self.alpha < 1:
             d = np.trace(np.linalg.solve(gram + np.diag(self.penalties(lam)[1][on]), gram))
-        selected = [name for name, chosen in zip(self.model, on & (self.psi > 0), strict=True) if chosen]
-        return SimpleNamespace(lam=lam, raw=raw, b=b, b_ols=b_ols, df=min(self.n, d + self.d0), selected=selected)
+        selected = [
+            name for name, chosen in zip(self.model, on & (self.psi > 0), strict=True) if chosen
+        ]
+        return SimpleNamespace(
+            lam=lam, raw=raw, b=b, b_ols=b_ols, df=min(self.n, d + self.d0), selected=selected
+        )
 
     def r2(self, b):
         return 1 - self.rss(b) / (self.y @ self.y)
@@ -266,7 +280,12 @@ def split_errors(rows, names, splits, lambdas, stata_compat=False, **options):
     for train, validate, size in splits:
         model = Lasso2(rows.iloc[train], names, **options)
         scale = 1 if model.glmnet and not stata_compat else size / len(rows)
-        columns.append([model.mspe(model.shown(model.fit(lam * scale)), rows.iloc[validate]) for lam in lambdas])
+        columns.append(
+            [
+                model.mspe(model.shown(model.fit(lam * scale)), rows.iloc[validate])
+                for lam in lambdas
+            ]
+        )
     return np.array([column for column in columns if not np.isnan(column).all()]).T
 
 
@@ -281,7 +300,10 @@ def summarise(errors):
 
 def fold_splits(folds):
     folds = np.asarray(folds)
-    return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k), np.sum(folds != k)) for k in np.unique(folds)]
+    return [
+        (np.flatnonzero(folds != k), np.flatnonzero(folds == k), np.sum(folds != k))
+        for k in np.unique(folds)
+    ]
 
 
 def rolling_splits(time, h=1, origin=None, fixedwindow=False, stata_compat=False):

@@ -53,7 +53,10 @@ class Errors:
             unit = rows[get("panel")].to_numpy() if get("panel") else np.zeros(self.n)
             apart = np.where(unit[:, None] == unit, time[:, None] - time, 0)
             kernel = KERNELS[get("kernel", "bartlett")]
-            self.lags = [(kernel(lag / self.bw), *np.nonzero(apart == lag)) for lag in range(1, apart.max() + 1)]
+            self.lags = [
+                (kernel(lag / self.bw), *np.nonzero(apart == lag))
+                for lag in range(1, apart.max() + 1)
+            ]
             self.blocks = membership(unit, (time - time.min()) // get("bsize", 5))
 
     def independent_units(self):
@@ -66,7 +69,11 @@ class Errors:
     def _between(self, groups, u):
         totals, count = groups @ u, len(groups)
         totals = totals - totals.mean(axis=0) * self.options.get("center", False)
-        return np.sum(totals**2, axis=0) / self.n * (count / (count - 1) if self.options.get("nclust1") else 1)
+        return (
+            np.sum(totals**2, axis=0)
+            / self.n
+            * (count / (count - 1) if self.options.get("nclust1") else 1)
+        )
 
     def variance(self, X, e):
         """V_j, with the repairs of a negative value."""
@@ -82,8 +89,12 @@ class Errors:
         else:
             main = rms(X) ** 2 * rms(e) ** 2
             for weight, now, past in self.lags:
-                extra += 2 * weight * np.sum(X[now] * X[past], axis=0) * (e[now] @ e[past]) / self.n**2
-        return np.where(main + extra >= 0, main + extra, np.where(main + extra / 2 >= 0, main + extra / 2, main))
+                extra += (
+                    2 * weight * np.sum(X[now] * X[past], axis=0) * (e[now] @ e[past]) / self.n**2
+                )
+        return np.where(
+            main + extra >= 0, main + extra, np.where(main + extra / 2 >= 0, main + extra / 2, main)
+        )
 
     def multipliers(self, draws):
         """Standard normals, a row per draw, shared within clusters or blocks."""
@@ -114,7 +125,9 @@ class Errors:
 def analytic_level(errors, p, c):
     get, n = errors.options.get, errors.n
     gamma = get("gamma", 0.1 / np.log(errors.independent_units()))
-    quantile = np.sqrt(2 * np.log(2 * p / gamma)) if get("lalternative") else norm.ppf(1 - gamma / (2 * p))
+    quantile = (
+        np.sqrt(2 * np.log(2 * p / gamma)) if get("lalternative") else norm.ppf(1 - gamma / (2 * p))
+    )
     return (1 if get("sqrt") else 2) * c * np.sqrt(n) * quantile
 
 
@@ -125,7 +138,11 @@ def simulated_level(errors, X, e, psi, draws):
     if get("sqrt"):
         W /= rms(g.T) / np.sqrt(max(len(errors.clusters), 1))
     gamma = get("gamma", 0.1 / np.log(errors.independent_units()))
-    return (1 if get("sqrt") else 2) * get("c", 1.1) * np.quantile(W, 1 - gamma, method="averaged_inverted_cdf")
+    return (
+        (1 if get("sqrt") else 2)
+        * get("c", 1.1)
+        * np.quantile(W, 1 - gamma, method="averaged_inverted_cdf")
+    )
 
 
 def iterate(X1, y1, U, errors):
@@ -164,8 +181,16 @@ def iterate(X1, y1, U, errors):
         e = y - X @ (b if get("lassopsi") else b_ols)
     rmse = rms(y - X @ b)
     objective = rmse ** (1 if sqrt else 2) + lam / n * psi @ np.abs(b)
-    scalars = {"lam": lam, "lambda0": lambda0, "n_iter": k, "rmse": rmse, "r2": 1 - (rmse / rms(y1)) ** 2}
-    return SimpleNamespace(X=X, y=y, b=b, b_ols=b_ols, psi=psi, e=used, objective=objective, **scalars)
+    scalars = {
+        "lam": lam,
+        "lambda0": lambda0,
+        "n_iter": k,
+        "rmse": rmse,
+        "r2": 1 - (rmse / rms(y1)) ** 2,
+    }
+    return SimpleNamespace(
+        X=X, y=y, b=b, b_ols=b_ols, psi=psi, e=used, objective=objective, **scalars
+    )
 
 
 def prepare(rows, options, partial):
@@ -201,7 +226,9 @@ def sup_statistic(X, y, errors):
 
 
 def sup_pvalue(X, y, errors, draws):
-    simulated = np.abs(errors.multipliers(draws) @ (X * y[:, None])) / np.sqrt(len(y) * errors.variance(X, y))
+    simulated = np.abs(errors.multipliers(draws) @ (X * y[:, None])) / np.sqrt(
+        len(y) * errors.variance(X, y)
+    )
     return np.mean(simulated.max(axis=1) > sup_statistic(X, y, errors))
 
 
@@ -230,7 +257,9 @@ class IVLasso:
         targets = ["y", *exog, *endog, *([] if Z else Zu)]
         self.steps = {name: self.step(net([name])[:, 0], X, U) for name in targets}
         self.first = {name: self.step(net([name])[:, 0], X + Z, U + Zu) for name in endog}
-        kept = {name for step in [*self.steps.values(), *self.first.values()] for name in step["kept"]}
+        kept = {
+            name for step in [*self.steps.values(), *self.first.values()] for name in step["kept"]
+        }
         self.controls = [name for name in controls if name in kept]
         self.instruments = [name for name in instruments if name in kept]
 
@@ -245,30 +274,47 @@ class IVLasso:
         chosen, lasso = [], residual(self.net(free), target)
         if penalised:
             fit = iterate(self.net(penalised), target, self.net(free), self.errors)
-            chosen, lasso = [name for name, b in zip(penalised, fit.b, strict=True) if b], fit.y - fit.X @ fit.b
+            chosen, lasso = (
+                [name for name, b in zip(penalised, fit.b, strict=True) if b],
+                fit.y - fit.X @ fit.b,
+            )
         kept = [name for name in penalised if name in chosen + self.aset] + free
-        return {"selected": chosen, "kept": kept, "chs_lasso": lasso, "chs_post": residual(self.net(kept), target)}
+        return {
+            "selected": chosen,
+            "kept": kept,
+            "chs_lasso": lasso,
+            "chs_post": residual(self.net(kept), target),
+        }
 
     def two_stage(self, y, D, instruments):
         """Coefficients and standard errors of the leading regressors, which are those of interest."""
         count = len(self.endog + self.exog)
         H = D - residual(instruments, D)
         b = least_squares(H, y)
-        return b[:count], np.sqrt(np.diag(self.errors.covariance(H, y - D @ b, self.absorbed))[:count])
+        return b[:count], np.sqrt(
+            np.diag(self.errors.covariance(H, y - D @ b, self.absorbed))[:count]
+        )
 
     def estimate(self, kind):
         """Coefficients and standard errors, for endog and then exog."""
         if kind == "pds":
             included = self.exog + self.controls
-            return self.two_stage(self.y, self.net(self.endog + included), self.net(self.instruments + included))
+            return self.two_stage(
+                self.y, self.net(self.endog + included), self.net(self.instruments + included)
+            )
         rd = [self.steps[name][kind] for name in self.exog]
         pairs = [self.orthogonalised(name, kind) for name in self.endog]
         q, v = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-        return self.two_stage(self.steps["y"][kind], np.column_stack(q + rd), np.column_stack(v + rd))
+        return self.two_stage(
+            self.steps["y"][kind], np.column_stack(q + rd), np.column_stack(v + rd)
+        )
 
     def null_data(self, kind, effects):
         """The instruments and the residual under hypothesised effects."""
-        u = self.steps["y"][kind] - np.column_stack([self.steps[name][kind] for name in self.endog]) @ effects
+        u = (
+            self.steps["y"][kind]
+            - np.column_stack([self.steps[name][kind] for name in self.endog]) @ effects
+        )
         return residual(self.net(self.U), self.net(self.Z)), residual(self.net(self.U), u)
 
     def statistic(self, kind, effects):

@@ -43,7 +43,9 @@ def test_prediction_is_the_intercept_plus_columns_times_coefficients(fit, ols):
     new = clean_frame(seed=1).set_axis(np.arange(120) % 7)
     X = np.column_stack([new[PREDICTORS], new["colour"] == "green", new["colour"] == "red"])
     expected = fit.intercept_ols + X @ fit.coef_ols if ols else fit.intercept + X @ fit.coef
-    assert_series_equal(fit.predict(new, ols=ols), pd.Series(expected, new.index, name="xb"), rtol=1e-12)
+    assert_series_equal(
+        fit.predict(new, ols=ols), pd.Series(expected, new.index, name="xb"), rtol=1e-12
+    )
     np.testing.assert_allclose(fit.predict(new, "residuals", ols), new["y"] - expected)
 
 
@@ -53,7 +55,9 @@ CHANGES = {
     "no outcome": lambda data: data.drop(columns="y"),
     "the base level only": lambda data: data[data["colour"] == "blue"],
     "another level only": lambda data: data[data["colour"] == "red"],
-    "categories reordered": lambda data: data.astype({"colour": pd.CategoricalDtype(["red", "pink", "green", "blue"])}),
+    "categories reordered": lambda data: data.astype(
+        {"colour": pd.CategoricalDtype(["red", "pink", "green", "blue"])}
+    ),
     "padded labels": lambda data: data.assign(colour=data["colour"] + " "),
     "nullable": lambda data: data.convert_dtypes(),
     "one row": lambda data: data[7:8],
@@ -69,7 +73,17 @@ def test_the_form_of_new_data_changes_nothing(fit, change, data):
 
 
 @pytest.mark.parametrize(
-    "term", ["center(w)", "scale(w)", "poly(w, 2)", "bs(w, df=4)", "C(fold)", "C(fold, contr.sum)", "colour:w", "e:f"]
+    "term",
+    [
+        "center(w)",
+        "scale(w)",
+        "poly(w, 2)",
+        "bs(w, df=4)",
+        "C(fold)",
+        "C(fold, contr.sum)",
+        "colour:w",
+        "e:f",
+    ],
 )
 def test_terms_keep_the_encoding_of_the_fit(term, data):
     fit = pickle.loads(pickle.dumps(ll.lasso2(f"y ~ a + {term}", data, lam=0.01)))
@@ -81,7 +95,9 @@ def test_terms_keep_the_encoding_of_the_fit(term, data):
 def test_a_transformed_outcome_keeps_its_transform(data):
     fit = ll.rlasso("scale(y) ~ a + d", data)
     standardised = (data["y"] - data["y"].mean()) / data["y"].std()
-    np.testing.assert_allclose(fit.predict(data[:5], "residuals"), (standardised - fit.predict(data))[:5])
+    np.testing.assert_allclose(
+        fit.predict(data[:5], "residuals"), (standardised - fit.predict(data))[:5]
+    )
 
 
 def test_integer_levels_match_floats_and_the_reverse(data):
@@ -112,7 +128,8 @@ def test_only_a_gap_that_matters_gives_a_missing_prediction(data):
     gappy.loc[0, "d"] = gappy.loc[1, "colour"] = gappy.loc[2, "f"] = gappy.loc[3, "y"] = np.nan
     assert_series_equal(fit.predict(gappy), fit.predict(data).mask(data.index < 2))
     assert_series_equal(
-        fit.predict(gappy, "residuals"), fit.predict(data, "residuals").mask(data.index.isin([0, 1, 3]))
+        fit.predict(gappy, "residuals"),
+        fit.predict(data, "residuals").mask(data.index.isin([0, 1, 3])),
     )
     for empty in np.nan, None, "":
         assert_series_equal(fit.predict(data.assign(f=empty)), fit.predict(data))
@@ -132,7 +149,17 @@ def test_only_a_gap_that_matters_gives_a_missing_prediction(data):
         (lambda data: data.iloc[0], ["DataFrame|to_frame"]),
         (lambda data: None, ["DataFrame|rows and columns"]),
     ],
-    ids=["absent", "infinite", "text", "categories", "numbers", "duplicate", "array", "a row as a Series", "None"],
+    ids=[
+        "absent",
+        "infinite",
+        "text",
+        "categories",
+        "numbers",
+        "duplicate",
+        "array",
+        "a row as a Series",
+        "None",
+    ],
 )
 def test_unusable_new_data_is_refused(fit, spoil, patterns, data):
     with refused(*patterns):
@@ -152,16 +179,29 @@ def test_the_kinds_of_prediction_under_fixed_effects(panel_fit, data):
     net = data["y"] - data[PREDICTORS] @ panel_fit.coef
     assert panel_fit.intercept == pytest.approx(np.average(net, weights=data["w"]))
     ue = net - panel_fit.intercept
-    u = (ue * data["w"]).groupby(data["unit"]).transform("sum") / data.groupby("unit")["w"].transform("sum")
-    expected = {"xb": data["y"] - ue, "ue": ue, "residuals": ue, "u": u, "e": ue - u, "xbu": data["y"] - ue + u}
+    u = (ue * data["w"]).groupby(data["unit"]).transform("sum") / data.groupby("unit")[
+        "w"
+    ].transform("sum")
+    expected = {
+        "xb": data["y"] - ue,
+        "ue": ue,
+        "residuals": ue,
+        "u": u,
+        "e": ue - u,
+        "xbu": data["y"] - ue + u,
+    }
     for kind, values in expected.items():
-        np.testing.assert_allclose(panel_fit.predict(data[::-7], kind), values[::-7], atol=1e-10, err_msg=kind)
+        np.testing.assert_allclose(
+            panel_fit.predict(data[::-7], kind), values[::-7], atol=1e-10, err_msg=kind
+        )
 
 
 def test_an_unseen_group_is_missing_with_one_warning(panel_fit, data):
     new = data.assign(unit=[77, 78, np.nan, *data["unit"][3:]])
     with recorded_warnings() as messages:
-        assert_series_equal(panel_fit.predict(new, "xbu"), panel_fit.predict(data, "xbu").mask(data.index < 3))
+        assert_series_equal(
+            panel_fit.predict(new, "xbu"), panel_fit.predict(data, "xbu").mask(data.index < 3)
+        )
         assert_series_equal(panel_fit.predict(new.drop(columns="unit")), panel_fit.predict(data))
     assert len(messages) == 1
     assert "77" in messages[0]
@@ -175,7 +215,9 @@ def test_two_way_effects_predict_as_dummies_do(data):
 
 
 @predicting_commands
-@pytest.mark.parametrize("kind", [np.asarray, np.ndarray.tolist, sparse.csr_matrix, sparse.coo_array])
+@pytest.mark.parametrize(
+    "kind", [np.asarray, np.ndarray.tolist, sparse.csr_matrix, sparse.coo_array]
+)
 def test_an_array_gives_an_array(command, kind):
     X, y = clean_arrays()
     fit = chosen(call(command, X, y))
@@ -198,7 +240,10 @@ def test_a_fit_on_an_array_never_takes_misnamed_columns_by_position():
 @predicting_commands
 def test_columns_given_as_values_are_given_again(command, data):
     X, y, units = data[PREDICTORS].to_numpy(), data["y"].to_numpy(), data["unit"].to_numpy()
-    fit, expected = chosen(call(command, X, y, fe=units)), chosen(run(command, data, fe="unit")).predict(data, "e")
+    fit, expected = (
+        chosen(call(command, X, y, fe=units)),
+        chosen(run(command, data, fe="unit")).predict(data, "e"),
+    )
     np.testing.assert_allclose(fit.predict(X, "e", y=y, fe=units), expected)
     with refused("fe="):
         fit.predict(X, "xbu")
@@ -207,7 +252,9 @@ def test_columns_given_as_values_are_given_again(command, data):
 @pytest.mark.parametrize("n", [1, 2, 3])
 def test_named_effects_on_as_few_rows_as_there_are_names(n, data):
     fit = ll.lasso2("y ~ a + d", data, lam=5, fe=["unit", "t"])
-    assert_series_equal(fit.predict(data[:n], "xbu", fe=["unit", "t"]), fit.predict(data, "xbu")[:n])
+    assert_series_equal(
+        fit.predict(data[:n], "xbu", fe=["unit", "t"]), fit.predict(data, "xbu")[:n]
+    )
 
 
 def test_lags_use_time_and_panel_given_as_values(data):
@@ -224,17 +271,23 @@ def test_reporting_options_change_no_prediction(command, data):
     expected = chosen(run(command, data, partial="e")).predict(data)
     for option in ["prestd"] if command == "rlasso" else ["prestd", "stdcoef", "norecover"]:
         assert_series_equal(
-            chosen(run(command, data, partial="e", **{option: True})).predict(data), expected, rtol=1e-8
+            chosen(run(command, data, partial="e", **{option: True})).predict(data),
+            expected,
+            rtol=1e-8,
         )
 
 
 @predicting_commands
 def test_ols_follows_the_option_of_the_fit(command, data):
     fit = chosen(run(command, data, ols=True))
-    np.testing.assert_allclose(fit.predict(data), fit.intercept_ols + data[PREDICTORS] @ fit.coef_ols)
+    np.testing.assert_allclose(
+        fit.predict(data), fit.intercept_ols + data[PREDICTORS] @ fit.coef_ols
+    )
 
 
 def test_cross_validation_predicts_by_its_rules(data):
     cv = run("cvlasso", data)
     assert_series_equal(cv.predict(data), run("lasso2", data, lam=cv.lopt).predict(data), rtol=1e-8)
-    assert_series_equal(cv.predict(data, "lse"), run("lasso2", data, lam=cv.lse).predict(data), rtol=1e-8)
+    assert_series_equal(
+        cv.predict(data, "lse"), run("lasso2", data, lam=cv.lse).predict(data), rtol=1e-8
+    )

@@ -22,7 +22,13 @@ from support.commands import (
 
 import lassolit as ll
 
-RICH = {"terms": ["colour", "scale(w)", "L(e)"], "fe": "unit", "weights": "w", "time": "t", "panel": "unit"}
+RICH = {
+    "terms": ["colour", "scale(w)", "L(e)"],
+    "fe": "unit",
+    "weights": "w",
+    "time": "t",
+    "panel": "unit",
+}
 
 
 @pytest.fixture
@@ -38,9 +44,20 @@ def attributes(result):
 def derived(result):
     """The result, and those that it computes on demand."""
     if isinstance(result, ll.Path):
-        return [result, result.select("bic"), result.at(id=5), result.at(lam=7.0), result.at(lam=7.0, approx=True)]
+        return [
+            result,
+            result.select("bic"),
+            result.at(id=5),
+            result.at(lam=7.0),
+            result.at(lam=7.0, approx=True),
+        ]
     if isinstance(result, ll.CrossValidation):
-        return [result, result.select("lse"), result.split_path(2), result.split_path(3).at(lam=7.0)]
+        return [
+            result,
+            result.select("lse"),
+            result.split_path(2),
+            result.split_path(3).at(lam=7.0),
+        ]
     return [result, *getattr(result, "steps", {}).values()]
 
 
@@ -74,7 +91,10 @@ def spoil(value):
 @pytest.mark.parametrize(
     ("command", "options"),
     [
-        ("lasso2", {"ploadings": np.ones(6), "lam": np.array([300.0, 90, 30, 9, 3]), "notpen": ["a"]}),
+        (
+            "lasso2",
+            {"ploadings": np.ones(6), "lam": np.array([300.0, 90, 30, 9, 3]), "notpen": ["a"]},
+        ),
         ("cvlasso", {"alpha": [0.5, 1], "partial": ["e"]}),
         ("cvlasso", {"rolling": True, "origin": 110}),
         ("rlasso", {"supscore": True, "seed": 1, "fe": ["unit"]}),
@@ -106,7 +126,11 @@ def test_results_pickle(command, options, data):
 
 def test_splits_from_a_generator_pickle(data):
     rows = np.arange(120)
-    cv = run("cvlasso", data, splits=((rows[data["fold"] != k], rows[data["fold"] == k]) for k in range(1, 5)))
+    cv = run(
+        "cvlasso",
+        data,
+        splits=((rows[data["fold"] != k], rows[data["fold"] == k]) for k in range(1, 5)),
+    )
     assert_same_throughout(pickle.loads(pickle.dumps(cv)), run("cvlasso", data, foldvar="fold"))
 
 
@@ -127,7 +151,11 @@ def test_results_survive_edits_to_the_frame(command, options, data):
 def test_results_survive_edits_to_the_arrays(command, p, kind, option):
     def fitted():
         X, y = clean_arrays(p=p)
-        X = sparse.csc_array(X) if kind == "sparse" else np.array(X, order="C" if kind == "C" else "F")
+        X = (
+            sparse.csc_array(X)
+            if kind == "sparse"
+            else np.array(X, order="C" if kind == "C" else "F")
+        )
         value = {"weights": np.linspace(1, 2, 60), "fe": np.arange(60) % 5}.get(option, True)
         given = pd.DataFrame(X, copy=False) if kind == "frame" else X
         result = call(command, given, y, **({option: value} if option else {}))
@@ -144,7 +172,9 @@ def test_folds_and_options_survive_edits_to_what_was_passed(data):
     folds, loadings, controls = data["fold"].to_numpy().copy(), np.ones(5), ["e"]
     cv = run("cvlasso", data, foldvar=folds, ploadings=loadings, partial=controls)
     folds[:], loadings[:], controls[:], data.index.name = 0, 9, ["a"], "renamed"
-    assert_same_throughout(cv, run("cvlasso", data, foldvar="fold", ploadings=np.ones(5), partial="e"))
+    assert_same_throughout(
+        cv, run("cvlasso", data, foldvar="fold", ploadings=np.ones(5), partial="e")
+    )
     assert cv.folds.tolist() == data["fold"].tolist()
     assert cv.folds.index.name is None
     assert list(cv.options["partial"]) == ["e"]
@@ -170,7 +200,9 @@ def test_folds_line_up_with_the_data_and_repeat_the_call(data):
 def test_compare_lists_what_any_fit_selected(data):
     fits = {"few": run("lasso2", data, lam=250), "rigorous": run("rlasso", data)}
     table = ll.compare(fits)
-    assert list(table.index) == [name for name in PREDICTORS if any(name in fit.selected for fit in fits.values())]
+    assert list(table.index) == [
+        name for name in PREDICTORS if any(name in fit.selected for fit in fits.values())
+    ]
     assert table["few"].tolist() == fits["few"].coef[table.index].tolist()
     with refused("'path'", "select"):
         ll.compare({"path": run("lasso2", data)})

@@ -41,7 +41,9 @@ AS_TEXT = {
     "percent": lambda values: values.map("{:.0f} %".format),
     "unit": lambda values: (10 * values).map("{:.0f} kg".format),
     "accounting": lambda values: values.map(lambda v: f"({-v:.0f})" if v < 0 else f"{v:.0f}"),
-    "spreadsheet error": lambda values: values.map("{:.0f}".format).mask(values.index % 9 == 0, "#DIV/0!"),
+    "spreadsheet error": lambda values: values.map("{:.0f}".format).mask(
+        values.index % 9 == 0, "#DIV/0!"
+    ),
 }
 
 
@@ -69,9 +71,13 @@ def test_digits_are_categories_when_asked_for(command, data):
 
 
 @every_command
-@pytest.mark.parametrize("labels", [["18-24", "25-34", "35+"], ["1st", "2nd", "3rd"], ["1 low", "2 mid", "3 top"]])
+@pytest.mark.parametrize(
+    "labels", [["18-24", "25-34", "35+"], ["1st", "2nd", "3rd"], ["1 low", "2 mid", "3 top"]]
+)
 def test_categories_that_start_with_digits_still_work(command, labels, data):
-    coded = data.assign(colour=data["colour"].map(dict(zip(["blue", "green", "red"], labels, strict=True))))
+    coded = data.assign(
+        colour=data["colour"].map(dict(zip(["blue", "green", "red"], labels, strict=True)))
+    )
     assert_same(run(command, coded, terms=["colour"]), run(command, data, terms=["colour"]))
 
 
@@ -100,7 +106,12 @@ NOT_NUMBERS = {
 def test_a_column_that_cannot_be_used(command, kind, column, data):
     values = NOT_NUMBERS[kind]
     with refused(f"'{column}'"):
-        run(command, data.assign(**{column: pd.Series(values, dtype=object) if kind == "huge integers" else values}))
+        run(
+            command,
+            data.assign(
+                **{column: pd.Series(values, dtype=object) if kind == "huge integers" else values}
+            ),
+        )
 
 
 @every_command
@@ -144,7 +155,12 @@ def test_duplicate_column_names_without_naming_them(command, data):
 @pytest.mark.parametrize("held", ["Income", "income ", "\xa0income", "\ufeffincome", "incomes"])
 def test_an_unknown_name_gets_the_nearest(command, held, data):
     data = data.rename(columns={"w": held})
-    for options in {"x": [*PREDICTORS, "income"]}, {"y": "income"}, {"weights": "income"}, {"terms": ["log(income)"]}:
+    for options in (
+        {"x": [*PREDICTORS, "income"]},
+        {"y": "income"},
+        {"weights": "income"},
+        {"terms": ["log(income)"]},
+    ):
         with pytest.raises(ll.InputError, match="'income'") as caught:
             run(command, data, **options)
         assert f"Did you mean {held!r}" in str(caught.value)
@@ -156,9 +172,37 @@ def test_an_option_names_a_column_outside_the_model(command, option, data):
         run(command, data, **{option: "E"})
 
 
-MALFORMED = ["", "y", "y ~", "~ a", "y = a + b", "y a b", "y ~ a b", "y ~ a +", "y ~ (a + b", "y ~ a ~ b", "y ~ `a"]
-MALFORMED += ["y + a ~ b", "y ~ a | unit", "y ~ a ** b", "y ~ a, b", "y ~ 2 * a", "y ~ log(a", "y ~ C()", "y ~ L()"]
-MALFORMED += ["y ~ L(a, -1)", "y ~ L(a, 3, 1)", "y ~ L(a, 1.5)", "y ~ nope(a)", "y ~ np.nope(a)", "y ~ np.mean(a)"]
+MALFORMED = [
+    "",
+    "y",
+    "y ~",
+    "~ a",
+    "y = a + b",
+    "y a b",
+    "y ~ a b",
+    "y ~ a +",
+    "y ~ (a + b",
+    "y ~ a ~ b",
+    "y ~ `a",
+]
+MALFORMED += [
+    "y + a ~ b",
+    "y ~ a | unit",
+    "y ~ a ** b",
+    "y ~ a, b",
+    "y ~ 2 * a",
+    "y ~ log(a",
+    "y ~ C()",
+    "y ~ L()",
+]
+MALFORMED += [
+    "y ~ L(a, -1)",
+    "y ~ L(a, 3, 1)",
+    "y ~ L(a, 1.5)",
+    "y ~ nope(a)",
+    "y ~ np.nope(a)",
+    "y ~ np.mean(a)",
+]
 MALFORMED += ["y ~ a + 'b'", "y ~ a $ b", ". ~ a"]
 
 
@@ -172,7 +216,12 @@ def test_a_malformed_formula(command, formula, data):
 @formula_commands
 @pytest.mark.parametrize(
     ("formula", "cause"),
-    [("y ~ 1", "no predictor"), ("y ~ a - a", "no predictor"), ("y ~ y + a", "outcome"), ("colour ~ a", "'colour'")],
+    [
+        ("y ~ 1", "no predictor"),
+        ("y ~ a - a", "no predictor"),
+        ("y ~ y + a", "outcome"),
+        ("colour ~ a", "'colour'"),
+    ],
 )
 def test_a_formula_that_makes_no_model(command, formula, cause, data):
     with refused(cause):
@@ -233,7 +282,9 @@ def test_no_rows(command, data):
 
 
 @every_command
-@pytest.mark.parametrize(("value", "cause"), [(-1, "negative"), (np.inf, "infinite"), ("1,5", "text")])
+@pytest.mark.parametrize(
+    ("value", "cause"), [(-1, "negative"), (np.inf, "infinite"), ("1,5", "text")]
+)
 def test_a_bad_weight(command, value, cause, data):
     with refused("'w'", cause):
         run(command, data.assign(w=[value, *data["w"][1:]]), weights="w")
@@ -252,7 +303,9 @@ def test_one_cluster_or_fold(command, option, data):
         run(command, data, **{option: "unit"})
 
 
-@pytest.mark.parametrize(("command", "option"), taking("fe", "cluster", "foldvar", "weights", "time", "panel"))
+@pytest.mark.parametrize(
+    ("command", "option"), taking("fe", "cluster", "foldvar", "weights", "time", "panel")
+)
 def test_values_of_the_wrong_length(command, option, data):
     with refused(option, "119", "120"):
         run(command, data, **{option: np.arange(119)})
@@ -301,7 +354,9 @@ def test_an_option_out_of_range_or_in_conflict(command, options, data):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-@pytest.mark.parametrize("value", [object(), {"a": 1}, 1j, np.nan, [[1, 2], [3]]], ids=lambda v: type(v).__name__)
+@pytest.mark.parametrize(
+    "value", [object(), {"a": 1}, 1j, np.nan, [[1, 2], [3]]], ids=lambda v: type(v).__name__
+)
 def test_every_option_refuses_nonsense_by_name(command, value, data):
     parameters = inspect.signature(getattr(ll, command)).parameters.values()
     options = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
@@ -327,7 +382,12 @@ def test_a_misspelt_option_gets_the_right_name(command, typed, meant, data):
 
 
 @pytest.mark.parametrize(
-    "roles", [{"d": "a", "controls": ["a", "b"]}, {"d": "y", "controls": "b"}, {"d": "a", "controls": ["y", "b"]}]
+    "roles",
+    [
+        {"d": "a", "controls": ["a", "b"]},
+        {"d": "y", "controls": "b"},
+        {"d": "a", "controls": ["y", "b"]},
+    ],
 )
 def test_a_column_with_two_roles(roles, data):
     with refused(r"\b[ay]\b'? has two roles"):

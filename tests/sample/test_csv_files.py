@@ -4,7 +4,16 @@ import io
 
 import pandas as pd
 import pytest
-from support.commands import PREDICTORS, assert_same, call, clean_frame, every_command, formula_commands, refused, run
+from support.commands import (
+    PREDICTORS,
+    assert_same,
+    call,
+    clean_frame,
+    every_command,
+    formula_commands,
+    refused,
+    run,
+)
 
 DATA = clean_frame()[["y", *PREDICTORS, "colour"]].round(3)
 TEXT = DATA.to_csv(index=False, lineterminator="\n")
@@ -29,7 +38,9 @@ HARMLESS = {
     "padded values": lines(HEADER, *(row.replace(",", " , ") for row in ROWS)),
     "some labels padded": TEXT.replace("red", "red ", 10),
     "scientific notation": DATA.to_csv(index=False, float_format="%.6E"),
-    "row names as R writes them": lines(HEADER, *(f"{number},{row}" for number, row in enumerate(ROWS, 1))),
+    "row names as R writes them": lines(
+        HEADER, *(f"{number},{row}" for number, row in enumerate(ROWS, 1))
+    ),
 }
 
 REFUSED = {
@@ -55,7 +66,9 @@ REFUSED = {
 @every_command
 @pytest.mark.parametrize("form", HARMLESS)
 def test_a_harmless_form_gives_the_clean_result(command, form):
-    assert_same(run(command, read(HARMLESS[form]), terms=["colour"]), run(command, DATA, terms=["colour"]))
+    assert_same(
+        run(command, read(HARMLESS[form]), terms=["colour"]), run(command, DATA, terms=["colour"])
+    )
 
 
 @every_command
@@ -79,7 +92,9 @@ def test_a_dot_on_a_misread_file(form):
 
 
 @formula_commands
-@pytest.mark.parametrize("text", [DATA.to_csv(), TEXT.replace("\n", ",\n")], ids=["saved index", "trailing commas"])
+@pytest.mark.parametrize(
+    "text", [DATA.to_csv(), TEXT.replace("\n", ",\n")], ids=["saved index", "trailing commas"]
+)
 def test_a_column_without_a_header_is_never_a_predictor(command, text):
     assert_same(run(command, read(text)), run(command, DATA))
     with refused("Unnamed", "index_col="):
@@ -97,7 +112,9 @@ def test_columns_shifted_by_trailing_commas_are_never_fitted():
 
 @every_command
 def test_missing_values_that_pandas_knows_drop_their_rows(command):
-    assert_same(run(command, read(GAPPY.to_csv(index=False, na_rep="NA"))), run(command, GAPPY.dropna()))
+    assert_same(
+        run(command, read(GAPPY.to_csv(index=False, na_rep="NA"))), run(command, GAPPY.dropna())
+    )
 
 
 @every_command
@@ -111,4 +128,6 @@ def test_the_remedy_gives_the_clean_result(command):
 def test_a_label_is_one_level_however_its_accents_are_encoded(command):
     composed = TEXT.replace("red", "ros\u00e9")
     mixed = composed.replace("\u00e9", "e\u0301", 10)
-    assert_same(run(command, read(mixed), terms=["colour"]), run(command, read(composed), terms=["colour"]))
+    assert_same(
+        run(command, read(mixed), terms=["colour"]), run(command, read(composed), terms=["colour"])
+    )

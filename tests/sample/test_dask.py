@@ -22,7 +22,18 @@ from support.commands import (
     run,
 )
 
-EDGES = [0, 0, 7, 8, 45, 45, 90, 133, 200, 200]  # empty partitions, one of one row, and cuts within units
+EDGES = [
+    0,
+    0,
+    7,
+    8,
+    45,
+    45,
+    90,
+    133,
+    200,
+    200,
+]  # empty partitions, one of one row, and cuts within units
 
 
 @pytest.fixture(autouse=True)
@@ -33,8 +44,16 @@ def in_this_thread():
 
 @pytest.fixture(scope="module")
 def cluster():
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
-    with LocalCluster(processes=True, **settings) as cluster, Client(cluster, set_as_default=False) as client:
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "n_workers": 2,
+        "threads_per_worker": 1,
+    }
+    with (
+        LocalCluster(processes=True, **settings) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 
@@ -43,7 +62,9 @@ def data():
     """Gaps in every kind of column, a partition without a complete row, and a level in one partition only."""
     data = clean_frame(units=20)
     data.loc[150:160, "colour"] = "amber"
-    for row, column in zip([7, 20, 50, 60, 100, 140], ["y", "a", "w", "unit", "colour", "fold"], strict=True):
+    for row, column in zip(
+        [7, 20, 50, 60, 100, 140], ["y", "a", "w", "unit", "colour", "fold"], strict=True
+    ):
         data[column] = data[column].mask(data.index == row)
     data.loc[170, "w"] = 0
     return data
@@ -86,7 +107,13 @@ def test_the_in_memory_result(command, options, data):
 @pytest.mark.parametrize("command", ["lasso2", "cvlasso"])
 @pytest.mark.parametrize(
     "options",
-    [{"alpha": 0}, {"alpha": 0.5, "lglmnet": True}, {"adaptive": True}, {"ols": True}, {"notpen": "f"}],
+    [
+        {"alpha": 0},
+        {"alpha": 0.5, "lglmnet": True},
+        {"adaptive": True},
+        {"ols": True},
+        {"notpen": "f"},
+    ],
     ids=str,
 )
 def test_other_penalties(command, options, data):
@@ -118,7 +145,9 @@ def test_categories_of_any_type(command, dtype, data):
         lazy = partitioned(data).astype({"colour": "category", "unit": "category"})
     else:
         own = pd.CategoricalDtype(["red", "pink", "amber", "green", "blue"])
-        data = data.astype({"colour": own} if dtype == "own order" else {"colour": dtype, "unit": dtype})
+        data = data.astype(
+            {"colour": own} if dtype == "own order" else {"colour": dtype, "unit": dtype}
+        )
         lazy = partitioned(data)
     assert_as_in_memory(command, data, lazy, **EVERYTHING)
 
@@ -136,7 +165,9 @@ def test_text_categories_are_judged_on_all_rows_and_not_by_partition(data):
 
 @predicting_commands
 def test_scales_huge_means_and_idle_columns(command, data):
-    data = data.assign(b=data["b"] * 1e-9, d=data["d"] + 1e6, flat=0.1, absorbed=np.sqrt(data["unit"]))
+    data = data.assign(
+        b=data["b"] * 1e-9, d=data["d"] + 1e6, flat=0.1, absorbed=np.sqrt(data["unit"])
+    )
     assert_as_in_memory(command, data, x=[*PREDICTORS, "flat", "absorbed"], fe="unit", weights="w")
 
 
@@ -150,12 +181,17 @@ def test_a_dot_on_parquet_files(command, data, tmp_path):
     data = data[["y", *PREDICTORS, "colour", "unit", "w"] + ["fold"] * (command == "cvlasso")]
     dd.from_pandas(data, npartitions=3).to_parquet(tmp_path)
     options = {"fe": "unit", "weights": "w", **given_folds(command)}
-    assert_same(call(command, "y ~ .", dd.read_parquet(tmp_path), **options), call(command, "y ~ .", data, **options))
+    assert_same(
+        call(command, "y ~ .", dd.read_parquet(tmp_path), **options),
+        call(command, "y ~ .", data, **options),
+    )
 
 
 def test_odd_names(data):
     odd = data.rename(columns={"a": "net income", "b": "class", "c": 3, "y": "größe"})
-    assert_as_in_memory("rlasso", odd, x=["net income", "class", 3, "d"], y="größe", terms=["I(`net income` ** 2)"])
+    assert_as_in_memory(
+        "rlasso", odd, x=["net income", "class", 3, "d"], y="größe", terms=["I(`net income` ** 2)"]
+    )
 
 
 @pytest.mark.parametrize("options", [{}, EVERYTHING], ids=["plain", "everything"])
@@ -186,7 +222,9 @@ def test_random_folds_are_lazy_seeded_and_give_the_in_memory_result(options, dat
 )
 def test_how_often_the_partitions_are_read(command, options, most, data):
     reads = Counter()
-    result = run(command, partitioned(data, lambda number: reads.update([number])), **options, **EVERYTHING)
+    result = run(
+        command, partitioned(data, lambda number: reads.update([number])), **options, **EVERYTHING
+    )
     assert "observations" in repr(result) + repr(chosen(result))
     if command == "cvlasso":
         assert result.split_path(1).at(lam=3).converged
@@ -209,7 +247,9 @@ def test_a_result_holds_no_rows(command, tmp_path):
 @pytest.mark.parametrize("kind", ["xb", "residuals", "xbu"])
 def test_prediction_stays_lazy(command, kind, data):
     reads, options = [], EVERYTHING | given_folds(command)
-    predicted = chosen(run(command, partitioned(data), **options)).predict(partitioned(data, reads.append), kind)
+    predicted = chosen(run(command, partitioned(data), **options)).predict(
+        partitioned(data, reads.append), kind
+    )
     assert isinstance(predicted, dd.Series)
     assert reads == []
     expected = chosen(run(command, data, **options)).predict(data, kind)
@@ -253,16 +293,34 @@ def test_x_and_y_are_refused(data):
     ("spoil", "options", "patterns"),
     [
         (lambda data: data.rename(columns={"e": "E"}), {}, ["'e'", "Did you mean 'E'"]),
-        (lambda data: data.assign(e=data["e"].mask(data.index == 199, np.inf)), {}, ["'e'", "infinite"]),
+        (
+            lambda data: data.assign(e=data["e"].mask(data.index == 199, np.inf)),
+            {},
+            ["'e'", "infinite"],
+        ),
         (lambda data: data.assign(e=data["e"].astype(str)), {}, ["'e'", "text"]),
         (lambda data: data.assign(e=np.nan), {}, ["no complete row", "'e'"]),
         (lambda data: data.assign(y=0.1), {}, ["'y'", "constant"]),
         (lambda data: data.assign(w=-data["w"]), {"weights": "w"}, ["'w'", "negative"]),
         (lambda data: data.assign(unit=1), {"cluster": "unit"}, ["'unit'", "two clusters"]),
-        (lambda data: data.assign(e=[f"person {i}" for i in range(200)]), {}, ["'e'", "different values"]),
+        (
+            lambda data: data.assign(e=[f"person {i}" for i in range(200)]),
+            {},
+            ["'e'", "different values"],
+        ),
         (lambda data: data[:0], {}, ["no rows"]),
     ],
-    ids=["unknown", "infinite", "text", "empty column", "constant", "weights", "cluster", "identifiers", "no rows"],
+    ids=[
+        "unknown",
+        "infinite",
+        "text",
+        "empty column",
+        "constant",
+        "weights",
+        "cluster",
+        "identifiers",
+        "no rows",
+    ],
 )
 def test_bad_input_is_refused_as_in_memory(spoil, options, patterns, data):
     with refused(*patterns):
@@ -298,7 +356,9 @@ def test_on_a_cluster_refusals_and_predictions_come_back(data, cluster):
         with refused("'e'", "infinite"):
             run("rlasso", partitioned(data.assign(e=np.inf)))
         fit = run("rlasso", partitioned(data), **EVERYTHING)
-        pd.testing.assert_series_equal(fit.predict(partitioned(data), "e").compute(), fit.predict(data, "e"))
+        pd.testing.assert_series_equal(
+            fit.predict(partitioned(data), "e").compute(), fit.predict(data, "e")
+        )
 
 
 def test_the_loss_of_a_worker_in_mid_fit(data, cluster, tmp_path):
@@ -314,7 +374,9 @@ def test_the_loss_of_a_worker_in_mid_fit(data, cluster, tmp_path):
     workers = set(cluster.run(os.getpid).values())
     # A replacement worker inherits Dask's settings by pickle, so the client itself must not be among them.
     with dask.config.set(scheduler="distributed"), cluster.as_current():
-        assert_as_in_memory("cvlasso", data, partitioned(data, die_on_the_second_read), **EVERYTHING)
+        assert_as_in_memory(
+            "cvlasso", data, partitioned(data, die_on_the_second_read), **EVERYTHING
+        )
     assert int(lost.read_text()) in workers
 
     async def restarted(dask_worker):
@@ -333,9 +395,14 @@ def test_random_folds_do_not_depend_on_the_order_in_which_rows_arrive(outcome):
     def shuffled(number):
         return data.iloc[EDGES[number] : EDGES[number + 1]].sample(frac=1, random_state=rng)
 
-    lazy, formula = dd.from_map(shuffled, range(len(EDGES) - 1), meta=data[:0]), f"{outcome} ~ a + b + c"
+    lazy, formula = (
+        dd.from_map(shuffled, range(len(EDGES) - 1), meta=data[:0]),
+        f"{outcome} ~ a + b + c",
+    )
     cv = call("cvlasso", formula, lazy, fe="unit", nfolds=3)
-    assert_same(cv, call("cvlasso", formula, data, fe="unit", foldvar=cv.folds.compute().sort_index()))
+    assert_same(
+        cv, call("cvlasso", formula, data, fe="unit", foldvar=cv.folds.compute().sort_index())
+    )
 
 
 def test_the_folds_are_those_used_when_dask_joins_parquet_files(data, tmp_path):
@@ -353,7 +420,13 @@ def test_the_folds_can_be_assigned_to_the_frame(data):
 
 
 @pytest.mark.parametrize(
-    "term", ["C(colour.astype('category').cat.codes)", "I(e / e.size)", "I(t.isin(unit))", "np.digitize(e, t)"]
+    "term",
+    [
+        "C(colour.astype('category').cat.codes)",
+        "I(e / e.size)",
+        "I(t.isin(unit))",
+        "np.digitize(e, t)",
+    ],
 )
 def test_terms_that_read_a_whole_column_are_refused(term, data):
     with refused("other rows", "Dask"):
@@ -361,7 +434,9 @@ def test_terms_that_read_a_whole_column_are_refused(term, data):
 
 
 def test_looking_up_constants_is_served(data):
-    assert_as_in_memory("lasso2", data, terms=["I(t.isin([1, 2]))", "np.digitize(e, [0, np.pi / 4])"])
+    assert_as_in_memory(
+        "lasso2", data, terms=["I(t.isin([1, 2]))", "np.digitize(e, [0, np.pi / 4])"]
+    )
 
 
 @pytest.mark.parametrize("complete", [0, 3, 7])
@@ -378,12 +453,16 @@ def test_partitions_that_list_only_some_categories_keep_their_order(complete):
 
 
 def test_a_last_column_that_is_empty_in_one_partition(data):
-    data = data.assign(last=data["e"].mask(data.index < 45) ** 2).set_axis([f"row {i}" for i in range(200)])
+    data = data.assign(last=data["e"].mask(data.index < 45) ** 2).set_axis(
+        [f"row {i}" for i in range(200)]
+    )
     assert_as_in_memory("lasso2", data, terms=["last"])
 
 
 def test_a_file_with_trailing_separators_is_refused_though_the_last_column_is_unused(tmp_path):
-    (tmp_path / "shifted.csv").write_text("y,a,b\n" + "".join(f"{0.3 * i},{i % 7},{i % 3},\n" for i in range(50)))
+    (tmp_path / "shifted.csv").write_text(
+        "y,a,b\n" + "".join(f"{0.3 * i},{i % 7},{i % 3},\n" for i in range(50))
+    )
     with refused("'b'", "index_col=False"):
         call("lasso2", "y ~ a", dd.read_csv(tmp_path / "shifted.csv", blocksize=200))
 

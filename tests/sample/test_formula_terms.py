@@ -11,11 +11,15 @@ import lassolit as ll
 def data():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(80, 3)), columns=["x", "z", "d"])
-    grade = pd.Categorical(rng.choice(["low", "medium", "high"], 80), ["low", "medium", "high"], ordered=True)
+    grade = pd.Categorical(
+        rng.choice(["low", "medium", "high"], 80), ["low", "medium", "high"], ordered=True
+    )
     return frame.assign(grade=grade, exp=np.exp(frame["x"] + frame["d"] + rng.normal(size=80)))
 
 
-@pytest.mark.parametrize("outcome", ["np.log(exp)", "I((exp > 1).astype(int))", "I(np.log(exp).clip(0))"])
+@pytest.mark.parametrize(
+    "outcome", ["np.log(exp)", "I((exp > 1).astype(int))", "I(np.log(exp).clip(0))"]
+)
 def test_the_dot_leaves_out_the_outcomes_own_column(data, outcome):
     assert list(ll.lasso2(f"{outcome} ~ . - grade", data, lam=1).coef.index) == ["x", "z", "d"]
 
@@ -32,19 +36,27 @@ def test_the_dot_among_controls_leaves_out_transformed_roles(data):
     [
         ("I(grade >= 'medium')", lambda data: 1.0 * (data["grade"] != "low")),
         ("exp10(d)", lambda data: 10 ** data["d"]),
-        ("I((x > 0) * z.fillna(0))", lambda data: ((data["x"] > 0) * data["z"].fillna(0)).where(data["x"].notna())),
+        (
+            "I((x > 0) * z.fillna(0))",
+            lambda data: ((data["x"] > 0) * data["z"].fillna(0)).where(data["x"].notna()),
+        ),
     ],
 )
 def test_a_term_equals_its_column(data, term, column):
     data.loc[:4, "x"], data.loc[3:9, "z"] = np.nan, np.nan
-    fit, expected = (ll.lasso2(f"exp ~ {right}", data.assign(made=column), lam=1e-3) for right in (term, "made"))
+    fit, expected = (
+        ll.lasso2(f"exp ~ {right}", data.assign(made=column), lam=1e-3) for right in (term, "made")
+    )
     assert fit.n_obs == expected.n_obs
     np.testing.assert_allclose(fit.coef, expected.coef)
 
 
 def test_a_factor_is_told_from_its_column(data):
     data["g"] = np.arange(80) % 3
-    assert list(ll.lasso2("exp ~ C(g) + g + x", data, lam=1, partial="C(g)").loadings.index) == ["g", "x"]
+    assert list(ll.lasso2("exp ~ C(g) + g + x", data, lam=1, partial="C(g)").loadings.index) == [
+        "g",
+        "x",
+    ]
 
 
 def test_a_category_that_no_training_row_has_is_unseen(data):
@@ -65,12 +77,16 @@ def test_an_origin_is_read_in_the_datas_time_zone(data):
 
 @pytest.mark.parametrize("controls", ["np.tanh(x)", "x:grade"])
 def test_a_column_within_a_control_is_no_instrument(data, controls):
-    fit = ll.ivlasso(data, y="exp", endog="d", controls=controls, instruments=". - grade", pnotpen="z")
+    fit = ll.ivlasso(
+        data, y="exp", endog="d", controls=controls, instruments=". - grade", pnotpen="z"
+    )
     assert "x" not in fit.steps["d"].coef.index
 
 
 @pytest.mark.filterwarnings("ignore::lassolit.LassolitWarning")
-@pytest.mark.parametrize(("instruments", "controls"), [("np.tanh(z)", ["x"]), ("I(z * x)", ["x", "z"])])
+@pytest.mark.parametrize(
+    ("instruments", "controls"), [("np.tanh(z)", ["x"]), ("I(z * x)", ["x", "z"])]
+)
 def test_the_dot_leaves_out_a_transformed_instrument_but_not_a_product(data, instruments, controls):
     fit = ll.ivlasso(data, y="exp", endog="d", controls=". - grade", instruments=instruments)
     assert list(fit.steps["exp"].coef.index) == controls

@@ -21,7 +21,14 @@ from support.commands import (
 
 import lassolit as ll
 
-COLUMN_OF = {"fe": "unit", "cluster": "unit", "foldvar": "fold", "weights": "w", "panel": "unit", "time": "t"}
+COLUMN_OF = {
+    "fe": "unit",
+    "cluster": "unit",
+    "foldvar": "fold",
+    "weights": "w",
+    "panel": "unit",
+    "time": "t",
+}
 
 
 @pytest.fixture
@@ -34,14 +41,22 @@ def given_folds(command):
 
 
 def using(option):
-    return {"time": "t", "panel": "unit"} if option in ("time", "panel") else {option: COLUMN_OF[option]}
+    return (
+        {"time": "t", "panel": "unit"}
+        if option in ("time", "panel")
+        else {option: COLUMN_OF[option]}
+    )
 
 
 @every_command
-@pytest.mark.parametrize("options", [{}, {"fe": "unit", "weights": "w"}, {"fe": ["unit", "t"]}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"fe": "unit", "weights": "w"}, {"fe": ["unit", "t"]}], ids=str
+)
 def test_row_order_changes_nothing(command, options, data):
     options = options | given_folds(command) | {"terms": ["colour"]}
-    assert_same(run(command, data.sample(frac=1, random_state=0), **options), run(command, data, **options))
+    assert_same(
+        run(command, data.sample(frac=1, random_state=0), **options), run(command, data, **options)
+    )
 
 
 INDEXES = {
@@ -50,7 +65,9 @@ INDEXES = {
     "text": lambda n: pd.Index([f"row {i % 50}" for i in range(n)]),
     "missing": lambda n: pd.Index(np.full(n, np.nan)),
     "named like a column": lambda n: pd.Index(np.arange(n)[::-1], name="a"),
-    "multi-level": lambda n: pd.MultiIndex.from_arrays([np.arange(n) % 3, np.arange(n) % 5], names=["i", "j"]),
+    "multi-level": lambda n: pd.MultiIndex.from_arrays(
+        [np.arange(n) % 3, np.arange(n) % 5], names=["i", "j"]
+    ),
 }
 
 
@@ -59,13 +76,18 @@ INDEXES = {
 def test_the_index_changes_nothing(command, index, data):
     data.loc[5, "b"] = np.nan
     options = {"terms": ["colour", "L(e)", "center(w)"], "fe": "unit", "time": "t", "panel": "unit"}
-    assert_same(run(command, data.set_axis(INDEXES[index](len(data))), **options), run(command, data, **options))
+    assert_same(
+        run(command, data.set_axis(INDEXES[index](len(data))), **options),
+        run(command, data, **options),
+    )
 
 
 @every_command
 def test_options_may_name_levels_of_the_index(command, data):
     options = {"terms": ["L(e)"], "fe": "unit", "time": "t", "panel": "unit"}
-    assert_same(run(command, data.set_index(["unit", "t"]), **options), run(command, data, **options))
+    assert_same(
+        run(command, data.set_index(["unit", "t"]), **options), run(command, data, **options)
+    )
 
 
 LABELS = {
@@ -73,7 +95,9 @@ LABELS = {
     "padded text": lambda codes: codes.map("g{:02}".format) + np.where(codes.index % 2, " ", ""),
     "digits as text": lambda codes: codes.map("{:02}".format),
     "arrow text": lambda codes: codes.map("g{:02}".format).astype("string[pyarrow]"),
-    "categorical with unused levels": lambda codes: codes.astype(pd.CategoricalDtype(range(-3, 40))),
+    "categorical with unused levels": lambda codes: codes.astype(
+        pd.CategoricalDtype(range(-3, 40))
+    ),
     "fractions": lambda codes: codes / 8 - 1,
     "nullable": lambda codes: codes.astype("Int8"),
     "beyond float precision": lambda codes: codes + 2**60,
@@ -93,21 +117,36 @@ def test_labels_may_be_of_any_type(command, option, kind, data):
 
 
 @pytest.mark.parametrize(("command", "option"), taking("fe", "cluster", "foldvar", "weights"))
-@pytest.mark.parametrize("convert", [pd.Series.copy, pd.Series.to_numpy, pd.Series.tolist, pd.Categorical])
+@pytest.mark.parametrize(
+    "convert", [pd.Series.copy, pd.Series.to_numpy, pd.Series.tolist, pd.Categorical]
+)
 def test_an_option_takes_values_in_place_of_a_name(command, option, convert, data):
     values = data[COLUMN_OF[option]]
     values = values.array if convert is pd.Categorical and option == "weights" else convert(values)
     assert_same(run(command, data, **{option: values}), run(command, data, **using(option)))
 
 
-DTYPES = ["int8", "uint8", "int64", "float16", "float32", "Int16", "UInt64", "Float32", "object", ">f8"]
+DTYPES = [
+    "int8",
+    "uint8",
+    "int64",
+    "float16",
+    "float32",
+    "Int16",
+    "UInt64",
+    "Float32",
+    "object",
+    ">f8",
+]
 DTYPES += ["int32[pyarrow]", "double[pyarrow]", "Sparse[float]"]
 
 
 @every_command
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_numbers_may_be_of_any_type(command, dtype, data):
-    whole = (5 * data[[*PREDICTORS, "y", "w"]]).round() + 60  # its products overflow the small types
+    whole = (
+        5 * data[[*PREDICTORS, "y", "w"]]
+    ).round() + 60  # its products overflow the small types
     options = {"terms": ["e:f", "I(e**2)"], "weights": "w"}
     assert_same(run(command, whole.astype(dtype), **options), run(command, whole, **options))
 
@@ -116,7 +155,10 @@ def test_numbers_may_be_of_any_type(command, dtype, data):
 @pytest.mark.parametrize("dtype", ["bool", "boolean", "bool[pyarrow]", "object"])
 def test_booleans_are_zero_and_one(command, dtype, data):
     flags = data[["y", "d"]] > 0
-    assert_same(run(command, data.assign(**flags.astype(dtype))), run(command, data.assign(**flags.astype(float))))
+    assert_same(
+        run(command, data.assign(**flags.astype(dtype))),
+        run(command, data.assign(**flags.astype(float))),
+    )
 
 
 @every_command
@@ -124,7 +166,13 @@ def test_booleans_are_zero_and_one(command, dtype, data):
 def test_nullable_frames_with_gaps(command, backend, data):
     for row, column in enumerate(["y", "a", "e", "w", "unit", "colour", "t"]):
         data[column] = data[column].mask(data.index == 11 * row)
-    options = {"terms": ["colour", "L(f)"], "fe": "unit", "weights": "w", "time": "t", "panel": "unit"}
+    options = {
+        "terms": ["colour", "L(f)"],
+        "fe": "unit",
+        "weights": "w",
+        "time": "t",
+        "panel": "unit",
+    }
     result, expected = (
         run(command, data.convert_dtypes(dtype_backend=backend), **options),
         run(command, data, **options),
@@ -171,8 +219,12 @@ def test_a_masked_value_is_missing(command, masked):
 
 
 @formula_commands
-@pytest.mark.parametrize("kind", [sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.lil_matrix])
-@pytest.mark.parametrize("options", [{}, {"fe": np.arange(60) % 6, "partial": "x3"}], ids=["plain", "fe"])
+@pytest.mark.parametrize(
+    "kind", [sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.lil_matrix]
+)
+@pytest.mark.parametrize(
+    "options", [{}, {"fe": np.arange(60) % 6, "partial": "x3"}], ids=["plain", "fe"]
+)
 def test_sparse_matrices_with_a_gap(command, kind, options):
     X, y = clean_arrays()
     X[4, 2] = np.nan
@@ -192,11 +244,22 @@ def test_a_frame_from_stata(command, data, tmp_path):
     )
     stored.to_stata(tmp_path / "panel.dta", write_index=False, convert_dates={"t": "tq"})
     options = {"terms": ["colour", "L(e)"], "fe": "unit", "time": "t", "panel": "unit"}
-    assert_same(run(command, pd.read_stata(tmp_path / "panel.dta"), **options), run(command, data, **options))
+    assert_same(
+        run(command, pd.read_stata(tmp_path / "panel.dta"), **options),
+        run(command, data, **options),
+    )
 
 
 NAMES = {
-    "spaces": ["net income", "a b", " padded", "padded ", "tab\there", "two  spaces", "the outcome"],
+    "spaces": [
+        "net income",
+        "a b",
+        " padded",
+        "padded ",
+        "tab\there",
+        "two  spaces",
+        "the outcome",
+    ],
     "dots": ["x.1", "a.b", "np.log", ".hidden", "end.", "1.5", "y.hat"],
     "accents": ["größe", "âge", "年齢", "µ", "ﬁ", "Ω", "résultat"],
     "keywords": ["class", "lambda", "if", "None", "in", "True", "yield"],
@@ -220,10 +283,15 @@ def test_odd_names(command, kind, data):
 @pytest.mark.parametrize("kind", NAMES)
 def test_odd_names_label_the_coefficients(command, kind, data):
     *x, y = NAMES[kind]
-    renamed, expected = data[[*PREDICTORS, "y"]].set_axis(NAMES[kind], axis=1), chosen(run(command, data))
+    renamed, expected = (
+        data[[*PREDICTORS, "y"]].set_axis(NAMES[kind], axis=1),
+        chosen(run(command, data)),
+    )
     for result in call(command, f"`{y}` ~ .", renamed), call(command, renamed[x], renamed[y]):
         assert list(chosen(result).coef.index) == x
-        np.testing.assert_allclose(chosen(result).predict(renamed), expected.predict(data), rtol=1e-8)
+        np.testing.assert_allclose(
+            chosen(result).predict(renamed), expected.predict(data), rtol=1e-8
+        )
 
 
 @every_command
@@ -233,7 +301,9 @@ def test_an_option_may_name_column_zero(command, data):
 
 @predicting_commands
 def test_a_dot_leaves_out_the_columns_that_options_use(command, data):
-    result = call(command, "y ~ .", data.drop(columns="fold"), fe="unit", weights="w", time="t", panel="unit")
+    result = call(
+        command, "y ~ .", data.drop(columns="fold"), fe="unit", weights="w", time="t", panel="unit"
+    )
     assert list(chosen(result).coef.index) == [*PREDICTORS, "colour[T.green]", "colour[T.red]"]
 
 
@@ -250,11 +320,15 @@ SETTINGS = [{}, {"fe": "unit", "weights": "w"}, {"partial": "e"}]
 
 @every_command
 @pytest.mark.parametrize("options", SETTINGS, ids=str)
-@pytest.mark.parametrize("scales", [[1e-9, 1e9, 1, 1e12, 1e-12, 1e3], [1e-80, 1e80, 1, 1e90, 1e-90, 1]], ids=str)
+@pytest.mark.parametrize(
+    "scales", [[1e-9, 1e9, 1, 1e12, 1e-12, 1e3], [1e-80, 1e80, 1, 1e90, 1e-90, 1]], ids=str
+)
 def test_columns_of_very_different_scale(command, options, scales, data):
     result = run(command, data.assign(**data[PREDICTORS] * scales), **options)
     expected = run(command, data, **options)
-    np.testing.assert_allclose(scale_free(result, scales), scale_free(expected, np.ones(6)), rtol=1e-8)
+    np.testing.assert_allclose(
+        scale_free(result, scales), scale_free(expected, np.ones(6)), rtol=1e-8
+    )
 
 
 @every_command
@@ -263,7 +337,12 @@ def test_columns_of_very_different_scale(command, options, scales, data):
 def test_a_mean_a_billion_times_the_spread(command, options, column, data):
     shifted = data.assign(**{column: data[column] + 1e9})
     exact = shifted.assign(**{column: shifted[column] - 1e9})
-    assert_same(run(command, shifted, **options), run(command, exact, **options), 1e-6, without=["intercept"])
+    assert_same(
+        run(command, shifted, **options),
+        run(command, exact, **options),
+        1e-6,
+        without=["intercept"],
+    )
 
 
 @formula_commands
@@ -271,19 +350,28 @@ def test_a_mean_a_billion_times_the_spread(command, options, column, data):
 def test_a_huge_mean_in_wide_data(command, kind):
     X, y = clean_arrays(p=200)
     shift = 1e9 * (np.arange(200) % 50 == 0)
-    assert_same(call(command, kind(X + shift), y), call(command, X + shift - shift, y), 1e-6, without=["intercept"])
+    assert_same(
+        call(command, kind(X + shift), y),
+        call(command, X + shift - shift, y),
+        1e-6,
+        without=["intercept"],
+    )
 
 
 @every_command
 @pytest.mark.parametrize("scale", [1e-200, 1e-12, 1e90])
 def test_the_scale_of_the_weights_changes_nothing(command, scale, data):
-    assert_same(run(command, data.assign(w=data["w"] * scale), weights="w"), run(command, data, weights="w"))
+    assert_same(
+        run(command, data.assign(w=data["w"] * scale), weights="w"), run(command, data, weights="w")
+    )
 
 
 @every_command
 @pytest.mark.parametrize("column", ["y", "a", "b", "f", "colour"])
 def test_a_missing_value_drops_its_row(command, column, data):
-    result = run(command, data.assign(**{column: data[column].mask(data.index < 3)}), terms=["colour"])
+    result = run(
+        command, data.assign(**{column: data[column].mask(data.index < 3)}), terms=["colour"]
+    )
     assert_same(result, run(command, data[3:], terms=["colour"]))
     assert result.dropped == {"missing outcome" if column == "y" else "missing predictor": 3}
     assert "3 missing" in repr(result)
@@ -295,7 +383,9 @@ def test_a_gap_in_an_options_column_is_counted_by_its_reason(command, option, da
         COLUMN_OF[option],
         {"fe": "fixed effect", "foldvar": "fold", "weights": "weight"}.get(option, option),
     )
-    result = run(command, data.assign(**{column: data[column].mask(data.index < 3)}), **using(option))
+    result = run(
+        command, data.assign(**{column: data[column].mask(data.index < 3)}), **using(option)
+    )
     assert_same(result, run(command, data[3:], **using(option)))
     assert result.dropped == {f"missing {reason}": 3}
 
@@ -319,7 +409,9 @@ def test_a_row_is_counted_once_and_a_zero_weight_drops_it(command, data):
 
 
 @every_command
-@pytest.mark.parametrize("term", ["colour", "center(w)", "scale(w)", "poly(w, 2)", "bs(w, df=4)", "colour:w"])
+@pytest.mark.parametrize(
+    "term", ["colour", "center(w)", "scale(w)", "poly(w, 2)", "bs(w, df=4)", "colour:w"]
+)
 def test_dropped_rows_leave_no_trace_in_the_encoding(command, term, data):
     data.loc[:4, ["y", "colour", "w"]] = [np.nan, "amber", 50.0]
     assert_same(run(command, data, terms=[term]), run(command, data[5:], terms=[term]))
@@ -327,7 +419,10 @@ def test_dropped_rows_leave_no_trace_in_the_encoding(command, term, data):
 
 @every_command
 def test_a_gap_in_an_unused_column_drops_nothing(command, data):
-    assert_same(run(command, data.assign(notes=np.nan, junk=np.inf, lists=[[1]] * len(data))), run(command, data))
+    assert_same(
+        run(command, data.assign(notes=np.nan, junk=np.inf, lists=[[1]] * len(data))),
+        run(command, data),
+    )
 
 
 @every_command

@@ -24,7 +24,9 @@ from support.commands import (
 FORMS = {
     "polars": lambda frame: frame,
     "arrow": lambda frame: frame.to_arrow(),
-    "arrow in chunks": lambda frame: pa.concat_tables([frame[:50].to_arrow(), frame[50:].to_arrow()]),
+    "arrow in chunks": lambda frame: pa.concat_tables(
+        [frame[:50].to_arrow(), frame[50:].to_arrow()]
+    ),
     "arrow batch": lambda frame: frame.rechunk().to_arrow().to_batches()[0],
 }
 every_form = pytest.mark.parametrize("form", FORMS)
@@ -55,7 +57,9 @@ def test_nulls_are_missing_values(command, form, data, frame):
 
 @every_command
 @pytest.mark.parametrize("form", ["polars", "arrow"])
-@pytest.mark.parametrize("dtype", [pl.Categorical, pl.Enum(["blue", "green", "pink", "red"])], ids=["plain", "enum"])
+@pytest.mark.parametrize(
+    "dtype", [pl.Categorical, pl.Enum(["blue", "green", "pink", "red"])], ids=["plain", "enum"]
+)
 def test_categoricals(command, form, dtype, data, frame):
     result = run(command, FORMS[form](frame.cast({"colour": dtype})), terms=["colour"])
     assert_same(result, run(command, data, terms=["colour"]))
@@ -64,14 +68,20 @@ def test_categoricals(command, form, dtype, data, frame):
 def test_an_enum_keeps_its_own_base_level(data, frame):
     order = ["red", "blue", "green"]
     result = run("rlasso", frame.cast({"colour": pl.Enum(order)}), terms=["colour"])
-    assert_same(result, run("rlasso", data.astype({"colour": pd.CategoricalDtype(order)}), terms=["colour"]))
+    assert_same(
+        result, run("rlasso", data.astype({"colour": pd.CategoricalDtype(order)}), terms=["colour"])
+    )
 
 
 @every_form
-@pytest.mark.parametrize("dtype", [pl.Boolean, pl.UInt8, pl.Int64, pl.Float32, pl.Decimal(10, 2)], ids=str)
+@pytest.mark.parametrize(
+    "dtype", [pl.Boolean, pl.UInt8, pl.Int64, pl.Float32, pl.Decimal(10, 2)], ids=str
+)
 def test_numeric_types_with_nulls(form, dtype, frame):
     frame = frame.with_columns((pl.col("a") > 0).cast(pl.Float64))
-    assert_same(run("rlasso", FORMS[form](frame.cast({"a": dtype}))), run("rlasso", frame.to_pandas()))
+    assert_same(
+        run("rlasso", FORMS[form](frame.cast({"a": dtype}))), run("rlasso", frame.to_pandas())
+    )
 
 
 @every_form
@@ -120,10 +130,15 @@ def test_folds_repeat_the_call(frame):
 @predicting_commands
 @every_form
 def test_prediction_across_libraries(command, form, data, frame):
-    table, expected = FORMS[form](frame.cast({"colour": pl.Categorical})), chosen(run(command, data, **RICH))
+    table, expected = (
+        FORMS[form](frame.cast({"colour": pl.Categorical})),
+        chosen(run(command, data, **RICH)),
+    )
     for fit, new in (expected, table), (chosen(run(command, table, **RICH)), data):
         for kind in "xb", "e":
-            np.testing.assert_allclose(fit.predict(new, kind), expected.predict(data, kind), atol=1e-10)
+            np.testing.assert_allclose(
+                fit.predict(new, kind), expected.predict(data, kind), atol=1e-10
+            )
 
 
 @every_form
@@ -160,7 +175,9 @@ def test_a_lazy_frame_is_refused_with_the_remedy(command, frame):
 def test_importing_lassolit_loads_no_extra():
     """pandas itself imports pyarrow where it finds it."""
     code = "import sys, lassolit; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"polars", "narwhals", "dask", "distributed", "sklearn"} & set(loaded)
 
 

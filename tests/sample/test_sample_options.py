@@ -28,7 +28,9 @@ pytestmark = ignore_advice
 
 
 @pytest.mark.parametrize("weights", [None, "w"])
-@pytest.mark.parametrize("fe", [["id"], ["id", "t"], ["id", "region", "shift"], ["id", "pair"]], ids="-".join)
+@pytest.mark.parametrize(
+    "fe", [["id"], ["id", "t"], ["id", "region", "shift"], ["id", "pair"]], ids="-".join
+)
 def test_fixed_effects_equal_partialled_dummies(fe, weights):
     rows, names = panel_data(0)
     rows["pair"] = rows.id // 2
@@ -50,12 +52,17 @@ def test_two_large_dimensions_equal_sparse_dummies(weighted):
     rows["firm"] = (rows.id * 2200 // 2600 + rng.integers(12, size=len(rows))) % 2200
     assert rows.firm.nunique() > 2000
     w = rows.w.to_numpy() if weighted else np.ones(len(rows))
-    blocks = [sparse.csc_array((np.ones(len(rows)), (np.arange(len(rows)), rows[name]))) for name in ("id", "firm")]
+    blocks = [
+        sparse.csc_array((np.ones(len(rows)), (np.arange(len(rows)), rows[name])))
+        for name in ("id", "firm")
+    ]
     D = sparse.hstack(blocks).tocsc()
     D = D[:, np.flatnonzero(D.sum(axis=0))[1:]]
     raw = rows[[*names, "y"]].to_numpy()
     within = raw - D @ spsolve((D.T @ D.multiply(w[:, None])).tocsc(), D.T @ (w[:, None] * raw))
-    model = Lasso2(pd.DataFrame(within, columns=[*names, "y"]).assign(w=w), names, weights="w", noconstant=True)
+    model = Lasso2(
+        pd.DataFrame(within, columns=[*names, "y"]).assign(w=w), names, weights="w", noconstant=True
+    )
     lam = 0.1 * model.lmax()
     fit = ll.lasso2(formula(names), rows, lam=lam, fe=["id", "firm"], weights=w)
     assert_close(fit.coef, model.fit(lam).b)
@@ -75,14 +82,18 @@ def test_whole_number_weights_equal_repeated_rows(seed):
         assert_close(getattr(weighted, name), getattr(plain, name))
 
 
-@pytest.mark.parametrize("options", [{}, {"sqrt": True}, {"cluster": "id"}, {"cluster": "t", "fe": "id"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"sqrt": True}, {"cluster": "id"}, {"cluster": "t", "fe": "id"}], ids=str
+)
 def test_rigorous_weights_equal_repeated_rows_at_the_same_level(options):
     rows, names = panel_data(2)
     repeated = rows.loc[rows.index.repeat(rows.copies)]
     scale = (len(repeated) / len(rows)) ** (0.5 if "cluster" in options else 1)
     weighted = ll.rlasso(formula(names), rows, weights="copies", lambda0=20, **options)
     assert weighted.selected
-    assert_close(weighted.coef, ll.rlasso(formula(names), repeated, lambda0=20 * scale, **options).coef)
+    assert_close(
+        weighted.coef, ll.rlasso(formula(names), repeated, lambda0=20 * scale, **options).coef
+    )
 
 
 def test_rows_of_zero_weight_leave_the_sample():
@@ -110,7 +121,9 @@ def test_categoricals_and_interactions_equal_columns_built_by_hand(seed):
 
 def test_minus_one_is_noconstant():
     rows, names = panel_data(4)
-    assert_fit_matches(ll.lasso2(formula(names) + " - 1", rows, lam=9), Lasso2(rows, names, noconstant=True), 9)
+    assert_fit_matches(
+        ll.lasso2(formula(names) + " - 1", rows, lam=9), Lasso2(rows, names, noconstant=True), 9
+    )
 
 
 def test_rank_deficient_partial_columns_count_by_their_rank():
@@ -128,19 +141,27 @@ def test_lags_leads_and_differences_follow_time_within_panel(clock):
     rows, _ = panel_data(6, periods=16)
 
     def earlier(name, periods):
-        return rows.set_index(["id", "t"])[name].reindex(zip(rows.id, rows.t - periods, strict=True)).to_numpy()
+        return (
+            rows.set_index(["id", "t"])[name]
+            .reindex(zip(rows.id, rows.t - periods, strict=True))
+            .to_numpy()
+        )
 
     shifted = {"L1.y": earlier("y", 1), "L2.y": earlier("y", 2), "F1.x1": earlier("x1", -1)}
     shifted["D1.x0"] = rows.x0 - earlier("x0", 1)
     built = rows.assign(**shifted)
     months = pd.period_range("2001-01", periods=17, freq="M")[rows.t]
-    data = rows.assign(t={"integer": rows.t, "period": months, "date": months.to_timestamp()}[clock])
+    data = rows.assign(
+        t={"integer": rows.t, "period": months, "date": months.to_timestamp()}[clock]
+    )
     lagged, layout = "y ~ L(y, 1, 2) + F(x1, 1) + D(x0, 1)", {"time": "t", "panel": "id"}
     fit = ll.lasso2(lagged, data, lam=5, fe="id", **layout)
     assert_fit_matches(fit, Lasso2(built.dropna(), shifted, fe="id"), 5)
     assert_close(fit.predict(data), built[fit.selected] @ fit.coef[fit.selected] + fit.intercept)
     serial = {"robust": True, "bw": 3, "c": 0.5} | layout
-    assert_rigorous_fit_matches(ll.rlasso(lagged, data, **serial), rlasso(built.dropna(), list(shifted), **serial))
+    assert_rigorous_fit_matches(
+        ll.rlasso(lagged, data, **serial), rlasso(built.dropna(), list(shifted), **serial)
+    )
 
 
 def expected_predictions(train, rows, coef, intercept, options):
@@ -169,7 +190,10 @@ def test_every_kind_of_prediction_on_old_and_new_rows(seed):
     else:
         options = sample_mix(rng, names, "pnotpen") | score_mix(rng) | maybe(rng, 0.5, ols=True)
         fit, expected = ll.rlasso(formula(names), train, **options), rlasso(train, names, **options)
-        lines = {False: (expected.coef, expected.intercept), True: (expected.coef_ols, expected.intercept_ols)}
+        lines = {
+            False: (expected.coef, expected.intercept),
+            True: (expected.coef_ols, expected.intercept_ols),
+        }
     lines[None] = lines["ols" in options]
     for ols, line in lines.items():
         for kind, values in expected_predictions(train, rows, *line, options).items():

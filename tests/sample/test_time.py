@@ -19,8 +19,14 @@ CALENDARS = {
     "years": pd.Index(np.arange(1990, 1991 + PERIODS)),
     "negative floats": pd.Index(np.arange(-9.0, PERIODS - 8)),
     "categorical years": pd.CategoricalIndex(np.arange(1990, 1991 + PERIODS)),
-    **{f"periods {f}": pd.period_range("2019-12-02", periods=PERIODS + 1, freq=f) for f in ["Y", "Q", "M", "W", "D"]},
-    **{f"dates {f}": dates(f) for f in ["YS", "YE", "QS", "QE", "MS", "ME", "BME", "BMS", "W", "2W", "D", "B", "h"]},
+    **{
+        f"periods {f}": pd.period_range("2019-12-02", periods=PERIODS + 1, freq=f)
+        for f in ["Y", "Q", "M", "W", "D"]
+    },
+    **{
+        f"dates {f}": dates(f)
+        for f in ["YS", "YE", "QS", "QE", "MS", "ME", "BME", "BMS", "W", "2W", "D", "B", "h"]
+    },
     "dates before 1970": dates("QS", "1965-01-01"),
     "mid-month": dates("MS") + pd.Timedelta(days=14),
     "the 30th or the month's end": pd.DatetimeIndex(
@@ -73,7 +79,10 @@ def test_every_calendar_gives_the_lags_of_integers(command, calendar, data):
 @every_calendar
 @pytest.mark.parametrize("fixedwindow", [False, True])
 def test_rolling_validation_on_every_calendar(calendar, fixedwindow, data):
-    options, times = {"rolling": True, "h": 2, "fixedwindow": fixedwindow, **PANEL}, CALENDARS[calendar]
+    options, times = (
+        {"rolling": True, "h": 2, "fixedwindow": fixedwindow, **PANEL},
+        CALENDARS[calendar],
+    )
     result = run("cvlasso", on_calendar(data, calendar), origin=times[20], **options)
     assert_same(result, run("cvlasso", data.sort_index(), origin=20, **options))
     assert result.windows["validation"].tolist() == times[22:].tolist()
@@ -83,10 +92,15 @@ def test_rolling_validation_on_every_calendar(calendar, fixedwindow, data):
 @pytest.mark.parametrize("calendar", ["periods Q", "dates ME", "dates B"])
 def test_serial_correlation_follows_time(command, calendar, data):
     options = {"bw": 3, "robust": True, **PANEL}
-    assert_same(run(command, on_calendar(data, calendar), **options), run(command, data.sort_index(), **options))
+    assert_same(
+        run(command, on_calendar(data, calendar), **options),
+        run(command, data.sort_index(), **options),
+    )
 
 
-@pytest.mark.parametrize("calendar", ["periods Q", "dates ME", "dates B", "days across a clock change"])
+@pytest.mark.parametrize(
+    "calendar", ["periods Q", "dates ME", "dates B", "days across a clock change"]
+)
 def test_origin_may_be_text(calendar, data):
     origin = str(CALENDARS[calendar][20]).split()[0]
     result = run("cvlasso", on_calendar(data, calendar), rolling=True, origin=origin, **PANEL)
@@ -96,7 +110,9 @@ def test_origin_may_be_text(calendar, data):
 @every_calendar
 def test_a_missing_time_drops_its_row(calendar, data):
     dated = on_calendar(data, calendar)
-    result = run("rlasso", dated.assign(t=dated["t"].mask(np.arange(len(data)) < 2)), terms=["L(y)"], **PANEL)
+    result = run(
+        "rlasso", dated.assign(t=dated["t"].mask(np.arange(len(data)) < 2)), terms=["L(y)"], **PANEL
+    )
     assert result.dropped["missing time"] == 2
     assert_same(result, run("rlasso", data.iloc[2:], terms=["L(y)"], **PANEL))
 
@@ -138,7 +154,10 @@ def test_a_time_repeated_within_a_panel_is_refused(command, data):
 @pytest.mark.parametrize(
     ("times", "remedy"),
     [
-        (pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(PERIODS + 1) ** 2, "D"), "no regular frequency"),
+        (
+            pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(PERIODS + 1) ** 2, "D"),
+            "no regular frequency",
+        ),
         (dates("D").strftime("%d/%m/%Y"), "to_datetime"),
         (pd.Index(2000 + np.arange(PERIODS + 1) / 4), "whole numbers"),
         (pd.Index([*range(PERIODS), np.inf]), "infinite"),
@@ -156,7 +175,9 @@ def test_lags_that_leave_no_row_are_named(command, data):
         run(command, data.assign(t=5 * data["t"]), terms=["L(y)"], **PANEL)
 
 
-@pytest.mark.parametrize("origin", [-5, PERIODS, 20.5, "soon", pd.Timestamp("2020-01-01"), np.nan, [20]], ids=str)
+@pytest.mark.parametrize(
+    "origin", [-5, PERIODS, 20.5, "soon", pd.Timestamp("2020-01-01"), np.nan, [20]], ids=str
+)
 def test_an_unusable_origin_is_refused(origin, data):
     with refused("origin"):
         run("cvlasso", data, rolling=True, origin=origin, **PANEL)

@@ -7,7 +7,15 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from references.lasso2 import Lasso2
 from sklearn.linear_model import ElasticNet
-from support.mixes import assert_close, assert_fit_matches, formula, ignore_advice, lasso2_mix, panel_data, without
+from support.mixes import (
+    assert_close,
+    assert_fit_matches,
+    formula,
+    ignore_advice,
+    lasso2_mix,
+    panel_data,
+    without,
+)
 
 import lassolit as ll
 
@@ -48,14 +56,18 @@ def test_own_loadings_and_weights_agree_with_cvxpy(seed, sqrt):
     b, constant = cp.Variable(len(names)), cp.Variable()
     errors = cp.multiply(np.sqrt(w / n), rows.y.to_numpy() - constant - rows[names].to_numpy() @ b)
     penalty = alpha * psi @ cp.abs(b) + (1 - alpha) / 2 * phi**2 @ cp.square(b)
-    problem = cp.Problem(cp.Minimize((cp.norm(errors) if sqrt else cp.sum_squares(errors)) + lam / n * penalty))
+    problem = cp.Problem(
+        cp.Minimize((cp.norm(errors) if sqrt else cp.sum_squares(errors)) + lam / n * penalty)
+    )
     problem.solve(cp.CLARABEL)
 
     options = {"sqrt": True} if sqrt else {"alpha": alpha, "ploadings2": phi}
     fit = ll.lasso2(formula(names), rows, lam=lam, ploadings=psi, weights="w", tolzero=0, **options)
     assert_allclose(fit.objective, problem.value, rtol=1e-7)
     # An interior-point objective good to 1e-8 places the minimiser to about its square root.
-    assert_allclose([*fit.coef, fit.intercept], [*b.value, constant.value], atol=2e-4 * rows.y.std())
+    assert_allclose(
+        [*fit.coef, fit.intercept], [*b.value, constant.value], atol=2e-4 * rows.y.std()
+    )
 
 
 @pytest.mark.parametrize("fraction", [0.5, 0.2, 0.02])
@@ -75,7 +87,9 @@ def test_elastic_net_agrees_with_scikit_learn(seed):
     rows, names = panel_data(seed)
     lam, alpha, constant = rng.uniform(3, 60), rng.uniform(0.1, 1), bool(seed % 2)
     strength = lam / (2 * len(rows))
-    other = ElasticNet(alpha=strength, l1_ratio=alpha, fit_intercept=constant, tol=1e-14, max_iter=100_000)
+    other = ElasticNet(
+        alpha=strength, l1_ratio=alpha, fit_intercept=constant, tol=1e-14, max_iter=100_000
+    )
     other.fit(rows[names], rows.y, sample_weight=rows.w)
     options = {"unitloadings": True, "noconstant": not constant, "weights": rows.w, "tolzero": 0}
     fit = ll.lasso2(rows[names], rows.y, lam=lam, alpha=alpha, **options)
@@ -86,8 +100,12 @@ def test_elastic_net_agrees_with_scikit_learn(seed):
 def test_glmnet_scale_is_scikit_learn_on_standardised_data(alpha):
     rows, names = panel_data(3)
     standard = (rows - rows.mean()) / rows.std(ddof=0)
-    other = ElasticNet(alpha=0.1, l1_ratio=alpha, tol=1e-14, max_iter=100_000).fit(standard[names], standard.y)
-    fit = ll.lasso2(formula(names), rows, lam=0.1 * rows.y.std(ddof=0), alpha=alpha, lglmnet=True, stdcoef=True)
+    other = ElasticNet(alpha=0.1, l1_ratio=alpha, tol=1e-14, max_iter=100_000).fit(
+        standard[names], standard.y
+    )
+    fit = ll.lasso2(
+        formula(names), rows, lam=0.1 * rows.y.std(ddof=0), alpha=alpha, lglmnet=True, stdcoef=True
+    )
     assert_close(fit.coef, other.coef_)
 
 
@@ -106,7 +124,9 @@ def test_ridge_and_its_degrees_of_freedom_have_a_closed_form(lam, p):
 def test_post_ols_agrees_with_statsmodels(seed):
     rows, names = panel_data(seed)
     options = {"weights": "w", "partial": "x6", "notpen": "x7"}
-    fit = ll.lasso2(formula(names), rows, lam=0.4 * Lasso2(rows, names, **options).lmax(), **options)
+    fit = ll.lasso2(
+        formula(names), rows, lam=0.4 * Lasso2(rows, names, **options).lmax(), **options
+    )
     kept = [*fit.selected, "x6", "x7"]
     other = sm.WLS(rows.y, sm.add_constant(rows[kept]), weights=rows.w).fit()
     assert 2 < len(kept) < len(names)
@@ -141,7 +161,9 @@ def test_a_zero_initial_coefficient_excludes_its_column():
     assert_fit_matches(fit, Lasso2(rows, names, adaloadings=initial), 2)
 
 
-@pytest.mark.parametrize("options", [{}, {"alpha": 0.4}, {"sqrt": True}, {"adaptive": True}, {"noconstant": True}])
+@pytest.mark.parametrize(
+    "options", [{}, {"alpha": 0.4}, {"sqrt": True}, {"adaptive": True}, {"noconstant": True}]
+)
 def test_prestd_alone_changes_no_estimate(options):
     rows, names = panel_data(9)
     plain = ll.lasso2(formula(names), rows, lam=10, **options)

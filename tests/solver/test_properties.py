@@ -6,7 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
-from support.commands import assert_same, call, chosen, every_command, predicting_commands, recorded_warnings, run
+from support.commands import (
+    assert_same,
+    call,
+    chosen,
+    every_command,
+    predicting_commands,
+    recorded_warnings,
+    run,
+)
 
 import lassolit as ll
 
@@ -17,7 +25,11 @@ seeds = st.integers(0, 2**32 - 1)
 @st.composite
 def regressions(draw, rows=(5, 60), columns=(1, 80)):
     """Correlated columns with their own means and scales, and an outcome that depends on the first few."""
-    rng, n, p = np.random.default_rng(draw(seeds)), draw(st.integers(*rows)), draw(st.integers(*columns))
+    rng, n, p = (
+        np.random.default_rng(draw(seeds)),
+        draw(st.integers(*rows)),
+        draw(st.integers(*columns)),
+    )
     X = rng.normal(size=(n, p)) + draw(st.sampled_from([0, 1, 10])) * rng.normal(size=(n, 1))
     y = X[:, :3].sum(axis=1) + rng.normal(size=n)
     return (X + rng.normal(size=p)) * 10 ** rng.uniform(-2, 2, p), y
@@ -43,7 +55,9 @@ def test_the_kkt_conditions_hold(regression, fraction, alpha, kind, seed):
     pull = 2 * (weights * (y - fit.predict(X))) @ X / scales / lam - (1 - alpha) * standardised
     assert fit.converged
     assert np.abs(pull).max() <= alpha + 1e-7
-    np.testing.assert_allclose(pull[standardised != 0], alpha * np.sign(standardised[standardised != 0]), atol=1e-7)
+    np.testing.assert_allclose(
+        pull[standardised != 0], alpha * np.sign(standardised[standardised != 0]), atol=1e-7
+    )
 
 
 @quick
@@ -64,7 +78,11 @@ def test_row_order_changes_nothing(command, regression, seed):
     X, y = regression
     data = pd.DataFrame(X).add_prefix("x").assign(y=y, fold=np.arange(len(y)) % 3)
     options = {"x": list(data)[:-2]} | ({"foldvar": "fold"} if command == "cvlasso" else {})
-    assert_same(run(command, data.sample(frac=1, random_state=seed), **options), run(command, data, **options), 1e-6)
+    assert_same(
+        run(command, data.sample(frac=1, random_state=seed), **options),
+        run(command, data, **options),
+        1e-6,
+    )
 
 
 @predicting_commands
@@ -72,7 +90,10 @@ def test_row_order_changes_nothing(command, regression, seed):
 @given(regressions(rows=(20, 60)), seeds)
 def test_column_order_and_rescaling_change_nothing(command, regression, seed):
     (X, y), rng = regression, np.random.default_rng(seed)
-    order, scales = rng.permutation(X.shape[1]), rng.choice([-1, 1], X.shape[1]) * 10 ** rng.uniform(-8, 8, X.shape[1])
+    order, scales = (
+        rng.permutation(X.shape[1]),
+        rng.choice([-1, 1], X.shape[1]) * 10 ** rng.uniform(-8, 8, X.shape[1]),
+    )
     fit, expected = chosen(call(command, X[:, order] * scales, y)), chosen(call(command, X, y))
     np.testing.assert_allclose(fit.coef * scales, expected.coef.to_numpy()[order], rtol=1e-6)
     assert fit.intercept == pytest.approx(expected.intercept, rel=1e-6)
@@ -103,15 +124,22 @@ OPTIONS = {"fe": "g", "weights": "g", "partial": "d", "noconstant": True, "sqrt"
 @st.composite
 def frames(draw):
     """A few rows of anything; mostly of numbers, so that many frames reach the solver."""
-    n, kinds = draw(st.integers(0, 12)), st.sampled_from(draw(st.sampled_from([TIDY_CELLS, TIDY_CELLS, CELLS])))
-    return pd.DataFrame({name: draw(st.lists(draw(kinds), min_size=n, max_size=n)) for name in "yabcdg"})
+    n, kinds = (
+        draw(st.integers(0, 12)),
+        st.sampled_from(draw(st.sampled_from([TIDY_CELLS, TIDY_CELLS, CELLS]))),
+    )
+    return pd.DataFrame(
+        {name: draw(st.lists(draw(kinds), min_size=n, max_size=n)) for name in "yabcdg"}
+    )
 
 
 @every_command
 @settings(quick, max_examples=80)
 @given(frames(), st.sets(st.sampled_from(sorted(OPTIONS)), max_size=2))
 def test_any_frame_gives_a_result_or_an_input_error(command, data, names):
-    options = {name: OPTIONS[name] for name in names} | ({"nfolds": 2} if command == "cvlasso" else {})
+    options = {name: OPTIONS[name] for name in names} | (
+        {"nfolds": 2} if command == "cvlasso" else {}
+    )
     with recorded_warnings():
         try:
             result = run(command, data, list("abcd"), **options)

@@ -52,14 +52,19 @@ def test_single_fits(route, seed):
     options = lasso2_mix(rng, names)
     model = Lasso2(rows, names, **options)
     lam = model.lmax() * (0.6 if "sqrt" in options else 0.25)
-    assert_fit_matches(ll.lasso2(X, rows.y.to_numpy(), lam=lam, **by_value(options, rows)), model, lam)
+    assert_fit_matches(
+        ll.lasso2(X, rows.y.to_numpy(), lam=lam, **by_value(options, rows)), model, lam
+    )
 
 
 @routes
 @pytest.mark.parametrize("seed", range(10, 18))
 def test_kkt_conditions_hold_along_whole_paths(route, seed):
     rng, rows, names, X = routed_case(route, seed)
-    options = without(lasso2_mix(rng, names), "stdcoef", "ols", "sqrt") | {"tolzero": 0, "lcount": 25}
+    options = without(lasso2_mix(rng, names), "stdcoef", "ols", "sqrt") | {
+        "tolzero": 0,
+        "lcount": 25,
+    }
     model = Lasso2(rows, names, **options)
     path = ll.lasso2(X, rows.y.to_numpy(), nodevcrit=True, **by_value(options, rows))
     assert path.converged
@@ -105,7 +110,9 @@ def test_cross_validation(route, seed):
     options |= {"alpha": 0.8} if options.get("alpha") == 0 else {}
     cv = ll.cvlasso(X, rows.y.to_numpy(), nfolds=3, seed=seed, **by_value(options, rows))
     lambdas = Lasso2(rows, names, **options | {"alpha": 1}).grid()
-    assert_close(cv.split_mspe, split_errors(rows, names, fold_splits(cv.folds), lambdas, **options))
+    assert_close(
+        cv.split_mspe, split_errors(rows, names, fold_splits(cv.folds), lambdas, **options)
+    )
 
 
 @routes
@@ -113,14 +120,20 @@ def test_cross_validated_ridge(route):
     _, rows, names, X = routed_case(route, 28)
     options = {"alpha": 0, "fe": "id", "weights": "w", "partial": ["x3"], "notpen": ["x1"]}
     cv = ll.cvlasso(X, rows.y.to_numpy(), lam=[300, 3], nfolds=2, seed=1, **by_value(options, rows))
-    assert_close(cv.split_mspe, split_errors(rows, names, fold_splits(cv.folds), [300, 3], **options))
+    assert_close(
+        cv.split_mspe, split_errors(rows, names, fold_splits(cv.folds), [300, 3], **options)
+    )
 
 
 @routes
 @pytest.mark.parametrize("seed", range(30, 42))
 def test_rigorous_lasso(route, seed):
     rng, rows, names, X = routed_case(route, seed)
-    options = sample_mix(rng, names, "pnotpen") | score_mix(rng) | without(iteration_mix(rng), "corrnumber", "lambda0")
+    options = (
+        sample_mix(rng, names, "pnotpen")
+        | score_mix(rng)
+        | without(iteration_mix(rng), "corrnumber", "lambda0")
+    )
     fit = ll.rlasso(X, rows.y.to_numpy(), **by_value(options, rows))
     assert_rigorous_fit_matches(fit, rlasso(rows, names, **options))
 
@@ -130,11 +143,16 @@ def test_rigorous_lasso(route, seed):
 def test_sparse_storage_changes_no_result(route, seed):
     rng, rows, names, X = routed_case(route, seed)
     X, y = pick(rng, sparse.csr_matrix, sparse.csc_array, sparse.coo_array)(X), rows.y.to_numpy()
-    validated = by_value(without(lasso2_mix(rng, names), "norecover", "ols"), rows) | {"lcount": 8, "lminratio": 0.1}
+    validated = by_value(without(lasso2_mix(rng, names), "norecover", "ols"), rows) | {
+        "lcount": 8,
+        "lminratio": 0.1,
+    }
     one, other = (ll.cvlasso(M, y, nfolds=3, seed=1, **validated) for M in (X, X.toarray()))
     assert_close(one.split_mspe, other.split_mspe)
     assert_close(one.predict(X), other.predict(X.toarray()))
-    rigorous = by_value(sample_mix(rng, names, "pnotpen") | score_mix(rng) | maybe(rng, 0.5, sqrt=True), rows)
+    rigorous = by_value(
+        sample_mix(rng, names, "pnotpen") | score_mix(rng) | maybe(rng, 0.5, sqrt=True), rows
+    )
     rigorous |= {"xdependent": True, "numsim": 200, "supscore": True, "seed": 1}
     one, other = (ll.rlasso(M, y, **rigorous) for M in (X, X.toarray()))
     assert_close(one.coef, other.coef)
@@ -149,7 +167,9 @@ def test_a_shallow_path_that_selects_most_columns_after_all(seed):
     options = sample_mix(rng, names) | [{}, {"alpha": 0.7}, {"sqrt": True}][seed % 3]
     options |= {"lminratio": 0.06 if "sqrt" in options else 0.01, "lcount": 40, "tolzero": 0}
     model = Lasso2(rows, names, **options)
-    path = ll.lasso2(rows[names].to_numpy(), rows.y.to_numpy(), nodevcrit=True, **by_value(options, rows))
+    path = ll.lasso2(
+        rows[names].to_numpy(), rows.y.to_numpy(), nodevcrit=True, **by_value(options, rows)
+    )
     coefs = path.coefs[model.model].to_numpy()
     assert np.count_nonzero(coefs[-1]) > len(names) / 2
     assert max(map(model.kkt_violation, coefs, path.lambdas)) < 1e-9
@@ -160,7 +180,9 @@ def test_an_elastic_net_that_selects_thousands_of_columns(storage):
     rows, names = panel_data(50, units=5, p=4000, density=0.4)
     options = {"alpha": 0.0001, "weights": "w", "notpen": ["x2"], "tolzero": 0}
     model = Lasso2(rows, names, **options)
-    fit = ll.lasso2(storage(rows[names].to_numpy()), rows.y.to_numpy(), lam=20, **by_value(options, rows))
+    fit = ll.lasso2(
+        storage(rows[names].to_numpy()), rows.y.to_numpy(), lam=20, **by_value(options, rows)
+    )
     b = fit.coef.to_numpy()
     assert fit.converged
     assert len(fit.selected) > 3000
@@ -174,11 +196,15 @@ def test_an_elastic_net_that_selects_thousands_of_columns(storage):
 
 def test_a_sparse_elastic_net_with_many_rows_and_thousands_of_selected_columns():
     rng = np.random.default_rng(0)
-    X = sparse.random_array((1200, 4000), density=0.01, random_state=rng, data_sampler=rng.standard_normal).tocsr()
+    X = sparse.random_array(
+        (1200, 4000), density=0.01, random_state=rng, data_sampler=rng.standard_normal
+    ).tocsr()
     y, lam, alpha = X @ rng.normal(size=4000) + rng.normal(size=1200), 500, 0.01
     fit = ll.lasso2(X, y, lam=lam, alpha=alpha, tolzero=0)
     b, s = fit.coef.to_numpy(), np.sqrt(X.power(2).mean(axis=0) - X.mean(axis=0) ** 2)
-    pull = (2 * X.T @ (y - fit.intercept - X @ b) - lam * (1 - alpha) * s**2 * b) / (lam * alpha * s)
+    pull = (2 * X.T @ (y - fit.intercept - X @ b) - lam * (1 - alpha) * s**2 * b) / (
+        lam * alpha * s
+    )
     assert len(fit.selected) > 3000
     assert_close(pull[b != 0], np.sign(b[b != 0]))
     assert np.abs(pull[b == 0]).max() <= 1
@@ -187,7 +213,14 @@ def test_a_sparse_elastic_net_with_many_rows_and_thousands_of_selected_columns()
 @routes
 def test_two_jobs_give_exactly_what_one_does(route):
     _, rows, _, X = routed_case(route, 51)
-    options = {"alpha": [0, 0.5, 1], "fe": rows.id.to_numpy(), "lcount": 8, "lminratio": 0.05, "nfolds": 4, "seed": 1}
+    options = {
+        "alpha": [0, 0.5, 1],
+        "fe": rows.id.to_numpy(),
+        "lcount": 8,
+        "lminratio": 0.05,
+        "nfolds": 4,
+        "seed": 1,
+    }
     one, two = (ll.cvlasso(X, rows.y.to_numpy(), n_jobs=jobs, **options) for jobs in (1, 2))
     assert one.split_mspe.equals(two.split_mspe)
     assert one.alpha_table.equals(two.alpha_table)

@@ -22,7 +22,12 @@ predicting_commands = pytest.mark.parametrize("command", PREDICTING)
 
 def taking(*options):
     """Each command, paired with each of these options that it has."""
-    return [(c, o) for c in COMMANDS for o in options if o in inspect.signature(getattr(ll, c)).parameters]
+    return [
+        (c, o)
+        for c in COMMANDS
+        for o in options
+        if o in inspect.signature(getattr(ll, c)).parameters
+    ]
 
 
 def clean_frame(units=12, periods=10, seed=0):
@@ -30,7 +35,10 @@ def clean_frame(units=12, periods=10, seed=0):
     rng, n = np.random.default_rng(seed), units * periods
     data = pd.DataFrame(rng.normal(size=(n, 6)), columns=PREDICTORS)
     data["a"] += data["b"] - data["c"] + 0.7 * data["d"]
-    data["unit"], data["t"] = np.repeat(np.arange(units), periods), np.tile(np.arange(1, periods + 1), units)
+    data["unit"], data["t"] = (
+        np.repeat(np.arange(units), periods),
+        np.tile(np.arange(1, periods + 1), units),
+    )
     data["fold"] = rng.permutation(n) % 4 + 1
     data["w"] = rng.uniform(0.5, 2, n)
     data["colour"] = np.array(["blue", "green", "red"], dtype=object)[rng.permutation(n) % 3]
@@ -50,7 +58,9 @@ def call(command, first, second, **options):
     """A command that takes (formula, data) or (X, y), seeded, and on a short grid."""
     if command in ("lasso2", "cvlasso") and "lam" not in options:
         options = {"lcount": 20, "lminratio": 1e-3} | options
-    if command == "supscore" or (command == "cvlasso" and not {"foldvar", "rolling", "splits"} & set(options)):
+    if command == "supscore" or (
+        command == "cvlasso" and not {"foldvar", "rolling", "splits"} & set(options)
+    ):
         options = {"seed": 1} | options
     return getattr(ll, command)(first, second, **options)
 
@@ -83,7 +93,11 @@ def numbers(result):
     if isinstance(result, ll.Path):
         found = {"coefs": result.coefs, "intercept": result.intercepts, "table": result.table}
     elif isinstance(result, ll.CrossValidation):
-        found = {"curve": result.table, "choices": [result.lopt, result.lse], **numbers(result.select())}
+        found = {
+            "curve": result.table,
+            "choices": [result.lopt, result.lse],
+            **numbers(result.select()),
+        }
     elif isinstance(result, ll.Fit):
         found = {
             "coef": [result.coef, result.coef_ols],
@@ -96,7 +110,10 @@ def numbers(result):
     else:
         counts = [len(result.selected_controls), len(result.selected_instruments)]
         found = {"estimates": result.estimates[["coef", "se"]], "selected": counts}
-    return {name: np.array(value, dtype=float) for name, value in (found | {"n_obs": result.n_obs}).items()}
+    return {
+        name: np.array(value, dtype=float)
+        for name, value in (found | {"n_obs": result.n_obs}).items()
+    }
 
 
 def assert_same(actual, expected, tolerance=1e-8, without=()):
@@ -104,7 +121,9 @@ def assert_same(actual, expected, tolerance=1e-8, without=()):
     actual, expected = numbers(actual), numbers(expected)
     assert actual.keys() == expected.keys()
     for name in sorted(actual.keys() - set(without)):
-        np.testing.assert_allclose(actual[name], expected[name], rtol=tolerance, atol=tolerance / 100, err_msg=name)
+        np.testing.assert_allclose(
+            actual[name], expected[name], rtol=tolerance, atol=tolerance / 100, err_msg=name
+        )
 
 
 def least_squares(X, y, weights=None):

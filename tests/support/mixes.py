@@ -15,7 +15,12 @@ def panel_data(seed, units=10, periods=10, p=8, signal=1.0, density=1.0):
     rng = np.random.default_rng(seed)
     n, names = units * periods, [f"x{j}" for j in range(p)]
     unit, time = np.divmod(np.arange(n), periods)
-    X = rng.normal(size=(n, p)) + 0.4 * rng.normal(size=(n, 1)) + 0.3 * rng.normal(size=(units, p))[unit] + 0.3
+    X = (
+        rng.normal(size=(n, p))
+        + 0.4 * rng.normal(size=(n, 1))
+        + 0.3 * rng.normal(size=(units, p))[unit]
+        + 0.3
+    )
     X *= rng.random((n, p)) < density
     effects = np.zeros(p)
     effects[:5] = signal * np.array([1.5, -1.2, 0.8, 0.5, -0.3])[:p]
@@ -24,7 +29,9 @@ def panel_data(seed, units=10, periods=10, p=8, signal=1.0, density=1.0):
     y = (1 + X @ effects + noise + 0.3 * rng.normal(size=6)[region]) * rng.choice([0.2, 1, 5])
     others = {"y": y, "id": unit, "t": time + 1, "region": region, "shift": rng.integers(3, size=n)}
     others |= {"w": rng.uniform(0.3, 3, n), "copies": rng.integers(1, 4, n)}
-    rows = pd.concat([pd.DataFrame(X * np.exp(rng.normal(size=p)), columns=names), pd.DataFrame(others)], axis=1)
+    rows = pd.concat(
+        [pd.DataFrame(X * np.exp(rng.normal(size=p)), columns=names), pd.DataFrame(others)], axis=1
+    )
     return rows.sample(frac=0.93, random_state=seed), names
 
 
@@ -53,7 +60,9 @@ def sample_mix(rng, names, free="notpen"):
 def lasso2_mix(rng, names):
     """Any valid combination of estimator, loadings, scale and sample options."""
     options = sample_mix(rng, names)
-    options |= pick(rng, {}, {}, {"sqrt": True}, {"alpha": rng.uniform(0.1, 0.9)}, {"alpha": 0.5}, {"alpha": 0})
+    options |= pick(
+        rng, {}, {}, {"sqrt": True}, {"alpha": rng.uniform(0.1, 0.9)}, {"alpha": 0.5}, {"alpha": 0}
+    )
     options |= {} if "sqrt" in options else maybe(rng, 0.3, lglmnet=True)
     options |= pick(rng, {}, {}, {"prestd": True}, {"stdcoef": True})
     p = len(names) - len(options.get("partial", []))
@@ -74,7 +83,12 @@ def lasso2_mix(rng, names):
 
 def error_mix(rng):
     """One of the six kinds of errors."""
-    serial = {"bw": int(rng.integers(1, 5)), "kernel": pick(rng, *KERNELS), "time": "t", "panel": "id"}
+    serial = {
+        "bw": int(rng.integers(1, 5)),
+        "kernel": pick(rng, *KERNELS),
+        "time": "t",
+        "panel": "id",
+    }
     clusters = {"cluster": "id"}, {"cluster": ["id", "t"]}
     return pick(rng, {}, {"robust": True}, *clusters, serial, serial | {"robust": True})
 
@@ -94,7 +108,12 @@ def iteration_mix(rng):
     options = pick(rng, level, level, level, level, {"lambda0": 35.0}) | maybe(rng, 0.4, sqrt=True)
     options |= pick(rng, {}, {}, {"corrnumber": pick(rng, 0, 2, 50)}, {"maxabsx": True})
     options |= maybe(rng, 0.5, maxpsiiter=pick(rng, 1, 3, 10)) | maybe(rng, 0.3, tolpsi=0.05)
-    return options | maybe(rng, 0.3, lassopsi=True) | maybe(rng, 0.3, prestd=True) | maybe(rng, 0.2, tolzero=0.03)
+    return (
+        options
+        | maybe(rng, 0.3, lassopsi=True)
+        | maybe(rng, 0.3, prestd=True)
+        | maybe(rng, 0.2, tolzero=0.03)
+    )
 
 
 def without(options, *names):
@@ -118,15 +137,29 @@ def assert_fit_matches(fit, model, lam):
     assert_close(fit.coef_ols, model.reported(expected.b_ols)[0])
     assert_close(fit.intercept_ols, model.reported(expected.b_ols)[1])
     assert_close([fit.lam, fit.alpha, fit.df, fit.n_obs], [lam, model.alpha, expected.df, model.n])
-    assert_close([fit.r2, fit.rmse], [model.r2(expected.b), np.sqrt(model.rss(expected.b) / model.n)])
+    assert_close(
+        [fit.r2, fit.rmse], [model.r2(expected.b), np.sqrt(model.rss(expected.b) / model.n)]
+    )
     assert_close(fit.objective, model.objective(expected.b, lam))
 
 
 def assert_rigorous_fit_matches(fit, expected):
     assert fit.converged
-    assert list(fit.selected) == [name for name, b in zip(expected.penalised, expected.b, strict=True) if b]
+    assert list(fit.selected) == [
+        name for name, b in zip(expected.penalised, expected.b, strict=True) if b
+    ]
     assert_close(fit.loadings[expected.penalised], expected.psi)
     assert_close(fit.std_loadings[expected.penalised], expected.psi / rms(expected.X))
-    for name in ("n_iter", "lambda0", "lam", "coef", "coef_ols", "intercept", "intercept_ols", "rmse", "r2"):
+    for name in (
+        "n_iter",
+        "lambda0",
+        "lam",
+        "coef",
+        "coef_ols",
+        "intercept",
+        "intercept_ols",
+        "rmse",
+        "r2",
+    ):
         assert_close(getattr(fit, name), getattr(expected, name))
     assert_close(fit.objective, expected.objective)

@@ -40,5 +40,7 @@ def criteria(rss: Floats, df: Floats, tss: float, n: int, p: int, xi: float) -> 
 def first_minimum(values: Floats, what: str) -> int:
     """The first place with the smallest value. Missing values never win."""
     if np.isnan(least := np.fmin.reduce(values)):
-        raise InputError(f"{what} is missing at every lambda, as the models use up all the rows. Use larger penalties.")
+        raise InputError(
+            f"{what} is missing at every lambda, as the models use up all the rows. Use larger penalties."
+        )
     return int(np.argmax(values <= least + 1e-13 * abs(least)))

@@ -39,13 +39,19 @@ class Estimator:
 
     def __init__(self, schema: Schema, loadings: Loadings, alpha: float) -> None:
         self.schema, self.loadings, self.alpha = schema, loadings, alpha
-        self.problem, self.options, self.penalty = loadings.problem, loadings.options, loadings.penalty(alpha)
+        self.problem, self.options, self.penalty = (
+            loadings.problem,
+            loadings.options,
+            loadings.penalty(alpha),
+        )
 
     def solve(self, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:
         return solve(self.problem, self.penalty, lambdas, end)
 
     def thresholded(self, solution: Solution) -> Floats:
-        return thresholded(solution, self.penalty, self.options.tolzero, self.problem.x_scale, self.problem.y_scale)
+        return thresholded(
+            solution, self.penalty, self.options.tolzero, self.problem.x_scale, self.problem.y_scale
+        )
 
     def reported(self, solution: Solution) -> Floats:
         """The coefficients that a path's rows hold: thresholded, and refitted under `ols`."""
@@ -53,17 +59,23 @@ class Estimator:
         return post_ols(self.problem, solution.support, coefs) if self.options.ols else coefs
 
     def df(self, solution: Solution, coefs: Floats) -> Floats:
-        own = degrees_of_freedom(self.problem, self.penalty, solution.lambdas, solution.support, coefs)
+        own = degrees_of_freedom(
+            self.problem, self.penalty, solution.lambdas, solution.support, coefs
+        )
         return np.minimum(own + fixed_df(self.schema, self.problem, self.options), self.problem.n)
 
     @cached_property
     def reporting(self) -> Reporting:
         o, problem = self.options, self.problem
         if o.stdcoef:
-            return Reporting(problem.roles.model, problem.x_scale / self.loadings.y_spread, 0.0, False)
+            return Reporting(
+                problem.roles.model, problem.x_scale / self.loadings.y_spread, 0.0, False
+            )
         if o.norecover:
             return Reporting(problem.roles.model, 1.0, np.nan, False)
-        return Reporting(np.arange(len(self.schema.names)), has_constant=self.schema.has_constant(o.noconstant))
+        return Reporting(
+            np.arange(len(self.schema.names)), has_constant=self.schema.has_constant(o.noconstant)
+        )
 
     @cached_property
     def notes(self) -> list[str]:
@@ -81,14 +93,25 @@ class Estimator:
             return self.fit(solution, notes)
 
     def fit(
-        self, row: Solution, notes: tuple[str, ...] = (), refitted: Floats | None = None, coefs: Floats | None = None
+        self,
+        row: Solution,
+        notes: tuple[str, ...] = (),
+        refitted: Floats | None = None,
+        coefs: Floats | None = None,
     ) -> Fit:
         """The fit of a solution with one row. `refitted` and `coefs` replace its post-OLS and thresholded values."""
         problem, o, n, lam = self.problem, self.options, self.problem.n, float(row.lambdas[0])
         coefs, model = self.thresholded(row) if coefs is None else coefs, problem.roles.model
         refitted = post_ols(problem, row.support, coefs) if refitted is None else refitted
-        rss, penalty = float(problem.rss(row.support, coefs)[0]), lam * self.penalty.value(row.support, coefs[0])
-        objective = (rss**0.5 + penalty) / n**0.5 if o.sqrt else (rss + 2 * penalty) / (2 * n if o.lglmnet else n)
+        rss, penalty = (
+            float(problem.rss(row.support, coefs)[0]),
+            lam * self.penalty.value(row.support, coefs[0]),
+        )
+        objective = (
+            (rss**0.5 + penalty) / n**0.5
+            if o.sqrt
+            else (rss + 2 * penalty) / (2 * n if o.lglmnet else n)
+        )
         penalised, ols = equations(self.schema, problem, row.support, np.vstack([coefs, refitted]))
         return Fit(
             self.schema,

@@ -31,7 +31,11 @@ def _trace_path(estimator: Estimator) -> Path:
         solution = solution.rows(slice(exact[0] + 1))
         ending = (f"The path ends at an exact fit, in row {exact[0] + 1}. {EXACT_FIT}",)
     elif len(solution.lambdas) < len(lambdas):
-        cause = "reached devmax" if 1 - solution.rss[-1] / problem.yy >= o.devmax else "gained less than fdev"
+        cause = (
+            "reached devmax"
+            if 1 - solution.rss[-1] / problem.yy >= o.devmax
+            else "gained less than fdev"
+        )
         ending = (
             f"The path ended early, in row {len(solution.lambdas)} of {len(lambdas)}: R-squared {cause}. "
             "Set nodevcrit=True for all rows.",
@@ -102,7 +106,9 @@ def lasso2(
     """
     options = Options.of_call(locals())
     if not isinstance(alpha, float):
-        raise InputError(f"alpha must be one number in lasso2; got {alpha}. cvlasso compares several.")
+        raise InputError(
+            f"alpha must be one number in lasso2; got {alpha}. cvlasso compares several."
+        )
     options = check_combination(options, np.array([alpha]))
     sample = open_sample(formula, data, options)
     spec = specify(sample.schema, options, sample.constant)

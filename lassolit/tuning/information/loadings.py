@@ -30,9 +30,12 @@ def check_combination(options: Options, alphas: Floats) -> Options:
     refusals = {
         "sqrt needs alpha = 1: there is no square-root elastic net": o.sqrt and min(alphas) < 1,
         "sqrt cannot go with lglmnet: glmnet has no square-root lasso": o.sqrt and o.lglmnet,
-        "ploadings cannot go with the adaptive lasso, which makes its own": adaptive and o.ploadings is not None,
-        "ploadings2 cannot go with the adaptive lasso, which makes its own": adaptive and o.ploadings2 is not None,
-        "adafirst cannot go with adaloadings, which replace the first step": o.adafirst and o.adaloadings is not None,
+        "ploadings cannot go with the adaptive lasso, which makes its own": adaptive
+        and o.ploadings is not None,
+        "ploadings2 cannot go with the adaptive lasso, which makes its own": adaptive
+        and o.ploadings2 is not None,
+        "adafirst cannot go with adaloadings, which replace the first step": o.adafirst
+        and o.adaloadings is not None,
         "adafirst has no effect without adaptive": o.adafirst and not adaptive,
         "fdev and devmax have no effect with nodevcrit": o.nodevcrit
         and (o.get("fdev", 1e-5), o.get("devmax", 0.999)) != (1e-5, 0.999),
@@ -43,11 +46,19 @@ def check_combination(options: Options, alphas: Floats) -> Options:
     if o.lam is not None and (o.lcount, o.lminratio, o.lmax) != (100, 1e-4, None):
         warn("override", "lam overrides lcount, lminratio and lmax, so they have no effect.")
     if o.unitloadings and (adaptive or o.ploadings is not None) and not o.lglmnet:
-        warn("override", "ploadings and the adaptive lasso override unitloadings, so that has no effect.")
+        warn(
+            "override",
+            "ploadings and the adaptive lasso override unitloadings, so that has no effect.",
+        )
     if adaptive and max(alphas) == 0:
-        warn("override", "The adaptive loadings have no effect on ridge. Raise alpha, or weight ridge with ploadings2.")
+        warn(
+            "override",
+            "The adaptive loadings have no effect on ridge. Raise alpha, or weight ridge with ploadings2.",
+        )
     if isinstance(o.lam, float) and (o.ebicxi is not None or (o.fdev, o.devmax) != (1e-5, 0.999)):
-        warn("override", "ebicxi, fdev and devmax have no effect on a single lam; they serve a path.")
+        warn(
+            "override", "ebicxi, fdev and devmax have no effect on a single lam; they serve a path."
+        )
     if o.ploadings2 is not None and min(alphas) == 1:
         warn("override", "ploadings2 has no effect on the lasso; it needs alpha below 1.")
     return o if adaptive == o.adaptive else o.updated(adaptive=adaptive)
@@ -60,7 +71,9 @@ class Specification:
     options: Options
     roles: Roles
     notpen: Ints  # among the model columns
-    given: dict[str, Floats]  # ploadings, ploadings2 and adaloadings, in the order of the model columns
+    given: dict[
+        str, Floats
+    ]  # ploadings, ploadings2 and adaloadings, in the order of the model columns
     ones: Floats  # unit loadings
 
 
@@ -71,7 +84,9 @@ def _one_per_column(option: str, value: Any, schema: Schema, model: Ints) -> Flo
         if all(name in by_name for name in names):
             return np.array([by_name[name] for name in names])
         if not value.index.equals(pd.RangeIndex(len(value))):
-            raise InputError(f"{option} has no value for {listed(name for name in names if name not in by_name)}.")
+            raise InputError(
+                f"{option} has no value for {listed(name for name in names if name not in by_name)}."
+            )
     values = np.atleast_1d(np.asarray(value, dtype=float))
     if len(values) != len(model):
         raise InputError(
@@ -83,11 +98,18 @@ def _one_per_column(option: str, value: Any, schema: Schema, model: Ints) -> Flo
 
 def specify(schema: Schema, options: Options, constant: bool) -> Specification:
     """Look up the names in the options."""
-    partial, notpen = schema.locate("partial", options.partial), schema.locate("notpen", options.notpen)
+    partial, notpen = (
+        schema.locate("partial", options.partial),
+        schema.locate("notpen", options.notpen),
+    )
     if len(partial) and len(both := np.intersect1d(partial, notpen)):
-        raise InputError(f"{listed(schema.labels(both))} is in both notpen and partial. Keep it in one.")
+        raise InputError(
+            f"{listed(schema.labels(both))} is in both notpen and partial. Keep it in one."
+        )
     if len(partial) and not constant:
-        raise InputError("partial cannot go with noconstant (or '- 1'). Use notpen for those columns.")
+        raise InputError(
+            "partial cannot go with noconstant (or '- 1'). Use notpen for those columns."
+        )
     roles = Roles.of(len(schema.names), partial)
     given = {
         name: _one_per_column(name, getattr(options, name), schema, roles.model)
@@ -95,11 +117,18 @@ def specify(schema: Schema, options: Options, constant: bool) -> Specification:
         if getattr(options, name) is not None
     }
     options = options if constant or options.noconstant else options.updated(noconstant=True)
-    return Specification(options, roles, np.searchsorted(roles.model, notpen), given, np.ones(len(roles.model)))
+    return Specification(
+        options, roles, np.searchsorted(roles.model, notpen), given, np.ones(len(roles.model))
+    )
 
 # %% ../../../nbs/tuning/information/loadings.ipynb #497c4c7d
 def _first_step(
-    problem: Problem, usable: Mask, spec: Specification, standardised: bool, spread: Floats, y_spread: float
+    problem: Problem,
+    usable: Mask,
+    spec: Specification,
+    standardised: bool,
+    spread: Floats,
+    y_spread: float,
 ) -> Floats:
     if "adaloadings" in spec.given:
         return spec.given["adaloadings"] * (y_spread / spread if standardised else 1)
@@ -122,19 +151,28 @@ class Loadings:
         o, self.problem, self.options = spec.options, problem, spec.options
         self.usable: Mask = problem.x_scale > 0
         standardised = o.prestd or o.stdcoef or (o.lglmnet and not o.unitloadings)
-        spread = np.where(self.usable, problem.x_scale, 1.0) if standardised or o.adaptive else problem.x_scale
+        spread = (
+            np.where(self.usable, problem.x_scale, 1.0)
+            if standardised or o.adaptive
+            else problem.x_scale
+        )
         self.y_spread = problem.y_scale or 1.0
         self.units: Floats | float = spread if standardised else 1.0
         default = spec.ones if standardised else problem.x_scale
         a = spec.given.get("ploadings", spec.ones if o.unitloadings else default)
         c = spec.given.get("ploadings2", a)
         if o.adaptive:
-            first = np.abs(_first_step(problem, self.usable, spec, standardised, spread, self.y_spread))
+            first = np.abs(
+                _first_step(problem, self.usable, spec, standardised, spread, self.y_spread)
+            )
             with np.errstate(divide="ignore", over="ignore"):
                 if o.lglmnet:
                     a, c = (first * self.units) ** -o.adatheta, spec.ones
                 else:
-                    a, c = spread / self.units * (first * spread / self.y_spread) ** -o.adatheta, default
+                    a, c = (
+                        spread / self.units * (first * spread / self.y_spread) ** -o.adatheta,
+                        default,
+                    )
         if len(spec.notpen):
             a, c = a.copy(), c.copy()
             a[spec.notpen] = c[spec.notpen] = 0
@@ -172,9 +210,14 @@ def grid(loadings: Loadings, alpha: float, copies: int = 1) -> Floats:
     """The user's `lam` in descending order, or `lcount` values evenly spaced in logs."""
     o, p = loadings.options, loadings.problem.p
     count = o.lcount if o.lam is None else np.size(o.lam)
-    require_memory(count * (3.0 * p + copies), f"A grid of {count:,} penalties on {p:,} predictors", "Lower lcount.")
+    require_memory(
+        count * (3.0 * p + copies),
+        f"A grid of {count:,} penalties on {p:,} predictors",
+        "Lower lcount.",
+    )
     if o.lam is not None:
         return -np.sort(-np.array(o.lam, dtype=float, ndmin=1))
     return np.asarray(
-        (o.lmax or loadings.largest_lambda(alpha)) * o.lminratio ** (np.arange(count) / max(count - 1, 1))
+        (o.lmax or loadings.largest_lambda(alpha))
+        * o.lminratio ** (np.arange(count) / max(count - 1, 1))
     )

@@ -58,7 +58,9 @@ class Path(Result):
         unknown = np.where(np.isnan(self._coefs).any(axis=1), np.nan, 0)
         problem = self._estimator.problem
         nuisance = problem.nuisance(self._solution.support, np.nan_to_num(self._coefs))
-        return nuisance.intercept + (unknown if problem.constant else 0), (nuisance.slopes + unknown).T
+        return nuisance.intercept + (unknown if problem.constant else 0), (
+            nuisance.slopes + unknown
+        ).T
 
     @cached_property
     def _columns(self) -> dict[str, Any]:
@@ -71,7 +73,9 @@ class Path(Result):
         return {
             "lam": solution.lambdas,
             "s": np.count_nonzero(penalised, axis=1),
-            "l1_norm": np.abs(self._coefs[:, estimator.penalty.applies(solution.support)]).sum(axis=1),
+            "l1_norm": np.abs(self._coefs[:, estimator.penalty.applies(solution.support)]).sum(
+                axis=1
+            ),
             "df": df,
             "r2": 1 - rss / (problem.yy or np.nan),
             **criteria(rss, df, problem.yy, problem.n, problem.p, self.ebicxi),
@@ -88,16 +92,24 @@ class Path(Result):
         roles, reporting = self._estimator.problem.roles, self._estimator.reporting
         values = np.zeros((len(reporting.columns), len(self._coefs))).T
         places = np.searchsorted(reporting.columns, roles.model[self._solution.support])
-        values[:, places] = self._coefs * (reporting.units[places] if isinstance(reporting.units, np.ndarray) else 1)
+        values[:, places] = self._coefs * (
+            reporting.units[places] if isinstance(reporting.units, np.ndarray) else 1
+        )
         if len(reporting.columns) > len(roles.model):
             values[:, roles.partial] = self._recovered[1]
-        return pd.DataFrame(values, ids(len(values)), self._schema.labels(reporting.columns), copy=False)
+        return pd.DataFrame(
+            values, ids(len(values)), self._schema.labels(reporting.columns), copy=False
+        )
 
     @property
     def intercepts(self) -> "pd.Series[float]":
         """The intercepts, by `id`."""
         shown = self._estimator.reporting.intercept
-        return pd.Series(self._recovered[0].copy() if shown is None else shown, ids(len(self._coefs)), name="intercept")
+        return pd.Series(
+            self._recovered[0].copy() if shown is None else shown,
+            ids(len(self._coefs)),
+            name="intercept",
+        )
 
     @property
     def table(self) -> pd.DataFrame:
@@ -107,12 +119,16 @@ class Path(Result):
     @property
     def knots(self) -> pd.DataFrame:
         """The rows of `table` at which the selection changes, with lists of the names `added` and `removed`."""
-        steps = np.diff((self._estimator.thresholded(self._solution) != 0).astype(np.int8), axis=0, prepend=0)
+        steps = np.diff(
+            (self._estimator.thresholded(self._solution) != 0).astype(np.int8), axis=0, prepend=0
+        )
         rows = np.flatnonzero(steps.any(axis=1))
         names = self._schema.labels(self._estimator.problem.roles.model[self._solution.support])
         knots = self.table.iloc[rows]
         changes = {
-            label: pd.Series([names[steps[row] == step].tolist() for row in rows], knots.index, dtype=object)
+            label: pd.Series(
+                [names[steps[row] == step].tolist() for row in rows], knots.index, dtype=object
+            )
             for label, step in (("added", 1), ("removed", -1))
         }
         return knots.assign(**changes)
@@ -121,7 +137,11 @@ class Path(Result):
     def ebicxi(self) -> float:
         """The xi of the EBIC."""
         given = self._options.get("ebicxi")
-        return default_xi(self._estimator.problem.n, self._estimator.problem.p) if given is None else float(given)
+        return (
+            default_xi(self._estimator.problem.n, self._estimator.problem.p)
+            if given is None
+            else float(given)
+        )
 
     @property
     def kkt_violation(self) -> float:
@@ -139,7 +159,9 @@ class Path(Result):
     def select(self, criterion: Criterion = "ebic") -> Fit:
         """The fit with the smallest "aic", "aicc", "bic" or "ebic"."""
         row = self._chosen(name := _CRITERION("criterion", criterion))
-        return self._estimator.fit(self._solution.rows(slice(row - 1, row)), (f"Lambda chosen by {CRITERIA[name]}.",))
+        return self._estimator.fit(
+            self._solution.rows(slice(row - 1, row)), (f"Lambda chosen by {CRITERIA[name]}.",)
+        )
 
     def at(self, lam: float | None = None, id: int | None = None, approx: bool = False) -> Fit:
         """The fit in row `id`, or at any `lam`: solved afresh, or with `approx` interpolated between two rows."""
@@ -164,18 +186,31 @@ class Path(Result):
         share = (lam - lambdas[below]) / (lambdas[below - 1] - lambdas[below])
         rows, weights = slice(below - 1, below + 1), np.array([[share, 1 - share]])
         coefs = weights @ estimator.thresholded(self._solution.rows(rows))
-        row = certified(estimator.problem, estimator.penalty, np.array([lam]), self._solution.support, coefs)
+        row = certified(
+            estimator.problem, estimator.penalty, np.array([lam]), self._solution.support, coefs
+        )
         refitted = weights @ self._coefs[rows] if self._options.ols else None
-        return estimator.fit(row, (f"Interpolated between rows {below} and {below + 1}.",), refitted, coefs)
+        return estimator.fit(
+            row, (f"Interpolated between rows {below} and {below + 1}.",), refitted, coefs
+        )
 
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
         """The printed table with criterion `ic`: the knots, or with `long` every row."""
-        name, table, knots, estimator = _CRITERION("ic", ic), self.table, self.knots, self._estimator
+        name, table, knots, estimator = (
+            _CRITERION("ic", ic),
+            self.table,
+            self.knots,
+            self._estimator,
+        )
         changes = {
             row: " ".join(
-                f"{verb} {listed(names)}." for verb, names in (("Added", added), ("Removed", removed)) if names
+                f"{verb} {listed(names)}."
+                for verb, names in (("Added", added), ("Removed", removed))
+                if names
             )
-            for row, added, removed in zip(knots.index, knots["added"], knots["removed"], strict=True)
+            for row, added, removed in zip(
+                knots.index, knots["added"], knots["removed"], strict=True
+            )
         }
         if self._schema.has_constant(self._options.noconstant):
             changes = {1: ""} | changes
@@ -200,11 +235,13 @@ class Path(Result):
         if table[name].notna().any():
             best = self._chosen(name)
             notes.insert(
-                0, f"{CRITERIA[name]} is smallest at ID {best}, lambda = {table['lam'][best]:.8g}: .select({name!r})."
+                0,
+                f"{CRITERIA[name]} is smallest at ID {best}, lambda = {table['lam'][best]:.8g}: .select({name!r}).",
             )
         title = f"{estimator_name(estimator.alpha, self._options)} path of {self._schema.outcome}"
         title += (
-            f", alpha = {estimator.alpha:g}" * (0 < estimator.alpha < 1) + ", post-estimation OLS" * self._options.ols
+            f", alpha = {estimator.alpha:g}" * (0 < estimator.alpha < 1)
+            + ", post-estimation OLS" * self._options.ols
         )
         return Report(title, columns, [*notes, self._sample_note()], ["Entered/removed"])
 
@@ -242,7 +279,9 @@ class Path(Result):
 
     def _choices(self) -> dict[str, int]:
         return {
-            label: self._chosen(name) for name, label in CRITERIA.items() if not np.isnan(self._columns[name]).all()
+            label: self._chosen(name)
+            for name, label in CRITERIA.items()
+            if not np.isnan(self._columns[name]).all()
         }
 
     def explore(self) -> "PathExplorer":

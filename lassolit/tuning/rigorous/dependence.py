@@ -44,14 +44,18 @@ def kernel_weights(kernel: str, z: Floats) -> Floats:
 def lag_products(V: Floats, timeline: Timeline, most: int) -> Floats:
     """Row l holds each column's sum of v_t v_(t-l), for l from 0 to `most`."""
     units = pd.factorize(timeline.units)[0]
-    times = timeline.periods - pd.Series(timeline.periods).groupby(units).transform("min").to_numpy()
+    times = (
+        timeline.periods - pd.Series(timeline.periods).groupby(units).transform("min").to_numpy()
+    )
     products, span = np.zeros((most + 1, V.shape[1])), int(times.max()) + 1
     reach, shape = min(most + 1, span), (int(units.max()) + 1, 2 * span)
     if reach > 24 and math.prod(shape) < 100 * len(V):
         for block in blocks(V.shape[1], math.prod(shape)):
             grid = np.zeros((block.stop - block.start, *shape))
             grid[:, units, times] = V[:, block].T
-            products[:reach, block] = np.fft.irfft((np.abs(np.fft.rfft(grid)) ** 2).sum(axis=1))[:, :reach].T
+            products[:reach, block] = np.fft.irfft((np.abs(np.fft.rfft(grid)) ** 2).sum(axis=1))[
+                :, :reach
+            ].T
             tick()
         return products
     for lag in range(reach):
@@ -64,7 +68,10 @@ def lag_products(V: Floats, timeline: Timeline, most: int) -> Floats:
 def _first_positive(*candidates: Floats) -> Floats:
     variances = candidates[0]
     if (variances < 0).any():
-        warn("negative variance", "Some variances came out negative, and were replaced by a more cautious formula.")
+        warn(
+            "negative variance",
+            "Some variances came out negative, and were replaced by a more cautious formula.",
+        )
         for candidate in candidates[1:]:
             variances = np.where(variances < 0, candidate, variances)
     return variances
@@ -82,15 +89,21 @@ class Dependence:
 
     def __post_init__(self) -> None:
         if self.options.bw and self.n_clusters:
-            raise InputError("cluster cannot go with bw: there are no Driscoll-Kraay errors. Choose one.")
+            raise InputError(
+                "cluster cannot go with bw: there are no Driscoll-Kraay errors. Choose one."
+            )
         if self.options.bw and self.options.bw > self._span:
-            raise InputError(f"bw={self.options.bw} is longer than the data's span of time, {self._span}. Lower it.")
+            raise InputError(
+                f"bw={self.options.bw} is longer than the data's span of time, {self._span}. Lower it."
+            )
 
     @cached_property
     def kind(self) -> Literal["homoskedastic", "robust", "cluster", "HAC", "AC"]:
         if self.options.bw:
             return "HAC" if self.options.robust else "AC"
-        return "cluster" if self.n_clusters else "robust" if self.options.robust else "homoskedastic"
+        return (
+            "cluster" if self.n_clusters else "robust" if self.options.robust else "homoskedastic"
+        )
 
     @property
     def _span(self) -> int:
@@ -111,7 +124,11 @@ class Dependence:
         """V, from each column's sum and sum of squares over `count` clusters (or rows)."""
         if self.options.center:
             squares = np.maximum(squares - sums**2 / count, 0)
-        return squares / self.n * (count / (count - 1) if self.options.nclust1 and self.n_clusters else 1)
+        return (
+            squares
+            / self.n
+            * (count / (count - 1) if self.options.nclust1 and self.n_clusters else 1)
+        )
 
     def _clustered(self, U: Floats, codes: Ints | None) -> Floats:
         U = U if codes is None else indicators(codes, int(codes.max()) + 1, np.ones(self.n)).T @ U
@@ -129,7 +146,11 @@ class Dependence:
             U = X * e[:, None]
             products = lag_products(U - U.mean(axis=0) if o.center else U, timeline, most) / self.n
         else:
-            products = lag_products(X, timeline, most) * lag_products(e[:, None], timeline, most) / self.n**2
+            products = (
+                lag_products(X, timeline, most)
+                * lag_products(e[:, None], timeline, most)
+                / self.n**2
+            )
         lags = kernel_weights(o.kernel, np.arange(1, most + 1) / o.bw) @ products[1:]
         return _first_positive(products[0] + 2 * lags, products[0] + lags, products[0])
 

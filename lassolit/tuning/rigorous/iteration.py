@@ -27,7 +27,11 @@ from .supscore import score_variances
 # %% ../../../nbs/tuning/rigorous/iteration.ipynb #afe9bfc9
 def score_bound(n: int, p: int, gamma: float, alternative: bool) -> float:
     """A level that the largest of p standardised scores, summed over n rows, exceeds with probability gamma at most."""
-    return math.sqrt(2 * n * math.log(2 * p / gamma)) if alternative else -math.sqrt(n) * float(ndtri(gamma / (2 * p)))
+    return (
+        math.sqrt(2 * n * math.log(2 * p / gamma))
+        if alternative
+        else -math.sqrt(n) * float(ndtri(gamma / (2 * p)))
+    )
 
 # %% ../../../nbs/tuning/rigorous/iteration.ipynb #4ee8b49b
 def resolve(options: Options, dependence: Dependence) -> Options:
@@ -38,7 +42,10 @@ def resolve(options: Options, dependence: Dependence) -> Options:
             f"The default gamma needs more than {units:.3g} independent blocks of time. Lower bw, or set gamma."
         )
     if o.lambda0 is not None and (o.xdependent or o.lalternative or o.gamma or o.c0):
-        warn("override", "lambda0 overrides xdependent, lalternative, gamma and c0, so they have no effect.")
+        warn(
+            "override",
+            "lambda0 overrides xdependent, lalternative, gamma and c0, so they have no effect.",
+        )
     elif o.lambda0 is not None and o.c != 1.1 and not (o.get("supscore") or "endog" in o):
         warn("override", "lambda0 overrides c, which then serves only the sup-score test.")
     elif o.maxabsx and not o.sqrt and o.corrnumber not in (0, 5):
@@ -55,7 +62,9 @@ def resolve(options: Options, dependence: Dependence) -> Options:
             "The homoskedastic square-root lasso takes one pass, so c0 and the iteration's options have no effect.",
         )
     gamma = o.gamma or 0.1 / math.log(max(units, 1.2))
-    return o.updated(gamma=gamma, c0=o.c0 or o.c, maxpsiiter=o.maxpsiiter or (3 if o.maxabsx else 2))
+    return o.updated(
+        gamma=gamma, c0=o.c0 or o.c, maxpsiiter=o.maxpsiiter or (3 if o.maxabsx else 2)
+    )
 
 # %% ../../../nbs/tuning/rigorous/iteration.ipynb #f7a9636d
 @dataclass(frozen=True)
@@ -75,15 +84,26 @@ class Pass:
 
 class _Iteration:
     def __init__(self, problem: Problem, outer: Problem, scores: Scores, options: Options) -> None:
-        self.problem, self.scores, self.o, self.kind = problem, scores, options, scores.dependence.kind
+        self.problem, self.scores, self.o, self.kind = (
+            problem,
+            scores,
+            options,
+            scores.dependence.kind,
+        )
         self.spread = np.sqrt(problem.xx / problem.n)
-        self.x_unit = np.sqrt(outer.xx[np.searchsorted(outer.roles.model, problem.roles.model)] / problem.n)
+        self.x_unit = np.sqrt(
+            outer.xx[np.searchsorted(outer.roles.model, problem.roles.model)] / problem.n
+        )
         self.y_unit = math.sqrt(outer.yy / problem.n)
         self._plain_quantile: float | None = None
 
     def first_residuals(self) -> tuple[Ints, Floats]:
         alive = np.flatnonzero(self.problem.alive)
-        strength = (np.abs(self.problem.xy[alive]) / self.spread[alive] / (self.y_unit * self.problem.n or 1)).round(13)
+        strength = (
+            np.abs(self.problem.xy[alive])
+            / self.spread[alive]
+            / (self.y_unit * self.problem.n or 1)
+        ).round(13)
         count = 0 if self.o.maxabsx and not self.o.sqrt else self.o.corrnumber
         support = np.sort(alive[np.argsort(-strength, kind="stable")[:count]])
         return support, least_squares(self.problem, support)
@@ -103,7 +123,9 @@ class _Iteration:
         return np.maximum(psi, self.spread) if o.sqrt else psi, sigma, True
 
     def _quantile(self, residual: tuple[Ints, Floats] | None, scales: Floats) -> float:
-        draws = self.scores.maxima(residual, scales, self.o.numsim, self.o.seed, studentised=self.o.sqrt)
+        draws = self.scores.maxima(
+            residual, scales, self.o.numsim, self.o.seed, studentised=self.o.sqrt
+        )
         return float(np.quantile(draws, 1 - self.o.gamma, method="averaged_inverted_cdf"))
 
     def level(self, number: int, residual: tuple[Ints, Floats] | None, scales: Floats) -> float:
@@ -115,33 +137,65 @@ class _Iteration:
             bound = self._plain_quantile = self._plain_quantile or self._quantile(None, self.spread)
         elif o.xdependent and residual is not None and not (o.sqrt and number == 1):
             bound = self._quantile(residual, scales)
-        return float((1 if o.sqrt else 2) * (o.c0 if number == 1 and not (o.sqrt and plain) else o.c) * bound)
+        return float(
+            (1 if o.sqrt else 2) * (o.c0 if number == 1 and not (o.sqrt and plain) else o.c) * bound
+        )
 
     def run(self, number: int, support: Ints, coef: Floats) -> Pass:
         problem, o = self.problem, self.o
         psi, sigma, scored = self.loadings(number, support, coef)
-        lambda0 = self.level(number, problem.roles.residual(support, coef[None, :]) if scored else None, sigma * psi)
+        lambda0 = self.level(
+            number, problem.roles.residual(support, coef[None, :]) if scored else None, sigma * psi
+        )
         lam = lambda0 if o.sqrt else lambda0 * sigma
-        penalty = Penalty(psi * (problem.n**-0.5 if o.sqrt else 0.5), np.zeros(problem.p), o.sqrt, o.tolopt, o.maxiter)
+        penalty = Penalty(
+            psi * (problem.n**-0.5 if o.sqrt else 0.5),
+            np.zeros(problem.p),
+            o.sqrt,
+            o.tolopt,
+            o.maxiter,
+        )
         solution = solve(problem, penalty, np.array([lam]))
         coef = thresholded(solution, penalty, o.tolzero, self.x_unit, self.y_unit)[0]
         support, coef = solution.support[coef != 0], coef[coef != 0]
-        return Pass(number, psi, sigma, lambda0, lam, solution, support, coef, least_squares(problem, support))
+        return Pass(
+            number,
+            psi,
+            sigma,
+            lambda0,
+            lam,
+            solution,
+            support,
+            coef,
+            least_squares(problem, support),
+        )
 
 # %% ../../../nbs/tuning/rigorous/iteration.ipynb #dc9bd009
 def iterate(problem: Problem, outer: Problem, scores: Scores, options: Options) -> Pass:
     """The rigorous fit. `outer` is the problem before `pnotpen` was projected out, which sets the tolerances' units."""
     if not problem.p:
         nothing = solve(problem, Penalty(np.empty(0), np.empty(0)), np.zeros(1))
-        return Pass(0, np.empty(0), np.nan, 0.0, 0.0, nothing, NO_POSITIONS, np.empty(0), np.empty(0))
+        return Pass(
+            0, np.empty(0), np.nan, 0.0, 0.0, nothing, NO_POSITIONS, np.empty(0), np.empty(0)
+        )
     iteration, o = _Iteration(problem, outer, scores, options), options
-    passes = o.maxpsiiter if not o.sqrt else 1 if iteration.kind == "homoskedastic" else max(o.maxpsiiter, 2)
+    passes = (
+        o.maxpsiiter
+        if not o.sqrt
+        else 1
+        if iteration.kind == "homoskedastic"
+        else max(o.maxpsiiter, 2)
+    )
     (support, coef), sigma = iteration.first_residuals(), np.nan
     with stage("passes", passes) as advance:
         for number in range(1, passes + 1):
             last = iteration.run(number, support, coef)
             if abs(last.sigma - sigma) <= o.tolpsi * (iteration.y_unit if o.prestd else 1):
                 break
-            support, coef, sigma = last.support, last.coef if o.lassopsi else last.refitted, last.sigma
+            support, coef, sigma = (
+                last.support,
+                last.coef if o.lassopsi else last.refitted,
+                last.sigma,
+            )
             advance(1)
     return last

@@ -40,6 +40,8 @@ def simulate_maxima(
             for start in range(0, count, step):
                 draws = rng.standard_normal((min(step, count - start), len(scores)))
                 raise_maxima(scores, draws, maxima[start : start + step])
-                sizes[start : start + step] = np.einsum("ij,ij->i", draws, draws if metric is None else draws @ metric)
+                sizes[start : start + step] = np.einsum(
+                    "ij,ij->i", draws, draws if metric is None else draws @ metric
+                )
                 advance(len(draws))
     return maxima, sizes + (rng.chisquare(spare, count) if spare else 0)

@@ -60,9 +60,15 @@ class RigorousFit(Fit):
         """Each penalised column's score without its own contribution, and the threshold that it must pass."""
         assert self._origin is not None
         problem, o = self._origin.problem, self._options
-        coef, lengths = self._penalised.coef[problem.roles.model], np.sqrt(np.where(problem.alive, problem.xx, np.inf))
+        coef, lengths = (
+            self._penalised.coef[problem.roles.model],
+            np.sqrt(np.where(problem.alive, problem.xx, np.inf)),
+        )
         support = np.flatnonzero(coef)
-        scores = np.abs(problem.gradients(support, coef[None, support], np.arange(problem.p))[0] + problem.xx * coef)
+        scores = np.abs(
+            problem.gradients(support, coef[None, support], np.arange(problem.p))[0]
+            + problem.xx * coef
+        )
         psi = self._loadings[1][np.searchsorted(self._loadings[0], problem.roles.model)]
         unit = lengths * (self.rmse or 1)
         columns = {
@@ -99,34 +105,56 @@ class RigorousFit(Fit):
 
         origin, assumptions, o = self._origin, self._assumptions(), self._options
         if origin is None:
-            raise InputError("A step of pdslasso or ivlasso keeps no data to explore. Run rlasso on that equation.")
+            raise InputError(
+                "A step of pdslasso or ivlasso keeps no data to explore. Run rlasso on that equation."
+            )
 
         def refit(errors: str, **changes: Any) -> tuple[Fit, str, pd.DataFrame]:
-            changes = {name: checked(name, value) for name, value in changes.items() if value != o[name] or name == "c"}
+            changes = {
+                name: checked(name, value)
+                for name, value in changes.items()
+                if value != o[name] or name == "c"
+            }
             if "gamma" in changes or changes["c"] != o.c:
                 changes["lambda0"] = None
             if assumptions[errors] and o.lambda0 is None and (o.maq or as_list(o.cluster)):
-                changes.setdefault("gamma", o.gamma)  # its default would move with the assumption, unlike the slider
+                changes.setdefault(
+                    "gamma", o.gamma
+                )  # its default would move with the assumption, unlike the slider
             options = o.retyped(**changes, **assumptions[errors])
             if self._schema.formula is not None and options.cluster is None and as_list(o.cluster):
-                schema = replace(self._schema, formula=self._schema.formula_without(self._schema.sources["cluster"]))
+                schema = replace(
+                    self._schema,
+                    formula=self._schema.formula_without(self._schema.sources["cluster"]),
+                )
             else:
                 schema = self._schema
             with Call("rlasso", o.progress):
                 fit = fit_sample(schema, origin.evidence, origin.problem, origin.pnotpen, options)
             return fit, fit._call("rlasso"), fit._scores()
 
-        return RigorousExplorer({"c": o.c, "gamma": o.gamma, "sqrt": o.sqrt}, list(assumptions), refit)
+        return RigorousExplorer(
+            {"c": o.c, "gamma": o.gamma, "sqrt": o.sqrt}, list(assumptions), refit
+        )
 
 # %% ../../../nbs/tuning/rigorous/rigorous_fit.ipynb #e2bbff23
 def fit_problem(
-    schema: Schema, evidence: Evidence, problem: Problem, pnotpen: Ints, scores: Scores, options: Options
+    schema: Schema,
+    evidence: Evidence,
+    problem: Problem,
+    pnotpen: Ints,
+    scores: Scores,
+    options: Options,
 ) -> RigorousFit:
     """The rigorous fit of a problem, whose projected-out columns include `pnotpen`. The options are resolved."""
     roles, n, outer = problem.roles, problem.n, problem
     if len(pnotpen):
         outer = evidence.source.problem(
-            replace(roles, model=np.union1d(roles.model, pnotpen), partial=np.setdiff1d(roles.partial, pnotpen))
+            replace(
+                roles,
+                model=np.union1d(roles.model, pnotpen),
+                partial=np.setdiff1d(roles.partial, pnotpen),
+            )
         )
     last = iterate(problem, outer, scores, options)
     warn_unconverged(last.solution.lambdas, last.solution.converged, options)
@@ -136,10 +164,14 @@ def fit_problem(
     )
     loadings, std_loadings = np.zeros((2, outer.p))
     loadings[places] = last.psi
-    std_loadings[places] = np.divide(last.psi, np.sqrt(problem.xx / n), out=np.zeros(problem.p), where=problem.alive)
+    std_loadings[places] = np.divide(
+        last.psi, np.sqrt(problem.xx / n), out=np.zeros(problem.p), where=problem.alive
+    )
     refitted = last.refitted if len(last.support) < n else np.full(len(last.support), np.nan)
     penalised, ols = equations(schema, problem, last.support, np.vstack([last.coef, refitted]))
-    level = f"lambda0 = {last.lambda0:.8g}" + " (X-dependent)" * bool(options.xdependent and not options.lambda0)
+    level = f"lambda0 = {last.lambda0:.8g}" + " (X-dependent)" * bool(
+        options.xdependent and not options.lambda0
+    )
     notes = [f"Rigorous penalty for {scores.dependence.kind} errors: {level}."] if problem.p else []
     notes += [EXACT_FIT] * bool(options.sqrt and problem.yy and last.solution.rss[0] == 0)
     return RigorousFit(
@@ -159,7 +191,13 @@ def fit_problem(
         r2=1 - rss / outer.yy if outer.yy else np.nan,
         rmse=(rss / n) ** 0.5,
         df=float(
-            min(len(last.support) + problem.partial_rank - outer.partial_rank + fixed_df(schema, outer, options), n)
+            min(
+                len(last.support)
+                + problem.partial_rank
+                - outer.partial_rank
+                + fixed_df(schema, outer, options),
+                n,
+            )
         ),
         objective=(rss / n) ** (0.5 if options.sqrt else 1)
         + last.lam / n * float(last.psi[last.support] @ np.abs(last.coef)),
@@ -171,7 +209,9 @@ def fit_problem(
     )
 
 
-def fit_sample(schema: Schema, evidence: Evidence, problem: Problem, pnotpen: Ints, options: Options) -> RigorousFit:
+def fit_sample(
+    schema: Schema, evidence: Evidence, problem: Problem, pnotpen: Ints, options: Options
+) -> RigorousFit:
     """The fit of `rlasso`, with its test, and with the means to fit again. The evidence owns its rows."""
     options = options if evidence.sample.constant else options.updated(noconstant=True)
     scores = evidence.scores(problem, options)

@@ -59,21 +59,29 @@ class Scores(ABC):
     def _sharing(self) -> Any:
         """The sparse matrix that counts the rows which each two multipliers share; None if each row has its own."""
 
-    def maxima(self, residual: Residual | None, scales: Floats, count: int, seed: int, studentised: bool) -> Floats:
+    def maxima(
+        self, residual: Residual | None, scales: Floats, count: int, seed: int, studentised: bool
+    ) -> Floats:
         """Draws of max_j |sum_i u_ij g_i| / scales_j; if `studentised`, over the root mean square of g."""
         problem, sharing = self.problem, self._sharing()
         inverse = np.divide(1, scales, out=np.zeros(problem.p), where=problem.alive & (scales > 0))
         dimension = problem.n if sharing is None else sharing.shape[0]
         if problem.p < min(dimension, 3000) and (sharing is None or not studentised):
             every = np.arange(problem.p)
-            covariance = problem.gram(every, every) if residual is None else self._covariance(residual)
+            covariance = (
+                problem.gram(every, every) if residual is None else self._covariance(residual)
+            )
             root = symmetric_root(covariance * np.outer(inverse, inverse))
             maxima, sizes = simulate_maxima([root], count, seed, spare=dimension - problem.p)
         else:
             parts = (sums * inverse[block] for block, sums in self._sums(residual))
-            maxima, sizes = simulate_maxima(parts, count, seed, metric=sharing if studentised else None)
+            maxima, sizes = simulate_maxima(
+                parts, count, seed, metric=sharing if studentised else None
+            )
         return (
-            maxima / np.sqrt(sizes / (problem.n * max(len(self.dependence.n_clusters), 1))) if studentised else maxima
+            maxima / np.sqrt(sizes / (problem.n * max(len(self.dependence.n_clusters), 1)))
+            if studentised
+            else maxima
         )
 
 # %% ../../../nbs/tuning/rigorous/scores.ipynb #c1ea786d
@@ -110,7 +118,9 @@ class RowScores(Scores):
 
     def variances(self, residual: Residual) -> Floats:
         e, dependence = self._errors(residual), self.dependence
-        simple = dependence.kind == "robust" or (len(dependence.clusters) == 1 and not self.rows.groups)
+        simple = dependence.kind == "robust" or (
+            len(dependence.clusters) == 1 and not self.rows.groups
+        )
         if isinstance(self.problem, SparseProblem) and simple:
             return self._sparse_variances(self.problem, e)
         return np.concatenate([dependence.variances(X, e) for _, X in self._columns()])
@@ -118,15 +128,23 @@ class RowScores(Scores):
     def _sparse_variances(self, problem: SparseProblem, e: Floats) -> Floats:
         codes = self.dependence.clusters[0] if self.dependence.clusters else np.arange(len(e))
         summing, model = indicators(codes, int(codes.max()) + 1, e).T, problem.roles.model
-        Q = self.projector.coordinates(sparse.csc_array(sparse.diags(1 / self.projector.root[:, 0]))).T
+        Q = self.projector.coordinates(
+            sparse.csc_array(sparse.diags(1 / self.projector.root[:, 0]))
+        ).T
         own, taken, B = summing @ problem.X[:, model], summing @ Q, problem.B[:, model]
-        squares = own.multiply(own).sum(axis=0) + B.multiply((taken.T @ taken) @ B - 2 * (taken.T @ own)).sum(axis=0)
+        squares = own.multiply(own).sum(axis=0) + B.multiply(
+            (taken.T @ taken) @ B - 2 * (taken.T @ own)
+        ).sum(axis=0)
         sums = own.sum(axis=0) - taken.sum(axis=0) @ B
-        return self.dependence.between_clusters(np.maximum(squares, 0) * problem.alive, sums, summing.shape[0])
+        return self.dependence.between_clusters(
+            np.maximum(squares, 0) * problem.alive, sums, summing.shape[0]
+        )
 
     def largest_values(self) -> Floats:
         """Each column's largest absolute value, or its largest mean absolute value in a cluster."""
-        codes = self.dependence.clusters[0] if self.dependence.clusters else np.arange(self.problem.n)
+        codes = (
+            self.dependence.clusters[0] if self.dependence.clusters else np.arange(self.problem.n)
+        )
         averaging = indicators(codes, int(codes.max()) + 1, 1 / np.bincount(codes)[codes]).T
         return np.concatenate([(averaging @ np.abs(X)).max(axis=0) for _, X in self._columns()])
 
@@ -134,7 +152,9 @@ class RowScores(Scores):
     def _members(self) -> Any:
         groups, ones = self.dependence.multiplier_groups, np.ones(self.problem.n)
         return (
-            sparse.hstack([indicators(codes, int(codes.max()) + 1, ones) for codes in groups]).T.tocsr()
+            sparse.hstack(
+                [indicators(codes, int(codes.max()) + 1, ones) for codes in groups]
+            ).T.tocsr()
             if groups
             else None
         )
@@ -144,7 +164,10 @@ class RowScores(Scores):
 
     def _sums(self, residual: Residual | None) -> Iterator[tuple[slice, Floats]]:
         e = 1.0 if residual is None else self._errors(residual)[:, None]
-        return ((block, X * e if self._members is None else self._members @ (X * e)) for block, X in self._columns())
+        return (
+            (block, X * e if self._members is None else self._members @ (X * e))
+            for block, X in self._columns()
+        )
 
     def _covariance(self, residual: Residual) -> Floats:
         if not is_sparse(self.rows.X):
@@ -153,7 +176,9 @@ class RowScores(Scores):
         e, parts = self._errors(residual)[:, None], []
         for _, sums in self._sums(residual):
             back = self.projector.residuals(
-                (sums if self._members is None else self._members.T @ sums) * e / self.projector.root
+                (sums if self._members is None else self._members.T @ sums)
+                * e
+                / self.projector.root
             )
             parts.append((self.rows.X.T @ (back * self.projector.root))[self.problem.roles.model])
         return np.hstack(parts)
@@ -183,7 +208,8 @@ def _partition_scores(
 
 def _pool_scores(first: tuple[Any, ...], second: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(
-        a.add(b, fill_value=0) if isinstance(a, pd.DataFrame) else a + b for a, b in zip(first, second, strict=True)
+        a.add(b, fill_value=0) if isinstance(a, pd.DataFrame) else a + b
+        for a, b in zip(first, second, strict=True)
     )
 
 # %% ../../../nbs/tuning/rigorous/scores.ipynb #af4eec3f
@@ -216,8 +242,12 @@ class PartitionScores(Scores):
     def variances(self, residual: Residual) -> Floats:
         sums, second = self._read(residual)
         if self.dependence.n_clusters:
-            return self.dependence.between_clusters((sums**2).sum(axis=0), sums.sum(axis=0), len(sums))
-        return self.dependence.between_clusters(second.diagonal() if second.ndim == 2 else second, sums, self.problem.n)
+            return self.dependence.between_clusters(
+                (sums**2).sum(axis=0), sums.sum(axis=0), len(sums)
+            )
+        return self.dependence.between_clusters(
+            second.diagonal() if second.ndim == 2 else second, sums, self.problem.n
+        )
 
     def _sharing(self) -> Any:
         return sparse.diags(self._last[1][1]) if self._last and self.dependence.n_clusters else None
@@ -252,9 +282,14 @@ class Evidence:
         """The error assumption that the options state."""
         sample, clustered = self.sample, bool(as_list(options.cluster))
         if isinstance(sample, PartitionedSample):
-            return Dependence(options, sample.schema.n, (len(sample.levels["cluster"]),) if clustered else ())
+            return Dependence(
+                options, sample.schema.n, (len(sample.levels["cluster"]),) if clustered else ()
+            )
         clusters = sample.clusters if clustered else []
-        counts, codes = tuple(len(each.levels) for each in clusters), tuple(each.codes for each in clusters)
+        counts, codes = (
+            tuple(len(each.levels) for each in clusters),
+            tuple(each.codes for each in clusters),
+        )
         return Dependence(options, sample.schema.n, counts, codes, sample.timeline)
 
     def scores(self, problem: Problem, options: Options) -> Scores:

@@ -57,13 +57,19 @@ class SupScore(Result):
             "p-value": ["." if np.isnan(self.pvalue) else f"{self.pvalue:.3f}"],
             level: figures([self.critical_value], 2),
         }
-        verdict = f"That all tested coefficients are zero is {'' if self.reject else 'not '}rejected."
+        verdict = (
+            f"That all tested coefficients are zero is {'' if self.reject else 'not '}rejected."
+        )
         return Report(
-            f"Sup-score test for {self._schema.outcome}", columns, [verdict, *self._notes, self._sample_note()]
+            f"Sup-score test for {self._schema.outcome}",
+            columns,
+            [verdict, *self._notes, self._sample_note()],
         )
 
 # %% ../../../nbs/tuning/rigorous/supscore.ipynb #166b91fb
-def score_variances(problem: Problem, scores: Scores, support: Ints, coef: Floats, rss: float) -> Floats:
+def score_variances(
+    problem: Problem, scores: Scores, support: Ints, coef: Floats, rss: float
+) -> Floats:
     """V for the residuals of a fit whose sum of squares is `rss`."""
     if scores.dependence.kind == "homoskedastic":
         return problem.xx * (rss / problem.n**2)
@@ -73,10 +79,18 @@ def score_variances(problem: Problem, scores: Scores, support: Ints, coef: Float
 def sup_score(schema: Schema, problem: Problem, scores: Scores, options: Options) -> SupScore:
     """The test on a problem whose model columns are the penalised ones."""
     if not problem.p:
-        raise InputError("The sup-score test needs a penalised predictor. Take one out of partial or pnotpen.")
-    scales = np.sqrt(problem.n * score_variances(problem, scores, NO_POSITIONS, np.empty(0), problem.yy))
-    scales *= scales > 1e-12 * np.sqrt(problem.xx * problem.yy / problem.n)  # a score that is only rounding
-    statistic = float(np.divide(np.abs(problem.xy), scales, out=np.zeros(problem.p), where=scales > 0).max())
+        raise InputError(
+            "The sup-score test needs a penalised predictor. Take one out of partial or pnotpen."
+        )
+    scales = np.sqrt(
+        problem.n * score_variances(problem, scores, NO_POSITIONS, np.empty(0), problem.yy)
+    )
+    scales *= scales > 1e-12 * np.sqrt(
+        problem.xx * problem.yy / problem.n
+    )  # a score that is only rounding
+    statistic = float(
+        np.divide(np.abs(problem.xy), scales, out=np.zeros(problem.p), where=scales > 0).max()
+    )
     critical, pvalue = float(-options.c * ndtri(options.ssgamma / (2 * problem.p))), np.nan
     if options.ssnumsim:
         outcome = problem.roles.residual(NO_POSITIONS, np.empty((1, 0)))
@@ -100,9 +114,13 @@ def open_evidence(formula: Any, data: Any, options: Options) -> tuple[Evidence, 
     """The sample, the problem of its penalised columns, and the `pnotpen` columns."""
     warn_of_idle_errors(options)
     sample = open_sample(formula, data, options)
-    partial, pnotpen = (sample.schema.locate(name, getattr(options, name)) for name in ("partial", "pnotpen"))
+    partial, pnotpen = (
+        sample.schema.locate(name, getattr(options, name)) for name in ("partial", "pnotpen")
+    )
     if len(pnotpen) and len(both := np.intersect1d(partial, pnotpen)):
-        raise InputError(f"{listed(sample.schema.labels(both))} is in both pnotpen and partial. Keep it in one.")
+        raise InputError(
+            f"{listed(sample.schema.labels(both))} is in both pnotpen and partial. Keep it in one."
+        )
     roles = Roles.of(len(sample.schema.names), np.sort(np.append(partial, pnotpen)))
     source = sample.source(roles.partial, shallow=True)
     problem = source.problem(roles)

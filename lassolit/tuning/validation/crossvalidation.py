@@ -68,7 +68,11 @@ class Validation:
     def lambdas_of(self, k: int) -> Floats:
         """The grid, scaled for split k. glmnet's lambda is per observation already, which lassopack overlooks."""
         o = self.spec.options
-        return self.lambdas if o.lglmnet and not o.stata_compat else self.lambdas * (self.plan.sizes[k] / self.n)
+        return (
+            self.lambdas
+            if o.lglmnet and not o.stata_compat
+            else self.lambdas * (self.plan.sizes[k] / self.n)
+        )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,7 +88,9 @@ class CrossValidation(Result):
 
     @cached_property
     def _best(self) -> int:
-        return first_minimum(np.array([curve.mspe[curve.lopt] for curve in self._curves]), "The prediction error")
+        return first_minimum(
+            np.array([curve.mspe[curve.lopt] for curve in self._curves]), "The prediction error"
+        )
 
     @property
     def alpha(self) -> float:
@@ -119,11 +125,16 @@ class CrossValidation(Result):
     def alpha_table(self) -> pd.DataFrame:
         """A row per `alpha`, with its `lopt`, `lse` and smallest `mspe`."""
         grid, pairs = self._validation.lambdas, zip(self._estimators, self._curves, strict=True)
-        rows = [(each.alpha, grid[curve.lopt], grid[curve.lse], curve.mspe[curve.lopt]) for each, curve in pairs]
+        rows = [
+            (each.alpha, grid[curve.lopt], grid[curve.lse], curve.mspe[curve.lopt])
+            for each, curve in pairs
+        ]
         return pd.DataFrame(rows, ids(len(rows)), ["alpha", "lopt", "lse", "mspe"])
 
     def _split_table(self, curve: Curve) -> pd.DataFrame:
-        return pd.DataFrame(curve.errors.T.copy(), ids(len(curve.mspe)), pd.Index(self._scored + 1, name="split"))
+        return pd.DataFrame(
+            curve.errors.T.copy(), ids(len(curve.mspe)), pd.Index(self._scored + 1, name="split")
+        )
 
     @property
     def split_mspe(self) -> pd.DataFrame:
@@ -149,10 +160,19 @@ class CrossValidation(Result):
         """The fit on all rows at "lopt" or "lse", and the chosen alpha."""
         if (name := _RULE("rule", rule)) not in self._selections:
             note = f"Lambda chosen by cross-validation ({name})."
-            self._selections[name] = self._estimators[self._best].fit_at(getattr(self, name), (note,))
+            self._selections[name] = self._estimators[self._best].fit_at(
+                getattr(self, name), (note,)
+            )
         return self._selections[name]
 
-    def predict(self, data: Any, rule: Rule = "lopt", kind: str = "xb", ols: bool | None = None, **columns: Any) -> Any:
+    def predict(
+        self,
+        data: Any,
+        rule: Rule = "lopt",
+        kind: str = "xb",
+        ols: bool | None = None,
+        **columns: Any,
+    ) -> Any:
         """Predict with the fit that `rule` selects; the other arguments are those of `Fit.predict`."""
         return self.select(rule).predict(data, kind, ols, **columns)
 
@@ -162,16 +182,28 @@ class CrossValidation(Result):
         if number > len(run.plan.sizes):
             raise InputError(f"k must be between 1 and {len(run.plan.sizes)}; got {k}.")
         with Call("cvlasso", self._options.progress):
-            problem, lambdas = run.source.split_problem(run.spec.roles, number - 1), run.lambdas_of(number - 1)
-            schema = replace(self._schema, n=problem.n, dropped=self.dropped | {"held out": self.n_obs - problem.n})
+            problem, lambdas = (
+                run.source.split_problem(run.spec.roles, number - 1),
+                run.lambdas_of(number - 1),
+            )
+            schema = replace(
+                self._schema,
+                n=problem.n,
+                dropped=self.dropped | {"held out": self.n_obs - problem.n},
+            )
             estimator = Estimator(schema, Loadings(problem, run.spec), self.alpha)
             return SplitPath(schema, self._options, estimator, estimator.solve(lambdas), (), number)
 
     def _report(self) -> Report:
         table, curve = self.table, self._curves[self._best]
-        marks = ["* lopt" * (row == curve.lopt) + " ^ lse" * (row == curve.lse) for row in range(len(table))]
+        marks = [
+            "* lopt" * (row == curve.lopt) + " ^ lse" * (row == curve.lse)
+            for row in range(len(table))
+        ]
         landmarks = np.array([0, curve.lse, curve.lopt, len(table) - 1])
-        shown = np.abs(np.arange(len(table))[:, None] - landmarks).min(axis=1) <= (2 if len(table) > 25 else 25)
+        shown = np.abs(np.arange(len(table))[:, None] - landmarks).min(axis=1) <= (
+            2 if len(table) > 25 else 25
+        )
         columns = {
             "ID": list(map(str, table.index)),
             **{
@@ -200,16 +232,17 @@ class CrossValidation(Result):
             f"{self._sample_note()} {self.n_splits} splits.{seed}",
         ]
         name = estimator_name(self.alpha, self._options).lower()
-        title = (
-            f"{self._validation.plan.title} cross-validation of {self._schema.outcome}: {name}, alpha = {self.alpha:g}"
-        )
+        title = f"{self._validation.plan.title} cross-validation of {self._schema.outcome}: {name}, alpha = {self.alpha:g}"
         return Report(title, columns, notes, [""])
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the curve with its one-standard-error band, `lopt` and `lse`; with several alphas, a curve for each."""
         from lassolit.display.plots import plot_validation
 
-        tables = {each.alpha: self._table(curve) for each, curve in zip(self._estimators, self._curves, strict=True)}
+        tables = {
+            each.alpha: self._table(curve)
+            for each, curve in zip(self._estimators, self._curves, strict=True)
+        }
         return plot_validation(tables, self.alpha, {"lopt": self.lopt, "lse": self.lse}, ax)
 
     def plot_windows(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -224,7 +257,9 @@ class CrossValidation(Result):
         """The fit on all rows at row `id` of the grid, and at one of the alphas; by default the chosen one."""
         alphas, row = [each.alpha for each in self._estimators], integer(1)("id", id)
         if row > len(self._validation.lambdas) or alpha not in (None, *alphas):
-            raise InputError(f"id must be at most {len(self._validation.lambdas)}, and alpha one of {listed(alphas)}.")
+            raise InputError(
+                f"id must be at most {len(self._validation.lambdas)}, and alpha one of {listed(alphas)}."
+            )
         return self._estimators[self._best if alpha is None else alphas.index(alpha)].fit_at(
             self._validation.lambdas[row - 1]
         )
@@ -235,13 +270,17 @@ class CrossValidation(Result):
 
         views = {
             each.alpha: ValidationView(
-                self._table(curve), self._split_table(curve), {"lopt": curve.lopt + 1, "lse": curve.lse + 1}
+                self._table(curve),
+                self._split_table(curve),
+                {"lopt": curve.lopt + 1, "lse": curve.lse + 1},
             )
             for each, curve in zip(self._estimators, self._curves, strict=True)
         }
         call = self._call("cvlasso")
         return ValidationExplorer(
-            views, self.alpha, lambda alpha, row: (self.at(row, alpha), f"{call}.at(id={row}, alpha={alpha!r})")
+            views,
+            self.alpha,
+            lambda alpha, row: (self.at(row, alpha), f"{call}.at(id={row}, alpha={alpha!r})"),
         )
 
 

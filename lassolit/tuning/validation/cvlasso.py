@@ -38,14 +38,21 @@ class _Score:
 
 
 def _score(
-    run: Validation, schema: Schema, alphas: Floats, rows: Rows | None, k: int, make: Callable[[], Problem]
+    run: Validation,
+    schema: Schema,
+    alphas: Floats,
+    rows: Rows | None,
+    k: int,
+    make: Callable[[], Problem],
 ) -> _Score:
     loadings, errors, converged = Loadings(make(), run.spec), [], []
     for alpha in alphas.tolist():
         estimator = Estimator(schema, loadings, alpha)
         solution = estimator.solve(run.lambdas_of(k))
         errors.append(
-            run.source.held_out_error(k, loadings.problem, solution.support, estimator.reported(solution), rows)
+            run.source.held_out_error(
+                k, loadings.problem, solution.support, estimator.reported(solution), rows
+            )
         )
         converged.append(solution.converged)
     return _Score(errors, converged, loadings.usable)
@@ -59,7 +66,9 @@ def _alphas(options: Options) -> Floats:
     return np.unique(np.asarray(options.alpha, dtype=float))
 
 
-def _fold_labels(codes: Ints, labels: "pd.Index[Any]", keep: Mask, index: "pd.Index[Any] | None") -> "pd.Series[Any]":
+def _fold_labels(
+    codes: Ints, labels: "pd.Index[Any]", keep: Mask, index: "pd.Index[Any] | None"
+) -> "pd.Series[Any]":
     folds = pd.Series(labels[codes], np.flatnonzero(keep), name="fold").reindex(range(len(keep)))
     return folds if index is None else folds.set_axis(index.copy())
 
@@ -68,15 +77,24 @@ def _warn_of_edges(result: CrossValidation, lambdas: Floats) -> None:
     edges = [
         f"{rule} is the {end} lambda of the grid ({remedy})"
         for rule in ("lopt", "lse")
-        for lam, end, remedy in ((lambdas[0], "largest", "raise lmax"), (lambdas[-1], "smallest", "lower lminratio"))
+        for lam, end, remedy in (
+            (lambdas[0], "largest", "raise lmax"),
+            (lambdas[-1], "smallest", "lower lminratio"),
+        )
         if getattr(result, rule) == lam
     ]
     if edges:
         warn("grid", f"{' and '.join(edges)}: a better value may lie beyond it.")
 
 
-def _validate(run: Validation, estimators: list[Estimator], rows: Rows | None, folds: Any) -> CrossValidation:
-    schema, o, alphas = estimators[0].schema, run.spec.options, np.array([each.alpha for each in estimators])
+def _validate(
+    run: Validation, estimators: list[Estimator], rows: Rows | None, folds: Any
+) -> CrossValidation:
+    schema, o, alphas = (
+        estimators[0].schema,
+        run.spec.options,
+        np.array([each.alpha for each in estimators]),
+    )
     tasks: Iterator[Callable[[], _Score]] = (
         functools.partial(_score, run, schema, alphas, rows, k, make)
         for k, make in enumerate(run.source.each_split(run.spec.roles))
@@ -91,10 +109,13 @@ def _validate(run: Validation, estimators: list[Estimator], rows: Rows | None, f
     converged = np.logical_and.reduce([each for score in scores for each in score.converged])
     warn_unconverged(run.lambdas, converged, o)
     notes = ["The solver did not converge in every split."] * (not converged.all())
-    notes += [f"Skipped {len(scores) - len(scored)} split(s) with no validation row to predict."] * (
-        len(scored) < len(scores)
-    )
-    if (patchy := estimators[0].loadings.usable & ~np.logical_and.reduce([score.usable for score in scores])).any():
+    notes += [
+        f"Skipped {len(scores) - len(scored)} split(s) with no validation row to predict."
+    ] * (len(scored) < len(scores))
+    if (
+        patchy := estimators[0].loadings.usable
+        & ~np.logical_and.reduce([score.usable for score in scores])
+    ).any():
         notes.append(
             f"Constant in some training set, and zero there: {listed(schema.labels(run.spec.roles.model[patchy]))}."
         )
@@ -169,14 +190,20 @@ def cvlasso(
     """
     options = Options.of_call(locals())
     if not nodevcrit:
-        raise InputError("nodevcrit cannot be switched off in cvlasso: all splits must share the whole grid.")
+        raise InputError(
+            "nodevcrit cannot be switched off in cvlasso: all splits must share the whole grid."
+        )
     if lam is not None and np.size(lam) < 2:
-        raise InputError(f"cvlasso needs at least 2 values of lam; got {lam}. For one fit use lasso2.")
+        raise InputError(
+            f"cvlasso needs at least 2 values of lam; got {lam}. For one fit use lasso2."
+        )
     if lam is None and lcount < 2:
         raise InputError("cvlasso needs lcount of at least 2.")
     alphas = _alphas(options)
     options = check_scheme(
-        check_combination(options.updated(alpha=alphas if len(alphas) > 1 else float(alphas[0])), alphas)
+        check_combination(
+            options.updated(alpha=alphas if len(alphas) > 1 else float(alphas[0])), alphas
+        )
     )
     sample = open_sample(formula, data, options)
     spec = specify(sample.schema, options, sample.constant)
@@ -186,17 +213,25 @@ def cvlasso(
         folds = (
             None
             if plan.labels is None
-            else functools.partial(_fold_labels, plan.splits.cells, plan.labels, sample.keep, sample.index)
+            else functools.partial(
+                _fold_labels, plan.splits.cells, plan.labels, sample.keep, sample.index
+            )
         )
     else:
         require_folds(sample.n_folds)
         plan, rows, folds = (
-            Plan(f"{len(sample.fold_sizes)}-fold", sample.splits, sample.schema.n - sample.fold_sizes),
+            Plan(
+                f"{len(sample.fold_sizes)}-fold", sample.splits, sample.schema.n - sample.fold_sizes
+            ),
             None,
             sample.folds,
         )
     source = sample.source(spec.roles.partial, plan.splits)
     loadings = Loadings(source.problem(spec.roles), spec)
     require_variation(sample.schema, loadings.problem, about_mean=True)
-    run = Validation(spec, source, plan, grid(loadings, 1.0, len(alphas) * len(plan.sizes)), sample.schema.n)
-    return _validate(run, [Estimator(sample.schema, loadings, each) for each in alphas.tolist()], rows, folds)
+    run = Validation(
+        spec, source, plan, grid(loadings, 1.0, len(alphas) * len(plan.sizes)), sample.schema.n
+    )
+    return _validate(
+        run, [Estimator(sample.schema, loadings, each) for each in alphas.tolist()], rows, folds
+    )

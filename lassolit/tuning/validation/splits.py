@@ -32,25 +32,41 @@ class Plan:
 
 
 def _sizes(splits: Splits) -> Ints:
-    return np.asarray(splits.train @ np.bincount(splits.cells, minlength=splits.train.shape[1]), dtype=np.intp)
+    return np.asarray(
+        splits.train @ np.bincount(splits.cells, minlength=splits.train.shape[1]), dtype=np.intp
+    )
 
 
 def check_scheme(options: Options) -> Options:
     """Refuse more than one way to split, and fill in the number of folds and the seed."""
-    given = [name for name in ("nfolds", "foldvar", "splits") if getattr(options, name) is not None] + [
-        "rolling"
-    ] * options.rolling
+    given = [
+        name for name in ("nfolds", "foldvar", "splits") if getattr(options, name) is not None
+    ] + ["rolling"] * options.rolling
     if len(given) > 1:
-        raise InputError(f"Give at most one of nfolds, foldvar, rolling and splits; got {' and '.join(given)}.")
-    if options.cluster is not None and given not in ([], ["nfolds"]) and not hasattr(options.splits, "split"):
-        raise InputError(f"cluster keeps groups whole in random folds, so it cannot go with {given[0]}. Drop one.")
-    return options.updated(nfolds=options.nfolds or 10).seeded() if given in ([], ["nfolds"]) else options
+        raise InputError(
+            f"Give at most one of nfolds, foldvar, rolling and splits; got {' and '.join(given)}."
+        )
+    if (
+        options.cluster is not None
+        and given not in ([], ["nfolds"])
+        and not hasattr(options.splits, "split")
+    ):
+        raise InputError(
+            f"cluster keeps groups whole in random folds, so it cannot go with {given[0]}. Drop one."
+        )
+    return (
+        options.updated(nfolds=options.nfolds or 10).seeded()
+        if given in ([], ["nfolds"])
+        else options
+    )
 
 # %% ../../../nbs/tuning/validation/splits.ipynb #7a5f9ddc
 def random_folds(count: int, nfolds: int, seed: int, what: str = "rows") -> Ints:
     """Stata's folds for `count` items, numbered from 0."""
     if nfolds > count:
-        raise InputError(f"nfolds={nfolds:,} asks for more folds than the {count:,} {what}. Lower it.")
+        raise InputError(
+            f"nfolds={nfolds:,} asks for more folds than the {count:,} {what}. Lower it."
+        )
     folds = np.empty(count, dtype=np.intp)
     folds[np.argsort(uniforms(seed, count))] = (np.arange(1, count + 1) * nfolds - 1) // count
     return folds
@@ -59,12 +75,16 @@ def random_folds(count: int, nfolds: int, seed: int, what: str = "rows") -> Ints
 def require_folds(count: int) -> None:
     """Refuse too few or too many folds."""
     if count < 2:
-        raise InputError("foldvar has only one label among the complete rows. It needs at least two folds.")
+        raise InputError(
+            "foldvar has only one label among the complete rows. It needs at least two folds."
+        )
     require_memory(count * count / 2, f"A plan of {count:,} folds", "Use fewer folds.")
 
 
 def _fold_plan(sample: Sample, options: Options) -> Plan:
-    labels: pd.Index[Any] = sample.folds.levels if sample.folds else pd.RangeIndex(1, options.nfolds + 1)
+    labels: pd.Index[Any] = (
+        sample.folds.levels if sample.folds else pd.RangeIndex(1, options.nfolds + 1)
+    )
     if sample.folds:
         folds = sample.folds.codes
     elif sample.clusters:
@@ -74,12 +94,19 @@ def _fold_plan(sample: Sample, options: Options) -> Plan:
     else:
         folds = random_folds(sample.schema.n, len(labels), options.seed)
     require_folds(len(labels))
-    return Plan(f"{len(labels)}-fold", Splits.of_folds(folds, len(labels)), len(folds) - np.bincount(folds), labels)
+    return Plan(
+        f"{len(labels)}-fold",
+        Splits.of_folds(folds, len(labels)),
+        len(folds) - np.bincount(folds),
+        labels,
+    )
 
 # %% ../../../nbs/tuning/validation/splits.ipynb #28e4d4a2
 def _rolling_plan(sample: Sample, options: Options) -> Plan:
     assert sample.timeline is not None
-    times, first_rows, places = np.unique(sample.timeline.periods, return_index=True, return_inverse=True)
+    times, first_rows, places = np.unique(
+        sample.timeline.periods, return_index=True, return_inverse=True
+    )
     labels = pd.Index(times if sample.time is None else sample.time.iloc[first_rows])
     origin = max(times[-1] - 10 - options.h, times[0])
     if options.origin is not None:
@@ -89,40 +116,70 @@ def _rolling_plan(sample: Sample, options: Options) -> Plan:
         raise InputError(f"origin={options.origin} is before the first period. {span}")
     tests = np.flatnonzero(times >= origin + options.h)
     stops = np.searchsorted(times, times[tests] - options.h, side="right")
-    starts = np.searchsorted(times, times[0] + (times[tests] - options.h - origin) * options.fixedwindow)
+    starts = np.searchsorted(
+        times, times[0] + (times[tests] - options.h - origin) * options.fixedwindow
+    )
     tests, starts, stops = (each[starts < stops] for each in (tests, starts, stops))
     if len(tests) < 3:
-        raise InputError(f"Rolling validation needs at least 3 splits, but origin and h leave {len(tests)}. {span}")
-    edges = np.setdiff1d(np.concatenate([[0], starts, stops, tests, tests + 1]), [len(times)])  # where cells begin
-    require_memory(len(tests) * len(edges), f"A plan of {len(tests):,} windows", "Choose a later origin.")
+        raise InputError(
+            f"Rolling validation needs at least 3 splits, but origin and h leave {len(tests)}. {span}"
+        )
+    edges = np.setdiff1d(
+        np.concatenate([[0], starts, stops, tests, tests + 1]), [len(times)]
+    )  # where cells begin
+    require_memory(
+        len(tests) * len(edges), f"A plan of {len(tests):,} windows", "Choose a later origin."
+    )
     cells, test = np.searchsorted(edges, places, side="right") - 1, edges == tests[:, None]
     splits = Splits(cells, (edges >= starts[:, None]) & (edges < stops[:, None]), test)
-    ends = {"start": labels[starts], "end": labels[stops - 1], "validation": labels[tests], "n_train": _sizes(splits)}
+    ends = {
+        "start": labels[starts],
+        "end": labels[stops - 1],
+        "validation": labels[tests],
+        "n_train": _sizes(splits),
+    }
     windows = pd.DataFrame(ends, pd.RangeIndex(1, len(tests) + 1, name="split"))
     title = f"Rolling {options.h}-step-ahead"
-    return Plan(title, Splits(cells, ~test, test) if options.stata_compat else splits, _sizes(splits), windows=windows)
+    return Plan(
+        title,
+        Splits(cells, ~test, test) if options.stata_compat else splits,
+        _sizes(splits),
+        windows=windows,
+    )
 
 # %% ../../../nbs/tuning/validation/splits.ipynb #632db099
 def _positions(rows: Any, count: int) -> Ints:
     rows = np.asarray(rows)
     rows = np.flatnonzero(rows) if rows.dtype == bool and len(rows) == count else rows
-    if rows.ndim != 1 or (len(rows) and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count)):
-        raise InputError(f"splits must hold pairs of lists of row positions, from 0 to {count - 1:,}.")
+    if rows.ndim != 1 or (
+        len(rows) and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count)
+    ):
+        raise InputError(
+            f"splits must hold pairs of lists of row positions, from 0 to {count - 1:,}."
+        )
     if len(np.unique(rows)) < len(rows):
-        raise InputError("splits repeats a row within one set. List each row once, and use weights to repeat it.")
+        raise InputError(
+            "splits repeats a row within one set. List each row once, and use weights to repeat it."
+        )
     return np.asarray(rows, dtype=np.intp)
 
 
 def _own_plan(sample: Sample, given: Any) -> Plan:
     # A splitter gets the complete rows. PredefinedSplit ignores them, and counts all rows, as given pairs do.
-    counts_complete = hasattr(given, "split") and len(getattr(given, "test_fold", ())) != len(sample.keep)
+    counts_complete = hasattr(given, "split") and len(getattr(given, "test_fold", ())) != len(
+        sample.keep
+    )
     keep = np.ones(sample.schema.n, dtype=bool) if counts_complete else sample.keep
     try:
         if hasattr(given, "split") and not isinstance(given, str):
-            given = given.split(sample.rows.X, sample.rows.y, *(labels.codes for labels in sample.clusters))
+            given = given.split(
+                sample.rows.X, sample.rows.y, *(labels.codes for labels in sample.clusters)
+            )
         pairs = [(train, test) for train, test in given]
     except (TypeError, ValueError) as error:
-        raise InputError(f"splits must be a scikit-learn splitter or pairs of row positions: {error}") from None
+        raise InputError(
+            f"splits must be a scikit-learn splitter or pairs of row positions: {error}"
+        ) from None
     require_memory(len(pairs) * len(keep) / 2, f"A plan of {len(pairs):,} splits", "Use fewer.")
     roles = np.zeros((len(pairs), len(keep)), dtype=np.int8)
     for k, pair in enumerate(pairs):
@@ -144,7 +201,11 @@ def _own_plan(sample: Sample, given: Any) -> Plan:
 def plan_splits(sample: Sample, options: Options) -> Plan:
     """The splits that the options ask for."""
     if len(sample.clusters) > 1:
-        raise InputError("cluster takes one column in cvlasso: folds can keep only one kind of group whole.")
+        raise InputError(
+            "cluster takes one column in cvlasso: folds can keep only one kind of group whole."
+        )
     if options.rolling:
         return _rolling_plan(sample, options)
-    return _fold_plan(sample, options) if options.splits is None else _own_plan(sample, options.splits)
+    return (
+        _fold_plan(sample, options) if options.splits is None else _own_plan(sample, options.splits)
+    )

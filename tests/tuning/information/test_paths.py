@@ -24,7 +24,11 @@ pytestmark = ignore_advice
 def mixed_path(seed, *left_out):
     rng = np.random.default_rng(1000 + seed)
     rows, names = panel_data(seed, p=pick(rng, 8, 14))
-    options = without(lasso2_mix(rng, names), *left_out) | {"lcount": 12} | maybe(rng, 0.5, lminratio=0.01)
+    options = (
+        without(lasso2_mix(rng, names), *left_out)
+        | {"lcount": 12}
+        | maybe(rng, 0.5, lminratio=0.01)
+    )
     options |= pick(rng, {}, {}, {"nodevcrit": True}, {"fdev": 0.01}, {"devmax": 0.6})
     options |= maybe(rng, 0.2, ebicxi=0.7) | maybe(rng, 0.15, lmax=40)
     model = Lasso2(rows, names, **options)
@@ -49,8 +53,15 @@ def test_rows_of_a_path(seed):
 @pytest.mark.parametrize("seed", range(80, 100))
 def test_knots_are_the_rows_where_the_selection_changes(seed):
     path, model, fits = mixed_path(seed)
-    sets = [set(), *({name for name, b in zip(model.model, fit.b, strict=True) if b} for fit in fits)]
-    changes = {k: (sets[k] - sets[k - 1], sets[k - 1] - sets[k]) for k in range(1, len(sets)) if sets[k] != sets[k - 1]}
+    sets = [
+        set(),
+        *({name for name, b in zip(model.model, fit.b, strict=True) if b} for fit in fits),
+    ]
+    changes = {
+        k: (sets[k] - sets[k - 1], sets[k - 1] - sets[k])
+        for k in range(1, len(sets))
+        if sets[k] != sets[k - 1]
+    }
     assert {k: (set(row.added), set(row.removed)) for k, row in path.knots.iterrows()} == changes
 
 
@@ -59,7 +70,9 @@ def test_select_takes_the_first_row_with_the_smallest_criterion(seed):
     path, model, fits = mixed_path(seed)
     table = pd.DataFrame(map(model.table_row, fits))
     for criterion in ("aic", "aicc", "bic", "ebic"):
-        assert_fit_matches(path.select(criterion), model, table.lam[table[criterion].round(9).idxmin()])
+        assert_fit_matches(
+            path.select(criterion), model, table.lam[table[criterion].round(9).idxmin()]
+        )
 
 
 @pytest.mark.parametrize("seed", range(120, 140))

@@ -29,7 +29,9 @@ def test_the_whole_iteration(seed):
     rng = np.random.default_rng(3000 + seed)
     rows, names = panel_data(seed, units=14, p=10)
     options = sample_mix(rng, names, "pnotpen") | score_mix(rng) | iteration_mix(rng)
-    assert_rigorous_fit_matches(ll.rlasso(formula(names), rows, **options), rlasso(rows, names, **options))
+    assert_rigorous_fit_matches(
+        ll.rlasso(formula(names), rows, **options), rlasso(rows, names, **options)
+    )
 
 
 def first_pass_variances(rows, names, **options):
@@ -52,7 +54,9 @@ def test_cluster_variance_agrees_with_statsmodels(cluster):
     scores = X * y[:, None], np.eye(len(names))
     meat = sandwich.cov_cluster(scores, rows.id.to_numpy(), use_correction=False)
     if len(cluster) == 2:
-        meat = sandwich.cov_cluster_2groups(scores, rows[cluster].to_numpy(), use_correction=False)[0]
+        meat = sandwich.cov_cluster_2groups(scores, rows[cluster].to_numpy(), use_correction=False)[
+            0
+        ]
     assert_close(variances, np.diag(meat) / len(y))
 
 
@@ -70,7 +74,9 @@ def spread_out(values, rows):
 def test_serial_variance_agrees_with_statsmodels(kernel, units, robust):
     rows, names = panel_data(2, units=units, periods=240 // units, p=3)
     layout = {"time": "t"} | ({"panel": "id"} if units > 1 else {})
-    variances, X, y = first_pass_variances(rows, names, bw=3, kernel=kernel, robust=robust, **layout)
+    variances, X, y = first_pass_variances(
+        rows, names, bw=3, kernel=kernel, robust=robust, **layout
+    )
     lags, n = rows.t.max() - 1, len(rows)
     weights = np.r_[1, KERNELS[kernel](np.arange(1, lags + 1) / 3)]
     values = X * y[:, None]
@@ -78,7 +84,9 @@ def test_serial_variance_agrees_with_statsmodels(kernel, units, robust):
         series = spread_out(y, rows)
         values, weights = X, weights * acovf(series, demean=False, nlag=lags) * len(series) / n
         values, weights = values * np.sqrt(weights[0]), weights / weights[0]
-    meat = sandwich.S_hac_simple(spread_out(values, rows), nlags=lags, weights_func=lambda _: weights)
+    meat = sandwich.S_hac_simple(
+        spread_out(values, rows), nlags=lags, weights_func=lambda _: weights
+    )
     assert_close(variances, np.diag(meat) / n)
 
 
@@ -95,7 +103,16 @@ def test_a_negative_variance_warns_and_is_repaired(robust):
 
 def test_a_truncated_kernel_over_all_lags_is_clustering_by_panel():
     rows, names = panel_data(4, units=30, periods=6)
-    serial = ll.rlasso(formula(names), rows, robust=True, bw=5, kernel="truncated", time="t", panel="id", gamma=0.05)
+    serial = ll.rlasso(
+        formula(names),
+        rows,
+        robust=True,
+        bw=5,
+        kernel="truncated",
+        time="t",
+        panel="id",
+        gamma=0.05,
+    )
     clustered = ll.rlasso(formula(names), rows, cluster="id", gamma=0.05)
     assert_close(serial.loadings, clustered.loadings)
     assert_close(serial.coef, clustered.coef)
@@ -118,7 +135,9 @@ def test_xdependent_level_agrees_with_a_direct_simulation(seed):
 
 def test_xdependent_repeats_with_its_seed_and_fits_at_its_level():
     rows, names = panel_data(5)
-    fit, again, other = (ll.rlasso(formula(names), rows, xdependent=True, seed=seed) for seed in (1, 1, 2))
+    fit, again, other = (
+        ll.rlasso(formula(names), rows, xdependent=True, seed=seed) for seed in (1, 1, 2)
+    )
     assert fit.lambda0 == again.lambda0 != other.lambda0
     assert_rigorous_fit_matches(fit, rlasso(rows, names, lambda0=fit.lambda0))
 
@@ -130,7 +149,9 @@ def test_a_column_wiped_out_by_fixed_effects_still_counts_in_the_penalty():
     level = rlasso(rows, names).lambda0
     assert fit.coef["x7"] == 0
     assert_close(fit.lambda0, level)
-    assert_close(fit.coef.drop("x7"), rlasso(rows, names[:7], fe="id", robust=True, lambda0=level).coef)
+    assert_close(
+        fit.coef.drop("x7"), rlasso(rows, names[:7], fe="id", robust=True, lambda0=level).coef
+    )
 
 
 def test_without_penalised_columns_the_fit_is_ols():

@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 from references.rigorous import supscore
-from support.mixes import assert_close, formula, ignore_advice, maybe, panel_data, sample_mix, score_mix
+from support.mixes import (
+    assert_close,
+    formula,
+    ignore_advice,
+    maybe,
+    panel_data,
+    sample_mix,
+    score_mix,
+)
 
 import lassolit as ll
 
@@ -13,8 +21,17 @@ pytestmark = ignore_advice
 def mixed_case(seed, signal):
     rng = np.random.default_rng(5000 + seed)
     rows, names = panel_data(seed, signal=signal)
-    options = sample_mix(rng, names, "pnotpen") | score_mix(rng) | maybe(rng, 0.3, ssgamma=0.2) | maybe(rng, 0.3, c=1)
-    return rows, names, options | maybe(rng, 0.3, sqrt=True) | maybe(rng, 0.5 * ("bw" in options), bsize=2)
+    options = (
+        sample_mix(rng, names, "pnotpen")
+        | score_mix(rng)
+        | maybe(rng, 0.3, ssgamma=0.2)
+        | maybe(rng, 0.3, c=1)
+    )
+    return (
+        rows,
+        names,
+        options | maybe(rng, 0.3, sqrt=True) | maybe(rng, 0.5 * ("bw" in options), bsize=2),
+    )
 
 
 @pytest.mark.parametrize("seed", range(50))
@@ -32,7 +49,9 @@ def test_pvalue_agrees_with_a_direct_simulation(seed):
     draws = 10_000
     expected = supscore(rows, names, draws, **options)[2]
     pvalue = ll.supscore(formula(names), rows, ssnumsim=draws, seed=seed, **options).pvalue
-    assert abs(pvalue - expected) <= 4 * np.sqrt(2 * (expected * (1 - expected) + 1 / draws) / draws)
+    assert abs(pvalue - expected) <= 4 * np.sqrt(
+        2 * (expected * (1 - expected) + 1 / draws) / draws
+    )
 
 
 @pytest.mark.parametrize("seed", range(74, 86))

@@ -2,7 +2,15 @@
 
 import numpy as np
 import pytest
-from references.lasso2 import Lasso2, fold_splits, rolling_splits, split_errors, stata_folds, stata_uniforms, summarise
+from references.lasso2 import (
+    Lasso2,
+    fold_splits,
+    rolling_splits,
+    split_errors,
+    stata_folds,
+    stata_uniforms,
+    summarise,
+)
 from sklearn.model_selection import KFold, ShuffleSplit, TimeSeriesSplit
 from support.mixes import (
     assert_close,
@@ -66,7 +74,9 @@ def test_seeded_folds_are_statas_beyond_one_state_of_the_generator():
 def test_an_unseeded_call_records_a_seed_that_repeats_it():
     rows, names = panel_data(0)
     first = ll.cvlasso(formula(names), rows, **GRID)
-    assert_close(ll.cvlasso(formula(names), rows, seed=first.options["seed"], **GRID).table, first.table)
+    assert_close(
+        ll.cvlasso(formula(names), rows, seed=first.options["seed"], **GRID).table, first.table
+    )
 
 
 @pytest.mark.parametrize("seed", range(60, 75))
@@ -94,18 +104,24 @@ def test_own_splits(seed):
     splitter = pick(rng, KFold(3), shuffled, TimeSeriesSplit(3, test_size=10))
     pairs = list(splitter.split(rows))
     cv = ll.cvlasso(formula(names), rows, splits=pick(rng, splitter, pairs), **options)
-    assert_matches_loop(cv, rows, names, [(train, test, len(train)) for train, test in pairs], options)
+    assert_matches_loop(
+        cv, rows, names, [(train, test, len(train)) for train, test in pairs], options
+    )
 
 
 @pytest.mark.parametrize("seed", range(110, 125))
 def test_several_alphas_share_grid_and_folds(seed):
     rng, rows, names, options = mixed_case(seed)
     options = without(options, "sqrt", "alpha")
-    given, alphas = pick(rng, ({"alpha": [0.1, 0.6, 1]}, [0.1, 0.6, 1]), ({"alphacount": 3}, [0, 0.5, 1]))
+    given, alphas = pick(
+        rng, ({"alpha": [0.1, 0.6, 1]}, [0.1, 0.6, 1]), ({"alphacount": 3}, [0, 0.5, 1])
+    )
     cv = ll.cvlasso(formula(names), rows, foldvar="shift", **given, **options)
     lambdas, splits, expected = shared_grid(rows, names, options), fold_splits(rows["shift"]), []
     for alpha in alphas:
-        mspe, _, best, within = summarise(split_errors(rows, names, splits, lambdas, alpha=alpha, **options))
+        mspe, _, best, within = summarise(
+            split_errors(rows, names, splits, lambdas, alpha=alpha, **options)
+        )
         expected.append([alpha, lambdas[best], lambdas[within], mspe[best]])
     assert_close(cv.alpha_table[["alpha", "lopt", "lse", "mspe"]], expected)
     assert cv.alpha == min(expected, key=lambda row: round(row[-1], 11))[0]
@@ -114,7 +130,10 @@ def test_several_alphas_share_grid_and_folds(seed):
 
 def test_the_order_of_the_alphas_does_not_change_the_choice():
     rows, names = panel_data(0)
-    up, down = (ll.cvlasso(formula(names), rows, alpha=alphas, seed=1, **GRID) for alphas in ([0.2, 1], [1, 0.2]))
+    up, down = (
+        ll.cvlasso(formula(names), rows, alpha=alphas, seed=1, **GRID)
+        for alphas in ([0.2, 1], [1, 0.2])
+    )
     assert_close(down.alpha_table.sort_values("alpha"), up.alpha_table)
     assert (down.alpha, down.lopt) == (up.alpha, up.lopt)
 
@@ -122,8 +141,14 @@ def test_the_order_of_the_alphas_does_not_change_the_choice():
 @pytest.mark.parametrize("seed", range(125, 151))
 def test_rolling_windows_of_series_and_panels(seed):
     is_panel = seed % 2
-    rng, rows, names, options = mixed_case(seed, units=8 if is_panel else 1, periods=14 if is_panel else 70)
-    windows = {"h": pick(rng, 1, 2, 3)} | maybe(rng, 0.5, fixedwindow=True) | maybe(rng, 0.3, stata_compat=True)
+    rng, rows, names, options = mixed_case(
+        seed, units=8 if is_panel else 1, periods=14 if is_panel else 70
+    )
+    windows = (
+        {"h": pick(rng, 1, 2, 3)}
+        | maybe(rng, 0.5, fixedwindow=True)
+        | maybe(rng, 0.3, stata_compat=True)
+    )
     windows |= maybe(rng, 1 if is_panel else 0.7, origin=int(rows.t.max()) - 7)
     layout = {"time": "t", "panel": "id"} if is_panel else {"time": "t"}
     cv = ll.cvlasso(formula(names), rows, rolling=True, **layout, **windows, **options)
@@ -142,14 +167,22 @@ def test_more_windows_than_one_pass_over_the_rows_measures(order):
 def test_rolling_without_time_counts_rows_and_keeps_those_used_by_lags():
     rows, _ = panel_data(0, units=1, periods=50)
     cv = ll.cvlasso("y ~ x0 + L(y, 1, 2)", rows, rolling=True, origin=40, **GRID)
-    lagged = rows.assign(**{"L1.y": rows.y.shift(1), "L2.y": rows.y.shift(2), "t": np.arange(len(rows)) + 1}).dropna()
-    assert_matches_loop(cv, lagged, ["x0", "L1.y", "L2.y"], rolling_splits(lagged.t, origin=40), GRID)
+    lagged = rows.assign(
+        **{"L1.y": rows.y.shift(1), "L2.y": rows.y.shift(2), "t": np.arange(len(rows)) + 1}
+    ).dropna()
+    assert_matches_loop(
+        cv, lagged, ["x0", "L1.y", "L2.y"], rolling_splits(lagged.t, origin=40), GRID
+    )
 
 
 @pytest.mark.parametrize("seed", range(165, 180))
 def test_changing_the_future_leaves_a_rolling_fit_as_it_was(seed):
     rng, rows, names, options = mixed_case(seed, periods=14)
-    options = without(options, *GRID) | {"lam": shared_grid(rows, names, options)} | maybe(rng, 0.5, fixedwindow=True)
+    options = (
+        without(options, *GRID)
+        | {"lam": shared_grid(rows, names, options)}
+        | maybe(rng, 0.5, fixedwindow=True)
+    )
     changed, future = rows.copy(), rows.t > 10
     changed.loc[future, [*names, "y", "w"]] *= rng.uniform(2, 50, (future.sum(), len(names) + 2))
     before, after = (
@@ -167,7 +200,9 @@ def test_split_path_is_lasso2_on_the_training_rows(seed):
     cv = ll.cvlasso(formula(names), rows, nfolds=3, seed=seed, **options)
     train = rows[cv.folds != 2]
     lambdas = cv.table.lam.to_numpy() * (1 if "lglmnet" in options else len(train) / len(rows))
-    expected = ll.lasso2(formula(names), train, lam=lambdas, nodevcrit=True, **without(options, *GRID))
+    expected = ll.lasso2(
+        formula(names), train, lam=lambdas, nodevcrit=True, **without(options, *GRID)
+    )
     assert_close(cv.split_path(2).coefs, expected.coefs)
     assert_close(cv.split_path(2).table, expected.table)
 
@@ -192,7 +227,9 @@ def test_prediction_uses_the_full_sample_fit_at_the_rule():
     cv = ll.cvlasso(formula(names), rows, seed=1)
     assert cv.lse > cv.lopt
     assert_close(cv.predict(rows), ll.lasso2(formula(names), rows, lam=cv.lopt).predict(rows))
-    assert_close(cv.predict(rows, rule="lse"), ll.lasso2(formula(names), rows, lam=cv.lse).predict(rows))
+    assert_close(
+        cv.predict(rows, rule="lse"), ll.lasso2(formula(names), rows, lam=cv.lse).predict(rows)
+    )
 
 
 def test_an_optimum_on_the_edge_of_the_grid_warns():
