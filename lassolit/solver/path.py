@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import NO_POSITIONS, Floats
+from ..arrays import NO_POSITIONS, Floats, Mask
 from ..calls import stage
 from ..problems.problem import Problem
 from ..problems.row_problems import RowProblem
 from .dense import as_solution, dense_path, start_kernel
 from .objective import Penalty, Solution, certified, joined
+from .refit import thresholded
 from .ridge import Ridge
 from .working_set import MOST_COLUMNS, working_set_path
 
@@ -27,12 +28,21 @@ class EarlyEnd:
 
     fdev: float
     devmax: float
+    tolzero: float = 0.0
 
-    def reached(self, part: Solution, r2: Floats, previous: float, penalty: Penalty) -> Floats:
-        """For each fit of a stretch, whether it would be the last."""
-        penalised = penalty.applies(part.support)
+    def reached(self, problem: Problem, penalty: Penalty, part: Solution, previous: float) -> Mask:
+        """For each fit of a stretch, whether it would end the path.
+
+        `previous` is the R-squared of the fit before the stretch.
+        """
+        r2 = 1 - part.rss / problem.yy
         stalled = np.abs(r2 - np.append(previous, r2[:-1])) < self.fdev
-        return np.asarray((r2 >= self.devmax) | (stalled & part.coefs[:, penalised].any(axis=1)))
+        if stalled.any():
+            kept = thresholded(
+                part, penalty, self.tolzero, x_scale=problem.x_scale, y_scale=problem.y_scale
+            )
+            stalled &= kept[:, penalty.applies(part.support)].any(axis=1)
+        return np.asarray((r2 >= self.devmax) | stalled)
 
 # %% ../../nbs/solver/path.ipynb #dbd33969
 def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution:
@@ -82,10 +92,10 @@ def solve(
     with stage("penalties", len(lambdas)) as advance:
         for part in _stretches(problem, penalty, lambdas, end is not None):
             if end is not None and problem.yy:
-                r2 = 1 - part.rss / problem.yy
-                if len(last := np.flatnonzero(end.reached(part, r2, previous, penalty))):
+                last = np.flatnonzero(end.reached(problem, penalty, part, previous))
+                if len(last):
                     return joined([*parts, part.rows(slice(last[0] + 1))])
-                previous = r2[-1]
+                previous = 1 - part.rss[-1] / problem.yy
             parts.append(part)
             advance(len(part.lambdas))
     return joined(parts)
