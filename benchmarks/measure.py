@@ -3,6 +3,7 @@
 import time
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -63,3 +64,23 @@ class Accuracy:
     def excess(self, bound: np.ndarray) -> float:
         """The most by which the objective exceeds a lower bound on its minimum, as a share of that."""
         return max(float((self.objective / bound - 1).max()), 0.0)
+
+
+def time_ratio(call: Callable[[], Any], plain: Callable[[], Any], seconds: float = 1.0) -> float:
+    """The best time of `call` over that of `plain`, in turns."""
+    own, base = best_times(call, plain, seconds=seconds)
+    return own / base
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What some work costs, as a ratio to something else in the same run, and its target."""
+
+    work: str
+    workload: str
+    against: str
+    ratio: float
+    at_most: float | None = None
+    at_least: float | None = None
+    kkt: float | None = None
+    note: str = ""
