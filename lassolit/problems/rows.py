@@ -13,7 +13,28 @@ import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, Mask, is_sparse
 
-# %% ../../nbs/problems/rows.ipynb #f24cdc84
+# %% ../../nbs/problems/rows.ipynb #7392c5b2
+_SHARE_WORTH_COPYING = 0.25
+
+
+def _combined(X: Any, y: Floats, positions: Ints, weights: Floats) -> Floats:
+    """The columns of [X, y] at `positions`, times the (len(positions), m) `weights`."""
+    p = X.shape[1]
+    in_X = positions < p
+    chosen = positions[in_X]
+    if is_sparse(X) or len(chosen) <= _SHARE_WORTH_COPYING * p:
+        total = X[:, chosen] @ weights[in_X]
+    else:
+        all_weights = np.zeros((p, weights.shape[1]))
+        np.add.at(all_weights, chosen, weights[in_X])
+        total = X @ all_weights
+    return np.asarray(total + np.outer(y, weights[~in_X].sum(axis=0)))
+
+
+def _copied(values: Floats | None) -> Floats | None:
+    return None if values is None else values.copy()
+
+# %% ../../nbs/problems/rows.ipynb #2a1baf98
 @dataclass(frozen=True)
 class Rows:
     """Complete rows. The outcome counts as the last of the q = p + 1 columns."""
@@ -24,28 +45,29 @@ class Rows:
     groups: tuple[Ints, ...] = ()  # (n,) codes, for each dimension of fixed effects
     n_groups: tuple[int, ...] = ()
     constant: bool = True
+    precision: Floats | None = None  # (q,) relative rounding in storage; None if all are double
+    offset: Floats | None = None  # (n,) a known term in a likelihood's index
 
     def take(self, rows: Ints) -> "Rows":
         """A copy of some rows."""
-        weights = None if self.weights is None else self.weights[rows]
-        return Rows(
-            self.X[rows],
-            self.y[rows],
-            weights,
-            tuple(g[rows] for g in self.groups),
-            self.n_groups,
-            self.constant,
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            groups=tuple(codes[rows] for codes in self.groups),
+            offset=None if self.offset is None else self.offset[rows],
         )
 
     def copy(self) -> "Rows":
         """A copy that shares nothing with the user's data."""
         X = self.X.copy() if is_sparse(self.X) else self.X.copy(order="K")
-        return replace(
-            self,
-            X=X,
-            y=self.y.copy(),
-            weights=None if self.weights is None else self.weights.copy(),
-        )
+        return self.copy_with(X)
+
+    def copy_with(self, X: Any) -> "Rows":
+        """The same, given a copy of X that has been made already."""
+        weights = _copied(self.weights)
+        return replace(self, X=X, y=self.y.copy(), weights=weights, offset=_copied(self.offset))
 
     def columns(self, positions: Ints) -> Floats:
         """A dense copy of some columns of X."""
@@ -58,26 +80,15 @@ class Rows:
         return np.append(values.toarray() if is_sparse(values) else values, self.y[position])
 
     def combine(self, positions: Ints, weights: Floats, origin: Floats | None = None) -> Floats:
-        """The (n, m) combinations of some of the q columns, less `origin`, with (len(positions), m) `weights`."""
-        inner = positions < self.X.shape[1]
-        if origin is not None:
-            moved = inner & (origin[positions] != 0)
-            rest = replace(self, y=self.y - origin[-1]).combine(positions[~moved], weights[~moved])
-            return np.asarray(
-                rest + (self.columns(positions[moved]) - origin[positions[moved]]) @ weights[moved]
-            )
-        chosen = positions[inner]
-        if (
-            not is_sparse(self.X) and 4 * len(chosen) > self.X.shape[1]
-        ):  # quicker than copying the columns
-            spread = np.zeros((self.X.shape[1], weights.shape[1]))
-            np.add.at(spread, chosen, weights[inner])
-            total = self.X @ spread
-        else:
-            total = self.X[:, chosen] @ weights[inner]
-        return np.asarray(total + np.outer(self.y, weights[~inner].sum(axis=0)))
+        """The (n, m) combinations of some of the q columns, each less its `origin`."""
+        if origin is None:
+            return _combined(self.X, self.y, positions, weights)
+        moved = (positions < self.X.shape[1]) & (origin[positions] != 0)
+        rest = _combined(self.X, self.y - origin[-1], positions[~moved], weights[~moved])
+        shifted = self.columns(positions[moved]) - origin[positions[moved]]
+        return np.asarray(rest + shifted @ weights[moved])
 
-# %% ../../nbs/problems/rows.ipynb #2a1baf98
+# %% ../../nbs/problems/rows.ipynb #779f3943
 @dataclass(frozen=True)
 class Roles:
     """Which columns the solver sees, and which are projected out first."""
@@ -90,19 +101,17 @@ class Roles:
     @classmethod
     def of(cls, p: int, partial: Ints = NO_POSITIONS) -> "Roles":
         """y on all `p` columns, with some partialled out."""
-        return cls(
-            np.delete(np.arange(p), partial) if len(partial) else np.arange(p),
-            partial,
-            np.array([p]),
-        )
+        model = np.arange(p, dtype=np.intp)
+        if len(partial):
+            model = np.delete(model, partial)
+        return cls(model, partial, outcome=np.array([p], dtype=np.intp))
 
     def residual(self, support: Ints, coefs: Floats) -> tuple[Ints, Floats]:
-        """Outcome less fit, for each row of `coefs` on these model columns: the arguments of `Rows.combine`."""
+        """Outcome less fit for each row of `coefs`, as the arguments of `Rows.combine`."""
         weights = np.empty((len(coefs), len(support) + len(self.outcome)))
-        weights[:, : len(support)], weights[:, len(support) :] = coefs, -self.outcome_weights
-        return np.concatenate([self.model[support], self.outcome]), np.negative(
-            weights, out=weights
-        ).T
+        np.negative(coefs, out=weights[:, : len(support)])
+        weights[:, len(support) :] = self.outcome_weights
+        return np.concatenate([self.model[support], self.outcome]), weights.T
 
 # %% ../../nbs/problems/rows.ipynb #0549d6be
 @dataclass(frozen=True)
@@ -118,3 +127,11 @@ class Splits:
         """Each fold is held out in turn."""
         held_out = np.eye(count, dtype=bool)
         return cls(folds, ~held_out, held_out)
+
+    def training_rows(self, k: int) -> Mask:
+        """Which rows split k is fitted on."""
+        return np.asarray(self.train[k][self.cells])
+
+    def validation_rows(self, k: int) -> Ints:
+        """The positions of the rows that split k is scored on."""
+        return self.test[k][self.cells].nonzero()[0]
