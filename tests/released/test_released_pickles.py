@@ -1,0 +1,89 @@
+"""A release's pickles open with plain `pickle.load`, and answer as that release did."""
+
+import functools
+import json
+import pickle
+import tarfile
+from importlib.metadata import version
+
+import pytest
+from packaging.version import Version
+from released.cases import CASES, EXPLORED, FOLDER, answers, explorer_answers, plain
+
+import lassolit as ll
+
+# scikit-learn warns of any estimator that another of its versions pickled.
+pytestmark = pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+
+ARCHIVES = sorted(FOLDER.glob("pickles-*.tar.xz"))
+each_archive = pytest.mark.parametrize(
+    "archive", ARCHIVES, ids=lambda path: path.name.removesuffix(".tar.xz")
+)
+
+
+@functools.cache
+def files_of(archive):
+    with tarfile.open(archive) as files:
+        return {entry.name: files.extractfile(entry).read() for entry in files}
+
+
+def opened(archive, name):
+    """The unpickled result of a case, and what the release said of it."""
+    files = files_of(archive)
+    made_with = json.loads(files["libraries.json"])
+    for library in ("numpy", "pandas"):
+        if Version(version(library)).major < Version(made_with[library]).major:
+            pytest.skip(f"{library} cannot read the pickles of its later versions")
+    return pickle.loads(files[f"{name}.pickle"]), json.loads(files[f"{name}.json"])
+
+
+def assert_holds(actual, expected, where="result"):
+    """All that was recorded is still there. A table or a mapping may have gained entries."""
+    if isinstance(expected, dict):
+        assert expected.keys() <= actual.keys(), where
+        for key, item in expected.items():
+            assert_holds(actual[key], item, f"{where}.{key}")
+    elif isinstance(expected, list):
+        assert len(actual) == len(expected), where
+        for k, item in enumerate(expected):
+            assert_holds(actual[k], item, f"{where}[{k}]")
+    elif isinstance(expected, float):
+        close = abs(actual - expected) <= 1e-9 + 1e-7 * abs(expected)
+        both_missing = actual != actual and expected != expected
+        assert close or actual == expected or both_missing, f"{where}: {actual} for {expected}"
+    else:
+        assert actual == expected, where
+
+
+def test_both_ends_of_the_dependencies_are_recorded():
+    assert len(ARCHIVES) >= 2
+
+
+@each_archive
+@pytest.mark.parametrize("name", CASES)
+def test_a_pickle_prints_predicts_refits_and_pickles_again(archive, name):
+    result, expected = opened(archive, name)
+    again = pickle.loads(pickle.dumps(result))
+    data, _ = CASES[name]
+    for each in (result, again):
+        home = ll.estimators if hasattr(each, "get_params") else ll
+        assert isinstance(each, getattr(home, expected["class"]))
+        assert_holds(plain(answers(each, data())), expected["answers"])
+        if home is ll:
+            assert_holds(plain(each.options), expected["options"], "options")
+            assert f"{each.n_obs} observations" in repr(each)
+            assert f"{each.n_obs} observations" in each._repr_html_()
+
+
+@each_archive
+@pytest.mark.parametrize("name", EXPLORED)
+def test_a_pickle_explores(archive, name):
+    result, expected = opened(archive, name)
+    assert_holds(plain(explorer_answers(result)), expected["explorer"])
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_same_call_gives_the_same_answers(name):
+    expected = json.loads(files_of(ARCHIVES[-1])[f"{name}.json"])
+    data, make = CASES[name]
+    assert_holds(plain(answers(make(data()), data())), expected["answers"])
