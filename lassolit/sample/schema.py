@@ -60,6 +60,13 @@ class Schema:
     effect_levels: "tuple[pd.Index[Any], ...]" = ()
     clock: Clock = field(default_factory=Clock)
     formula: str | None = None
+    notes: tuple[str, ...] = ()  # about the sample, for a result's footer
+    classes: tuple[Any, ...] | None = None  # of a binary outcome, the event last
+    n_groups: tuple[int, ...] = ()  # in each dimension of fixed effects
+
+    def __post_init__(self) -> None:
+        if self.effect_levels:
+            object.__setattr__(self, "n_groups", tuple(map(len, self.effect_levels)))
 
     def labels(self, positions: Ints | None = None) -> "pd.Index[Any]":
         """The names of these columns, or of all."""
@@ -68,7 +75,7 @@ class Schema:
 
     def has_constant(self, noconstant: bool) -> bool:
         """Whether the model has a constant of its own, which fixed effects would take in."""
-        return not (noconstant or self.effect_levels)
+        return not (noconstant or self.n_groups)
 
     def formula_without(self, names: Sequence[Hashable]) -> str:
         """The formula, with `.` kept from standing for these columns once no option uses them."""
