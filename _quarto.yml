@@ -44,7 +44,12 @@ website:
               - arrays.ipynb
               - errors.ipynb
               - calls.ipynb
+              - options/rules.ipynb
+              - options/commands.ipynb
               - options/recorded.ipynb
+              - options/records.ipynb
+              - options/penalties.ipynb
+              - state.ipynb
           - section: Kernels
             contents:
               - kernels/vector.ipynb
