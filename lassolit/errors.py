@@ -9,12 +9,13 @@ __all__ = ['InputError', 'LassolitWarning', 'listed', 'suggest', 'require_memory
 import difflib
 import functools
 import importlib
-import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
+
+import psutil
 
 # %% ../nbs/errors.ipynb #488c5a05
 class InputError(ValueError):
@@ -28,50 +29,70 @@ class LassolitWarning(UserWarning):
 def listed(items: Iterable[object], most: int = 8) -> str:
     """The items, separated by commas, with a count of those past `most`."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (
-        f" and {len(words) - most:,} more" if len(words) > most else ""
-    )
+    text = ", ".join(words[:most])
+    if len(words) > most:
+        text += f" and {len(words) - most:,} more"
+    return text
+
+# %% ../nbs/errors.ipynb #07b00797
+_INVISIBLE = " \t\xa0\ufeff"  # spreadsheets leave no-break spaces and byte-order marks in headers
 
 
 def suggest(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the known name nearest to `name`, or nothing."""
-    plain = {str(item).strip(" \t\xa0\ufeff").lower(): item for item in known}
-    close = difflib.get_close_matches(str(name).strip().lower(), plain, n=1)
-    return f" Did you mean {plain[close[0]]!r}?" if close else ""
+    by_spelling = {str(item).strip(_INVISIBLE).lower(): item for item in known}
+    close = difflib.get_close_matches(str(name).strip().lower(), by_spelling, n=1)
+    if not close:
+        return ""
+    return f" Did you mean {by_spelling[close[0]]!r}?"
 
-# %% ../nbs/errors.ipynb #bacbf5dd
+# %% ../nbs/errors.ipynb #bbced0c4
+_CONTAINER_CAPS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+
+
 @functools.cache
-def _machine_memory() -> float:
-    sizes = [2.0**40]
-    with suppress(AttributeError, ValueError, OSError):
-        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for cap in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            sizes.append(int(Path("/sys/fs/cgroup", cap).read_text()))
+def _machine_memory() -> int:
+    sizes: list[int] = [psutil.virtual_memory().total]
+    for cap in _CONTAINER_CAPS:
+        with suppress(OSError, ValueError):  # no such file, or one that says "max"
+            sizes.append(int(Path(cap).read_text(encoding="ascii")))
     return min(sizes)
+
+
+def _usable_memory() -> int:
+    """In bytes. A program may change its own limit, so that is read each time."""
+    usable = _machine_memory()
+    if sys.platform != "win32":
+        import resource
+
+        soft_limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if soft_limit > 0:
+            usable = min(usable, soft_limit)
+    return usable
+
+# %% ../nbs/errors.ipynb #c8a13d10
+_NUMBER_BYTES = 8
+_ALWAYS_FITS = 1e7  # 80 MB: small problems should not pay for asking the system
 
 
 def require_memory(numbers: float, what: str, remedy: str) -> None:
     """Refuse work that needs more `numbers` at once than fit in half the memory."""
-    if numbers < 1e7:
+    if numbers < _ALWAYS_FITS:
         return
-    available = _machine_memory()
-    if sys.platform != "win32":
-        import resource
-
-        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-        available = min(available, cap) if cap > 0 else available
-    if 8 * numbers > available / 2:
+    needed = _NUMBER_BYTES * numbers
+    limit = _usable_memory() / 2
+    if needed > limit:
         raise InputError(
-            f"{what} would take {8 * numbers / 1e9:,.1f} GB, over the limit of half the memory "
-            f"({available / 2e9:,.1f} GB). {remedy}"
+            f"{what} would take {needed / 1e9:,.1f} GB, over the limit of half the memory "
+            f"({limit / 1e9:,.1f} GB). {remedy}"
         )
 
-# %% ../nbs/errors.ipynb #bbced0c4
+# %% ../nbs/errors.ipynb #c80ea89f
 def missing_extra(package: str, extra: str) -> ImportError:
     """The error that says how to get a package which only an extra installs."""
     return ImportError(
-        f"This needs {package}. Install lassolit's {extra!r} extra: pip install '.[{extra}]' in its checkout."
+        f"This needs {package}. Install lassolit's {extra!r} extra: pip install '.[{extra}]' in "
+        f"its checkout, or add [{extra}] to the name of its wheel."
     )
 
 

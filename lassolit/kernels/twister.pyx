@@ -6,25 +6,43 @@ import numpy as np
 from libc.stdint cimport uint64_t
 
 
+cdef enum:
+    WORDS = 312
+
+
+cdef void _seed_state(uint64_t* state, uint64_t seed) noexcept nogil:
+    cdef Py_ssize_t i
+    state[0] = seed
+    for i in range(1, WORDS):
+        state[i] = 6364136223846793005ULL * (state[i - 1] ^ (state[i - 1] >> 62)) + i
+
+
+cdef uint64_t _twist(uint64_t* state, Py_ssize_t i) noexcept nogil:
+    """Overwrite word i of the state, and return it."""
+    cdef uint64_t upper = state[i] & 0xFFFFFFFF80000000ULL
+    cdef uint64_t lower = state[(i + 1) % WORDS] & 0x7FFFFFFFULL
+    state[i] = state[(i + WORDS // 2) % WORDS] ^ ((upper | lower) >> 1)
+    if lower & 1:
+        state[i] ^= 0xB5026F5AA96619E9ULL
+    return state[i]
+
+
+cdef uint64_t _tempered(uint64_t word) noexcept nogil:
+    word ^= (word >> 29) & 0x5555555555555555ULL
+    word ^= (word << 17) & 0x71D67FFFEDA60000ULL
+    word ^= (word << 37) & 0xFFF7EEE000000000ULL
+    return word ^ (word >> 43)
+
+
 def uniforms(uint64_t seed, Py_ssize_t count):
     """The first `count` values of Stata's runiform() after `set seed`."""
     result = np.empty(count)
-    cdef double[::1] out = result
-    cdef uint64_t state[312]
-    cdef uint64_t v
-    cdef Py_ssize_t i, k
+    cdef double[::1] draws = result
+    cdef uint64_t state[WORDS]
+    cdef double two_to_53 = 9007199254740992.0
+    cdef Py_ssize_t k
     with nogil:
-        state[0] = seed
-        for i in range(1, 312):
-            state[i] = 6364136223846793005ULL * (state[i - 1] ^ (state[i - 1] >> 62)) + i
+        _seed_state(state, seed)
         for k in range(count):
-            i = k % 312
-            v = (state[i] & 0xFFFFFFFF80000000ULL) | (state[(i + 1) % 312] & 0x7FFFFFFFULL)
-            v = state[(i + 156) % 312] ^ (v >> 1) ^ ((v & 1) * 0xB5026F5AA96619E9ULL)
-            state[i] = v
-            v ^= (v >> 29) & 0x5555555555555555ULL
-            v ^= (v << 17) & 0x71D67FFFEDA60000ULL
-            v ^= (v << 37) & 0xFFF7EEE000000000ULL
-            v ^= v >> 43
-            out[k] = (v >> 11) / 9007199254740992.0
+            draws[k] = (_tempered(_twist(state, k % WORDS)) >> 11) / two_to_53
     return result
