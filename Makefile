@@ -1,14 +1,16 @@
 # Every target sets up what it needs in .venv. CONTRIBUTING.md says when to use which.
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/pip install --quiet
+# Relative, since the checkout's own path may hold a space.
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet
 # Two BLAS thread pools in each of several test processes would fight over the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-export PATH := $(BIN):$(PATH)
+export PATH := $(abspath $(BIN)):$(PATH)
+EXTRAS := $(addprefix $(VENV)/.,dev lab bench wheel portable)
 
-.PHONY: demo test lab build export outputs docs lint sync-check install-check test-kernels test-lowest \
-	bench bench-dask monte-carlo
+.PHONY: demo test lab build export outputs docs lint sync-check wheel install-check git-check \
+	test-jupyter test-kernels test-lowest test-arm check-portable bench bench-dask monte-carlo environment
 
 demo: build
 	@$(BIN)/python tools/demo.py
@@ -18,17 +20,23 @@ test: $(VENV)/.dev build
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadgroup
 
 lab: $(VENV)/.lab build
-	$(BIN)/jupyter lab nbs/tutorials $(LAB_OPTIONS)
+	$(BIN)/python tools/lab.py $(LAB_OPTIONS)
 
-$(VENV)/.base: settings.ini pyproject.toml
-	@echo "Installing into $(VENV) and compiling the kernels; this takes a few minutes, once."
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+# It runs every time, so that an unusable environment is named before anything else fails.
+environment:
+	@bash tools/make_env.sh "$(PYTHON)" "$(VENV)"
+
+$(VENV)/.tools: pyproject.toml | environment
 	$(INSTALL) "setuptools>=77" "cython>=3.1" scipy
+	@touch $@
+
+$(VENV)/.base: settings.ini $(VENV)/.tools
+	@echo "Installing into $(VENV) and compiling the kernels; this takes a few minutes, once."
 	$(INSTALL) --no-build-isolation --editable .
 	@touch $@ $(VENV)/.built
 
-$(VENV)/.dev $(VENV)/.lab $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
-	$(BIN)/python tools/requirements.py $* | $(INSTALL) --requirement /dev/stdin
+$(EXTRAS): $(VENV)/.%: settings.ini $(VENV)/.tools
+	$(BIN)/python tools/requirements.py package $* | $(INSTALL) --requirement /dev/stdin
 	@touch $@
 
 build: $(VENV)/.base $(VENV)/.built
@@ -57,14 +65,33 @@ lint: $(VENV)/.dev
 sync-check: $(VENV)/.dev
 	bash tools/check_sync.sh
 
-install-check: $(VENV)/.dev
-	bash tools/check_install.sh
+wheel: $(VENV)/.wheel
+	bash tools/build_wheel.sh
+
+install-check: wheel
+	bash tools/check_install.sh wheel $(WHEEL_PYTHON)
+
+git-check: | environment
+	bash tools/check_install.sh git
+
+test-jupyter: $(VENV)/.dev build
+	$(ONE_THREAD) $(BIN)/python tools/run_in_jupyter.py $(NOTEBOOKS)
 
 test-kernels: $(VENV)/.dev
+	bash tools/need_debian.sh gcc clang libc6-dev
 	$(ONE_THREAD) bash tools/check_kernels.sh
 
-test-lowest: $(VENV)/.base
+test-lowest: | environment
 	$(ONE_THREAD) bash tools/check_lowest.sh
+
+test-arm: $(VENV)/.tools
+	$(ONE_THREAD) bash tools/check_arm.sh $(ARM_TESTS)
+
+check-portable: $(VENV)/.portable
+	bash tools/need_debian.sh clang
+	$(BIN)/python tools/cross_compile.py portable
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	for platform in linux macos windows; do $(BIN)/cibuildwheel --print-build-identifiers --platform $$platform || exit; done
 
 bench: $(VENV)/.bench build
 	bash benchmarks/install_peers.sh

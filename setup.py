@@ -1,4 +1,8 @@
-"""Build lassolit from settings.ini. LASSOLIT_CHECKED=1 compiles the kernels with bounds checks."""
+"""Build lassolit from settings.ini. Two variables of the environment change how:
+
+- LASSOLIT_ABI3=1 keeps to Python's limited API, so that one wheel serves 3.11 and all later ones.
+- LASSOLIT_CHECKED=1 compiles the kernels with bounds checks.
+"""
 
 import configparser
 import os
@@ -10,12 +14,23 @@ from setuptools import Extension, setup
 
 settings = configparser.ConfigParser()
 settings.read(Path(__file__).with_name("settings.ini"), encoding="utf-8")
+abi3 = os.environ.get("LASSOLIT_ABI3") == "1"
 checked = os.environ.get("LASSOLIT_CHECKED") == "1"
+
 flags = [] if sys.platform == "win32" else settings["cython"]["compile_flags"].split()
+macros = []
+options = {"build_ext": {"parallel": os.cpu_count()}}
+if abi3:
+    macros.append(("Py_LIMITED_API", settings["cython"]["limited_api"]))
+    options["bdist_wheel"] = {"py_limited_api": "cp311"}
 
 kernels = [
     Extension(
-        f"lassolit.kernels.{name}", [f"lassolit/kernels/{name}.pyx"], extra_compile_args=flags
+        f"lassolit.kernels.{name}",
+        [f"lassolit/kernels/{name}.pyx"],
+        extra_compile_args=flags,
+        define_macros=macros,
+        py_limited_api=abi3,
     )
     for name in settings["cython"]["modules"].split()
 ]
@@ -24,7 +39,7 @@ setup(
     description=settings["package"]["description"],
     install_requires=settings["package"]["requirements"].split(),
     extras_require={name: needs.split() for name, needs in settings["extras"].items()},
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options=options,
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if checked else "build/cython",

@@ -4,7 +4,7 @@ The names in `__all__` are public, as are `lassolit.estimators` and the document
 Every other module is internal, and may change in any release.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec

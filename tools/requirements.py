@@ -1,10 +1,10 @@
-"""Print the requirements of some extras in settings.ini, so that they install without compiling lassolit again.
+"""Print the requirements of some extras, so that they install without compiling lassolit again.
 
-With --lowest, print the run-time requirements too, each pinned to its declared floor.
+The name `package` stands for the run-time requirements.
 """
 
+import argparse
 import configparser
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,7 +13,10 @@ settings.read(Path(__file__).resolve().parent.parent / "settings.ini", encoding=
 
 
 def needs(extra: str) -> Iterator[str]:
-    for requirement in settings["extras"][extra].split():
+    listed = (
+        settings["package"]["requirements"] if extra == "package" else settings["extras"][extra]
+    )
+    for requirement in listed.split():
         if requirement.startswith("lassolit["):
             for other in requirement.removeprefix("lassolit[").removesuffix("]").split(","):
                 yield from needs(other)
@@ -21,12 +24,11 @@ def needs(extra: str) -> Iterator[str]:
             yield requirement
 
 
-found = [
-    requirement for extra in sys.argv[1:] if extra != "--lowest" for requirement in needs(extra)
-]
-if "--lowest" in sys.argv:
-    found = [
-        requirement.replace(">=", "==")
-        for requirement in settings["package"]["requirements"].split() + found
-    ]
-print(*found, sep="\n")
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("extras", nargs="+")
+    parser.add_argument("--lowest", action="store_true", help="pin each to its declared floor")
+    arguments = parser.parse_args()
+    for extra in arguments.extras:
+        for requirement in needs(extra):
+            print(requirement.replace(">=", "==") if arguments.lowest else requirement)
