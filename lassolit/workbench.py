@@ -8,7 +8,8 @@ __all__ = ['explore']
 # %% ../nbs/workbench.ipynb #10553b64
 import functools
 import keyword
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -24,7 +25,21 @@ from .tuning.validation.cvlasso import cvlasso
 if TYPE_CHECKING:
     from lassolit.display.workbench import Workbench
 
-# %% ../nbs/workbench.ipynb #fda8ccc5
+# %% ../nbs/workbench.ipynb #665367e1
+@dataclass(frozen=True)
+class _Approach:
+    tuning: str  # "criterion", "validation" or "theory"
+    options: Mapping[str, Any]
+    rule: str | None = None
+
+
+_SEED = 123  # any, so long as the folds stay the same from one choice to the next
+_APPROACHES = {
+    **{name: _Approach("criterion", {}, name.lower()) for name in ("EBIC", "BIC", "AICc", "AIC")},
+    **{f"CV {rule}": _Approach("validation", {"seed": _SEED}, rule) for rule in ("lopt", "lse")},
+    "Rigorous": _Approach("theory", {"robust": False}),
+    "Robust": _Approach("theory", {"robust": True}),
+}
 _ESTIMATORS: dict[str, dict[str, Any]] = {
     "Lasso": {},
     "Square-root lasso": {"sqrt": True},
@@ -32,97 +47,142 @@ _ESTIMATORS: dict[str, dict[str, Any]] = {
     "Elastic net": {"alpha": 0.5},
     "Ridge": {"alpha": 0},
 }
-# The command, its options, and what to select from its result.
-_APPROACHES: dict[str, tuple[Callable[..., Any], dict[str, Any], str | None]] = {
-    **{label: (lasso2, {}, label.lower()) for label in ("EBIC", "BIC", "AICc", "AIC")},
-    **{f"CV {rule}": (cvlasso, {"seed": 123}, rule) for rule in ("lopt", "lse")},
-    "Rigorous": (rlasso, {}, None),
-    "Robust": (rlasso, {"robust": True}, None),
+_COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
+    "Linear": {"criterion": lasso2, "validation": cvlasso, "theory": rlasso},
 }
 
+# %% ../nbs/workbench.ipynb #021acbbf
+def _families(data: pd.DataFrame, outcome: str) -> tuple[list[str], str]:
+    return ["Linear"], ""
 
+# %% ../nbs/workbench.ipynb #765ba780
+@dataclass(frozen=True)
+class _Model:
+    outcome: str
+    family: str
+    estimator: str
+    predictors: tuple[str, ...]
+    controls: tuple[str, ...]
+    fe: tuple[str, ...]
+    cluster: str | None
+    weights: str | None
+
+
+def _regressors(model: _Model) -> list[str]:
+    """The penalised columns, then the controls."""
+    if model.outcome in (*model.controls, *model.fe):
+        raise InputError(
+            f"{model.outcome!r} is the outcome, so it cannot be a control or a fixed effect. "
+            "Unselect it."
+        )
+    taken = {model.outcome, model.cluster, model.weights, *model.controls, *model.fe}
+    penalised = [name for name in model.predictors if name not in taken]
+    if not penalised:
+        raise InputError(
+            "Choose at least one predictor that is not the outcome, a control, a fixed effect, "
+            "the clusters or the weights."
+        )
+    return [*penalised, *model.controls]
+
+# %% ../nbs/workbench.ipynb #c8c8f2e0
+def _options(model: _Model, approach: _Approach) -> dict[str, Any]:
+    options = dict(_ESTIMATORS[model.estimator])
+    if approach.tuning == "theory" and options.keys() - {"sqrt"}:
+        raise InputError(
+            "Rigorous penalties exist for the lasso and the square-root lasso, "
+            f"not for {model.estimator.lower()}."
+        )
+    options["partial"] = list(model.controls)
+    options["fe"] = list(model.fe)
+    options["weights"] = model.weights
+    if approach.tuning != "criterion":
+        options["cluster"] = model.cluster
+    options |= approach.options
+    return {name: value for name, value in options.items() if name == "alpha" or value}
+
+# %% ../nbs/workbench.ipynb #ce13a453
 def _quoted(name: str) -> str:
     return name if name.isidentifier() and not keyword.iskeyword(name) else f"`{name}`"
 
-# %% ../nbs/workbench.ipynb #021acbbf
-def _fit_all(
-    data: pd.DataFrame,
-    outcome: str,
-    estimator: str,
-    predictors: Sequence[str],
-    controls: Sequence[str],
-    fe: Sequence[str],
-) -> dict[str, tuple[Fit, str] | InputError]:
-    if outcome in (*controls, *fe):
-        raise InputError(
-            f"{outcome!r} is the outcome, so it cannot be a control or a fixed effect. Unselect it."
-        )
-    if not (penalised := [name for name in predictors if name not in (outcome, *controls, *fe)]):
-        raise InputError(
-            "Choose at least one predictor that is not the outcome, a control or a fixed effect."
-        )
-    formula = f"{_quoted(outcome)} ~ {' + '.join(map(_quoted, [*penalised, *controls]))}"
-    shared = _ESTIMATORS[estimator] | {
-        name: list(value) for name, value in (("partial", controls), ("fe", fe)) if value
-    }
-    results, fits = dict[str, Any](), dict[str, tuple[Fit, str] | InputError]()
-    for label, (command, own, rule) in _APPROACHES.items():
-        call = f"ll.{command.__name__}({formula!r}, data{''.join(f', {k}={v!r}' for k, v in (shared | own).items())})"
+
+def _call(data: pd.DataFrame, model: _Model, approach: _Approach) -> tuple[str, Callable[[], Any]]:
+    """A line of Python, and a function that does what it says."""
+    command = _COMMANDS[model.family][approach.tuning]
+    options = _options(model, approach)
+    formula = f"{_quoted(model.outcome)} ~ {' + '.join(map(_quoted, _regressors(model)))}"
+    keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+    code = f"ll.{command.__name__}({formula!r}, data{keywords})"
+    return code, functools.partial(command, formula, data, **options)
+
+# %% ../nbs/workbench.ipynb #548cd12e
+_Fits = dict[str, tuple[Fit, str] | InputError]
+
+
+def _fit_all(data: pd.DataFrame, model: _Model) -> _Fits:
+    results: dict[str, Any] = {}
+    fits: _Fits = {}
+    for label, approach in _APPROACHES.items():
         try:
-            if command is rlasso and _ESTIMATORS[estimator].keys() - {"sqrt"}:
-                raise InputError(
-                    f"Rigorous penalties exist for the lasso and the square-root lasso, not for {estimator.lower()}."
-                )
-            results[call] = results.get(call) or command(formula, data, **shared, **own)
-            fits[label] = (
-                (results[call].select(rule), f"{call}.select({rule!r})")
-                if rule
-                else (results[call], call)
-            )
+            code, run = _call(data, model, approach)
+            if code not in results:
+                results[code] = run()
+            if rule := approach.rule:
+                fits[label] = (results[code].select(rule), f"{code}.select({rule!r})")
+            else:
+                fits[label] = (results[code], code)
         except InputError as error:
             fits[label] = error
     return fits
 
-
-def _chosen(
-    fit_all: Callable[..., dict[str, tuple[Fit, str] | InputError]], approach: str, **choices: Any
+# %% ../nbs/workbench.ipynb #b2abccab
+def _run(
+    fit_all: Callable[[_Model], _Fits], approach: str, **choices: Any
 ) -> tuple[Fit, str, pd.DataFrame]:
-    fits = fit_all(**choices)
-    if isinstance(chosen := fits[approach], InputError):
+    fits = fit_all(_Model(**choices))
+    chosen = fits[approach]
+    if isinstance(chosen, InputError):
         raise chosen
+    fitted = {}
     for label, found in fits.items():
-        if isinstance(found, InputError) and _APPROACHES[label][0] is not rlasso:
+        if not isinstance(found, InputError):
+            fitted[label] = found[0]
+        elif _APPROACHES[label].tuning != "theory":  # which most estimators lack
             warn("workbench", f"{label} is left out: {found}")
-    return *chosen, compare(
-        {label: found[0] for label, found in fits.items() if isinstance(found, tuple)}
-    )
+    return *chosen, compare(fitted)
 
-# %% ../nbs/workbench.ipynb #b9a2f11e
-def explore(data: Any) -> "Workbench":
-    """A widget to pick an outcome, predictors, controls, fixed effects, estimator and tuning approach.
-
-    It shows the approaches' choices side by side. Its `fit` is the chosen model, and its `code` reproduces that.
-    """
-    from lassolit.display.workbench import Workbench
-
-    data = to_pandas(data)
+# %% ../nbs/workbench.ipynb #c0236e77
+def _columns(data: Any) -> tuple[list[str], list[str]]:
+    """The names that a formula can hold, and those of them that are numeric."""
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore needs a table in memory; got {type(data).__name__}.")
     types = {str(name): dtype for name, dtype in data.dtypes.items() if "`" not in str(name)}
-    if (
-        len(numeric := [name for name, dtype in types.items() if dtype.kind in "biuf"]) < 1
-        or len(types) < 2
-    ):
+    numeric = [name for name, dtype in types.items() if dtype.kind in "biuf"]
+    if not numeric or len(types) < 2:
         raise InputError(
             "explore needs at least two columns, one of them numeric. Check how the file was read."
         )
-    fit_all = functools.lru_cache(maxsize=1)(
-        functools.partial(_fit_all, data.copy())
-    )  # a change of approach refits nothing
-    return Workbench(
-        list(types),
-        numeric,
-        list(_ESTIMATORS),
-        list(_APPROACHES),
-        functools.partial(_chosen, fit_all),
+    return list(types), numeric
+
+# %% ../nbs/workbench.ipynb #6e091ae0
+def explore(data: Any) -> "Workbench":
+    """A widget to pick a model's columns, clusters, weights, family, estimator and tuning.
+
+    It shows the approaches' choices side by side. Its `fit` is the chosen model, and its `code`
+    reproduces that.
+    """
+    from lassolit.display.workbench import Menu, Workbench
+
+    data = to_pandas(data)
+    columns, numeric = _columns(data)
+    data = data.copy()  # the caller may edit theirs while the widget is open
+    # With the last fits kept, a change of approach refits nothing.
+    fit_all = functools.lru_cache(maxsize=1)(functools.partial(_fit_all, data))
+    menu = Menu(
+        columns=columns,
+        numeric=numeric,
+        estimators=list(_ESTIMATORS),
+        approaches=list(_APPROACHES),
+        families=functools.partial(_families, data),
+        run=functools.partial(_run, fit_all),
     )
+    return Workbench(menu)
