@@ -97,9 +97,14 @@ website:
             contents:
               - display/tables.ipynb
               - display/style.ipynb
+              - display/labels.ipynb
               - display/plots.ipynb
+              - display/effect_plots.ipynb
               - display/widget.ipynb
               - display/explorers.ipynb
+              - display/rigorous_explorer.ipynb
+              - display/causal_explorer.ipynb
+              - display/pickers.ipynb
               - display/workbench.ipynb
           - section: Results
             contents:
