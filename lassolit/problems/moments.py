@@ -7,36 +7,42 @@ __all__ = ['Moments', 'measure', 'Cells']
 
 # %% ../../nbs/problems/moments.ipynb #c2e5e9f1
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..calls import stage
 from ..kernels.crossproducts import accumulate, add_squares, pool_ungrouped
+from .checks import require, require_array, require_codes, require_count
 from .rows import Rows
+from ..state import PRIVATE, stored
 
-# %% ../../nbs/problems/moments.ipynb #b10f654c
-_ONE_GROUP = np.zeros(1, dtype=np.intp)
-
-
+# %% ../../nbs/problems/moments.ipynb #c00fa929
+@stored("moments")
 @dataclass(frozen=True)
 class Moments:
     """Weighted moments of q columns, about the means of G groups. Without fixed effects G is 1."""
 
     count: int
-    origin: Floats  # (q,) one of the rows
+    origin: Floats = field(metadata=PRIVATE)  # (q,) one of the rows
     groups: Ints  # (G,) ascending codes of the groups present
     totals: Floats  # (G,) their weights
-    means: Floats  # (G, q) less the origin
+    means: Floats = field(metadata=PRIVATE)  # (G, q) less the origin
     scatter: Floats  # (q, q)
 
     def __add__(self, other: "Moments") -> "Moments":
         groups = np.union1d(self.groups, other.groups)
-        totals, means = np.zeros(len(groups)), np.zeros((len(groups), len(self.origin)))
-        mine, theirs = np.searchsorted(groups, self.groups), np.searchsorted(groups, other.groups)
-        totals[mine], means[mine] = self.totals, self.means
-        before, gaps = totals[theirs], other.means + (other.origin - self.origin) - means[theirs]
+        mine = np.searchsorted(groups, self.groups)
+        theirs = np.searchsorted(groups, other.groups)
+        totals = np.zeros(len(groups))
+        totals[mine] = self.totals
+        means = np.zeros((len(groups), len(self.origin)))
+        means[mine] = self.means
+
+        before = totals[theirs]
+        gaps = other.means + (other.origin - self.origin) - means[theirs]
         totals[theirs] += other.totals
         share = other.totals / totals[theirs]
         means[theirs] += share[:, None] * gaps
@@ -44,48 +50,98 @@ class Moments:
         add_squares(scatter, (np.sqrt(before * share)[:, None] * gaps)[before > 0])
         return Moments(self.count + other.count, self.origin, groups, totals, means, scatter)
 
+    def check(self, q: int, n_groups: int) -> None:
+        """Refuse moments from a file that are not those of `q` columns and these groups."""
+        require_count(self.count, "number of rows", low=1)
+        require_array(self.origin, "origin", (q,))
+        require_codes(self.groups, "groups", max(n_groups, 1))
+        require(len(self.groups) and (np.diff(self.groups) > 0).all(), "groups")
+        require_array(self.totals, "weights", self.groups.shape)
+        require_array(self.means, "means", (len(self.groups), q))
+        require_array(self.scatter, "cross-products", (q, q))
+
+# %% ../../nbs/problems/moments.ipynb #11aba43d
+_ONE_GROUP = np.zeros(1, dtype=np.intp)
+
 
 def _pooled(parts: list[Moments]) -> Moments:
-    """The sum of the parts. Without fixed effects it is made in one go, which small cross-validations notice."""
-    plain = [
-        (p.origin, p.totals, p.means, p.scatter)
-        for p in parts
-        if len(p.groups) == 1 and not p.groups.item()
+    """The sum of the parts."""
+    ungrouped = [
+        (part.origin, part.totals, part.means, part.scatter)
+        for part in parts
+        if len(part.groups) == 1 and part.groups.item() == 0
     ]
-    if len(plain) < max(len(parts), 2):
+    if len(parts) == 1 or len(ungrouped) < len(parts):
         return sum(parts[1:], parts[0])
-    return Moments(
-        sum([p.count for p in parts]), parts[0].origin, _ONE_GROUP, *pool_ungrouped(plain)
-    )
+    count = sum([part.count for part in parts])
+    return Moments(count, parts[0].origin, _ONE_GROUP, *pool_ungrouped(ungrouped))
 
-# %% ../../nbs/problems/moments.ipynb #132c2acf
+# %% ../../nbs/problems/moments.ipynb #07a03573
+def _slots(
+    rows: Rows, chosen: Ints, cells: Ints, n_cells: int
+) -> tuple[Ints | None, list[int], Ints]:
+    """The slot of each chosen row, where each cell's slots start, and the group of each slot."""
+    if not rows.groups:
+        return None, list(range(n_cells + 1)), np.zeros(n_cells, dtype=np.intp)
+    n_groups = rows.n_groups[0]
+    pairs, slots = np.unique(cells * n_groups + rows.groups[0][chosen], return_inverse=True)
+    starts = np.searchsorted(pairs, np.arange(n_cells + 1, dtype=np.intp) * n_groups)
+    return slots, starts.tolist(), pairs % n_groups
+
+# %% ../../nbs/problems/moments.ipynb #70c9f10f
 def measure(rows: Rows, chosen: Ints, cells: Ints | None = None, n_cells: int = 1) -> list[Moments]:
-    """The moments of each cell among the `chosen` rows, which have at most one dimension of fixed effects."""
-    counts = [len(chosen)] if cells is None else np.bincount(cells).tolist()
-    cells = np.zeros(len(chosen), dtype=np.intp) if cells is None else cells
-    slots, n_slots = None, n_cells
-    if rows.groups:
-        keys, slots = np.unique(
-            cells * rows.n_groups[0] + rows.groups[0][chosen], return_inverse=True
-        )
-        starts, n_slots = (
-            np.searchsorted(keys, np.arange(n_cells + 1) * rows.n_groups[0]),
-            len(keys),
-        )
+    """The moments of each cell among the `chosen` rows, which have at most one fixed effect."""
+    if cells is None:
+        counts = [len(chosen)]
+        cells = np.zeros(len(chosen), dtype=np.intp)
+    else:
+        counts = np.bincount(cells).tolist()
+    slots, starts, groups = _slots(rows, chosen, cells, n_cells)
     with stage("cross-products", len(chosen)) as advance:
         origins, scatter, totals, means = accumulate(
-            rows.X, rows.y, rows.weights, chosen, cells, slots, n_cells, n_slots, advance
+            rows.X, rows.y, rows.weights, chosen, cells, slots, n_cells, len(groups), advance
         )
     found = []
-    for cell in range(n_cells):
-        own = slice(starts[cell], starts[cell + 1]) if rows.groups else slice(cell, cell + 1)
-        groups = keys[own] % rows.n_groups[0] if rows.groups else _ONE_GROUP
+    for cell, (start, stop) in enumerate(pairwise(starts)):
+        own = slice(start, stop)
         found.append(
-            Moments(counts[cell], origins[cell], groups, totals[own], means[own], scatter[cell])
+            Moments(
+                counts[cell], origins[cell], groups[own], totals[own], means[own], scatter[cell]
+            )
         )
     return found
 
 # %% ../../nbs/problems/moments.ipynb #6d04ea07
+_SMALL_MOMENTS = 2**19  # numbers in all: 4 MB
+_OVERHEAD_COLUMNS = 60  # a cell's Python objects cost as much as moments of this many columns
+
+
+def _worth_measuring(cells: Ints, n_cells: int, p: int) -> Mask:
+    all_are_small = n_cells * max(p, _OVERHEAD_COLUMNS) ** 2 <= _SMALL_MOMENTS
+    return np.bincount(cells, minlength=n_cells) > (0 if all_are_small else p)
+
+# %% ../../nbs/problems/moments.ipynb #175071d7
+_MIXED_CELLS_A_PASS = 16  # each fills a buffer, and all the buffers should stay in the cache
+_SORTED_CELLS_A_PASS = 256  # if their rows follow one another, one buffer is in use at a time
+
+
+def _measured(rows: Rows, cells: Ints, n_cells: int, wanted: Ints) -> dict[int, Moments]:
+    """The moments of the `wanted` cells."""
+    step = _MIXED_CELLS_A_PASS
+    if len(wanted) > step and np.count_nonzero(np.diff(cells)) < n_cells:
+        step = _SORTED_CELLS_A_PASS
+    measured: dict[int, Moments] = {}
+    for start in range(0, len(wanted), step):
+        batch = wanted[start : start + step]
+        place = np.full(n_cells, -1, dtype=np.intp)
+        place[batch] = np.arange(len(batch))
+        chosen = np.flatnonzero((place >= 0)[cells])
+        moments = measure(rows, chosen, cells=place[cells[chosen]], n_cells=len(batch))
+        measured.update(zip(batch.tolist(), moments, strict=True))
+    return measured
+
+# %% ../../nbs/problems/moments.ipynb #0b7a2889
+@stored("cells")
 @dataclass(frozen=True)
 class Cells:
     """Rows in cells, ready to give the moments of any set of cells."""
@@ -96,25 +152,10 @@ class Cells:
 
     @classmethod
     def of(cls, rows: Rows, cells: Ints, n_cells: int) -> "Cells":
-        """Measure the large cells: sixteen to a pass if their rows are mixed, so that buffers stay in the cache."""
-        p = rows.X.shape[1]
-        is_large = np.bincount(cells, minlength=n_cells) > (
-            p if n_cells * max(p, 60) ** 2 > 2**19 else 0
-        )
-        large, measured = np.flatnonzero(is_large), dict[int, Moments]()
-        step = 256 if len(large) > 16 and np.count_nonzero(np.diff(cells)) < n_cells else 16
-        for start in range(0, len(large), step):
-            batch, numbers = large[start : start + step], np.full(n_cells, -1)
-            numbers[batch] = np.arange(len(batch))
-            chosen = np.flatnonzero((numbers >= 0)[cells])
-            measured.update(
-                zip(
-                    batch.tolist(),
-                    measure(rows, chosen, numbers[cells[chosen]], len(batch)),
-                    strict=True,
-                )
-            )
-        if len(large) == n_cells:
+        """Measure the large cells, and copy the rows of the others."""
+        is_large = _worth_measuring(cells, n_cells, rows.X.shape[1])
+        measured = _measured(rows, cells, n_cells, wanted=np.flatnonzero(is_large))
+        if len(measured) == n_cells:
             return cls(measured)
         small = np.flatnonzero(~is_large[cells])
         return cls(measured, rows.take(small), cells[small])
@@ -122,9 +163,8 @@ class Cells:
     def add(self, total: Moments | None, chosen: Mask) -> Moments | None:
         """`total`, pooled with the chosen cells."""
         parts = [] if total is None else [total]
-        parts += [
-            self.measured[cell] for cell in chosen.nonzero()[0].tolist() if cell in self.measured
-        ]
+        cells = chosen.nonzero()[0].tolist()
+        parts += [self.measured[cell] for cell in cells if cell in self.measured]
         if self.loose is not None and len(rows := np.flatnonzero(chosen[self.loose_cells])):
             parts += measure(self.loose, rows)
         return _pooled(parts) if parts else None
@@ -138,11 +178,24 @@ class Cells:
     def unions(
         self, sets: Mask, total: Moments | None = None, done: Mask | None = None
     ) -> Iterator[Moments]:
-        """The moments of each row of `sets`, sharing the work on the cells that neighbours have in common."""
+        """The moments of each row of `sets`, given the `total` of the cells that are `done`."""
         common: Mask = np.logical_and.reduce(sets) if len(sets) > 1 else sets[0]
-        total = self.add(total, common if done is None else common > done)
+        total = self.add(total, common if done is None else common & ~done)
         if len(sets) > 1:
-            yield from self.unions(sets[: len(sets) // 2], total, common)
-            yield from self.unions(sets[len(sets) // 2 :], total, common)
+            half = len(sets) // 2
+            yield from self.unions(sets[:half], total, common)
+            yield from self.unions(sets[half:], total, common)
         elif total is not None:
             yield total
+
+    def check(self, q: int, n_groups: int, n_cells: int) -> None:
+        """Refuse cells from a file that do not fit together."""
+        for moments in self.measured.values():
+            require(isinstance(moments, Moments), "cells")
+            moments.check(q, n_groups)
+        if self.loose is not None:
+            require(isinstance(self.loose, Rows) and isinstance(self.loose.X, np.ndarray), "cells")
+            require(
+                self.loose.X.shape[1] == q - 1 and sum(self.loose.n_groups) == n_groups, "cells"
+            )
+            require_codes(self.loose_cells, "cells", n_cells, length=len(self.loose.y))

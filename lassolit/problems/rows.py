@@ -12,6 +12,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, Mask, is_sparse
+from lassolit.problems.checks import (
+    MOST_GROUPS,
+    require,
+    require_array,
+    require_codes,
+    require_count,
+    require_matrix,
+)
+from ..state import PRIVATE, stored
 
 # %% ../../nbs/problems/rows.ipynb #7392c5b2
 _SHARE_WORTH_COPYING = 0.25
@@ -35,18 +44,19 @@ def _copied(values: Floats | None) -> Floats | None:
     return None if values is None else values.copy()
 
 # %% ../../nbs/problems/rows.ipynb #2a1baf98
+@stored("rows")
 @dataclass(frozen=True)
 class Rows:
     """Complete rows. The outcome counts as the last of the q = p + 1 columns."""
 
-    X: Any  # (n, p) array of any layout, or CSC matrix
-    y: Floats  # (n,)
-    weights: Floats | None = None  # (n,) positive, on any scale
-    groups: tuple[Ints, ...] = ()  # (n,) codes, for each dimension of fixed effects
+    X: Any = field(metadata=PRIVATE)  # (n, p) array of any layout, or CSC matrix
+    y: Floats = field(metadata=PRIVATE)  # (n,)
+    weights: Floats | None = field(default=None, metadata=PRIVATE)  # (n,) positive, on any scale
+    groups: tuple[Ints, ...] = field(default=(), metadata=PRIVATE)  # (n,) codes of fixed effects
     n_groups: tuple[int, ...] = ()
     constant: bool = True
     precision: Floats | None = None  # (q,) relative rounding in storage; None if all are double
-    offset: Floats | None = None  # (n,) a known term in a likelihood's index
+    offset: Floats | None = field(default=None, metadata=PRIVATE)  # (n,) in a likelihood's index
 
     def take(self, rows: Ints) -> "Rows":
         """A copy of some rows."""
@@ -88,7 +98,28 @@ class Rows:
         shifted = self.columns(positions[moved]) - origin[positions[moved]]
         return np.asarray(rest + shifted @ weights[moved])
 
+    def _check(self) -> None:
+        _check_rows(self)
+
+# %% ../../nbs/problems/rows.ipynb #1491b9e5
+def _check_rows(rows: Rows) -> None:
+    require_matrix(rows.X)
+    n, p = rows.X.shape
+    require(n > 0 and isinstance(rows.constant, bool | np.bool_), "rows")
+    require_array(rows.y, "outcome", (n,))
+    if rows.weights is not None:
+        require_array(rows.weights, "weights", (n,))
+        require((rows.weights >= 0).all() and rows.weights.any(), "weights")
+    if rows.offset is not None:
+        require_array(rows.offset, "offset", (n,))
+    if rows.precision is not None:
+        require_array(rows.precision, "precision", (p + 1,))
+    for codes, count in zip(rows.groups, rows.n_groups, strict=True):
+        require_count(count, "number of groups", high=max(n, MOST_GROUPS))
+        require_codes(codes, "groups", count, length=n)
+
 # %% ../../nbs/problems/rows.ipynb #779f3943
+@stored("roles")
 @dataclass(frozen=True)
 class Roles:
     """Which columns the solver sees, and which are projected out first."""
@@ -113,12 +144,22 @@ class Roles:
         weights[:, len(support) :] = self.outcome_weights
         return np.concatenate([self.model[support], self.outcome]), weights.T
 
+    def check(self, p: int) -> None:
+        """Refuse roles from a file that do not fit a sample of `p` columns."""
+        require_codes(self.model, "model columns", p)
+        require_codes(self.partial, "partial columns", p)
+        require_codes(self.outcome, "outcome columns", p + 1)
+        require_array(self.outcome_weights, "outcome weights", self.outcome.shape)
+        used = np.append(self.model, self.partial)
+        require(len(self.outcome) and len(np.unique(used)) == len(used), "roles")
+
 # %% ../../nbs/problems/rows.ipynb #0549d6be
+@stored("splits")
 @dataclass(frozen=True)
 class Splits:
     """K ways to divide the rows into training and validation rows."""
 
-    cells: Ints  # (n,) the cell of each row; no cell is empty
+    cells: Ints = field(metadata=PRIVATE)  # (n,) the cell of each row; no cell is empty
     train: Mask  # (K, cells)
     test: Mask  # (K, cells)
 
@@ -134,4 +175,11 @@ class Splits:
 
     def validation_rows(self, k: int) -> Ints:
         """The positions of the rows that split k is scored on."""
-        return self.test[k][self.cells].nonzero()[0]
+        held_out: Mask = self.test[k][self.cells]
+        return held_out.nonzero()[0]
+
+    def _check(self) -> None:
+        require_array(self.train, "training sets", (None, None), np.bool_)
+        require_array(self.test, "validation sets", self.train.shape, np.bool_)
+        require_codes(self.cells, "cells", self.train.shape[1])
+        require(self.train.any(axis=1).all(), "training sets")

@@ -6,79 +6,31 @@
 __all__ = ['Source', 'MomentSource', 'is_narrow', 'RowSource', 'open_source']
 
 # %% ../../nbs/problems/sources.ipynb #80b75734
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, blocks, is_sparse
+from ..arrays import Floats, Ints, Mask, is_sparse
 from ..errors import require_memory
-from ..kernels.held_out import mean_squared_errors, take_rows
-from .absorb import spread
+from ..kernels.held_out import mean_squared_errors
+from .checks import MOST_GROUPS, require, require_array, require_count
+from .cross_products import CrossProducts, from_moments, from_rows
+from .dense_rows import DenseProblem, DenseStore
+from .held_out import Errors, error_in_moments, error_in_rows
 from .moments import Cells, Moments, measure
-from .problem import CrossProducts, GramProblem, Problem, from_moments, from_rows
-from .projection import Nuisance, Projector
-from .row_problems import DenseProblem, DenseStore, SparseProblem, SparseStore
+from .problem import GramProblem, Problem
+from .projection import Projector
 from .rows import Roles, Rows, Splits
+from .sparse_rows import SparseProblem, SparseStore
+from ..state import stored
 
-# %% ../../nbs/problems/sources.ipynb #73b06506
-@dataclass(frozen=True)
-class _Residual:
-    """The residuals of some fits, as combinations of the columns less an origin, less their nuisance."""
-
-    columns: Ints
-    weights: Floats
-    nuisance: Nuisance
-    origin: Floats | None
-
-
-def _error_in_rows(rows: Rows, chosen: Ints, residual: _Residual) -> Floats | None:
-    columns, weights, nuisance = residual.columns, residual.weights, residual.nuisance
-    if rows.groups:
-        chosen = chosen[nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
-    if not len(chosen):
-        return None
-    squares, total = (
-        np.zeros(weights.shape[1]),
-        len(chosen) if rows.weights is None else rows.weights[chosen].sum(),
-    )
-    for block in blocks(
-        len(chosen), max(weights.shape[1], 0 if is_sparse(rows.X) else len(columns))
-    ):
-        some = chosen[block]
-        if is_sparse(rows.X):
-            errors = rows.take(some).combine(columns, weights, residual.origin)
-        else:
-            values = take_rows(rows.X, rows.y, some, columns)
-            errors = (
-                values if residual.origin is None else values - residual.origin[columns]
-            ) @ weights
-        errors -= (
-            spread(nuisance.effects, tuple(g[some] for g in rows.groups))
-            if rows.groups
-            else nuisance.intercept
-        )
-        errors *= errors
-        squares += np.add.reduce(errors) if rows.weights is None else rows.weights[some] @ errors
-    return np.asarray(squares / total)
-
-
-def _error_in_moments(held_out: Moments, residual: _Residual) -> Floats:
-    columns, weights, nuisance = residual.columns, residual.weights, residual.nuisance
-    spread_out = np.zeros((len(held_out.origin), weights.shape[1]))
-    spread_out[columns] = weights
-    within = np.einsum("jk,jk->k", spread_out, held_out.scatter @ spread_out)
-    gaps = (
-        held_out.origin - (0 if residual.origin is None else residual.origin) + held_out.means
-    ) @ spread_out
-    gaps -= nuisance.effects[0][held_out.groups] if nuisance.effects else nuisance.intercept
-    return np.asarray((np.maximum(within, 0) + held_out.totals @ gaps**2) / held_out.totals.sum())
-
-# %% ../../nbs/problems/sources.ipynb #55bc17e4
+# %% ../../nbs/problems/sources.ipynb #699c3694
 class Source(ABC):
-    """Where problems come from. The methods on splits need the source to have been opened with some."""
+    """Where problems come from. The methods on splits need a source that was opened with some."""
 
     splits: Splits
 
@@ -92,108 +44,171 @@ class Source(ABC):
 
     def each_split(self, roles: Roles) -> Iterator[Callable[[], Problem]]:
         """For each split in turn, a function that gives its problem."""
-        return (partial(self.split_problem, roles, k) for k in range(len(self.splits.train)))
+        for k in range(len(self.splits.train)):
+            yield functools.partial(self.split_problem, roles, k)
 
     def held_out_error(
         self, k: int, problem: Problem, support: Ints, coefs: Floats, rows: Rows | None
     ) -> Floats | None:
-        """The mean squared error of each fit in split k's validation rows, or None if none can be predicted."""
-        (columns, weights), origin = problem.roles.residual(support, coefs), problem.far_origin()
-        nuisance = problem.nuisance_of(columns, weights, origin)
-        if len(nuisance.slopes):
-            columns, weights = (
-                np.append(columns, problem.roles.partial),
-                np.vstack([weights, -nuisance.slopes]),
-            )
-        return self._error(self.splits.test[k], _Residual(columns, weights, nuisance, origin), rows)
-
-    def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
+        """Each fit's mean squared error in split k, or None if no row can be predicted."""
         assert rows is not None
-        return _error_in_rows(rows, test[self.splits.cells].nonzero()[0], residual)
+        errors = Errors.of(problem, support, coefs)
+        return error_in_rows(rows, self.splits.validation_rows(k), errors)
 
-# %% ../../nbs/problems/sources.ipynb #f72753b7
+    def _stored_splits(self) -> Splits | None:
+        return getattr(self, "splits", None)
+
+    def _restore_splits(self, splits: Splits | None) -> None:
+        if splits is not None:
+            require(isinstance(splits, Splits), "splits")
+            self.splits = splits
+
+# %% ../../nbs/problems/sources.ipynb #55bc17e4
+def _are_large(cells: Cells, chosen: Mask) -> bool:
+    """Whether each of the chosen cells has more rows than columns."""
+    parts = (cells.measured.get(cell) for cell in chosen.nonzero()[0].tolist())
+    return all(part is not None and part.count > len(part.origin) for part in parts)
+
+
+def _error_in_few_rows(
+    rows: Rows, chosen: Ints, cross: CrossProducts, fits: tuple[Ints, Floats]
+) -> Floats:
+    """The errors of fits whose only nuisance is the intercept, in one call of a kernel."""
+    support, coefs = fits
+    coefs = np.ascontiguousarray(coefs)
+    return mean_squared_errors(
+        rows.X, rows.y, rows.weights, chosen, support, coefs, cross.origin, cross.offset
+    )
+
+# %% ../../nbs/problems/sources.ipynb #8515730a
+@stored("moment source")
 class MomentSource(Source):
     """Problems from the moments of cells, wherever those were measured."""
 
-    def __init__(self, cells: Cells, whole: Moments, constant: bool, n_groups: int) -> None:
-        self.cells, self.whole, self.constant, self.n_groups = cells, whole, constant, n_groups
+    def __init__(
+        self,
+        cells: Cells,
+        whole: Moments,
+        constant: bool,
+        n_groups: int,
+        precision: Floats | None = None,
+    ) -> None:
+        self.cells = cells
+        self.whole = whole
+        self.constant = constant
+        self.n_groups = n_groups
+        self.precision = precision
         self._crosses: dict[bytes, CrossProducts] = {}
+
+    def _cross_of(self, moments: Moments, partial: Ints) -> CrossProducts:
+        return from_moments(moments, partial, self.constant, self.n_groups, self.precision)
+
+    def _problem_of(self, moments: Moments, roles: Roles) -> Problem:
+        return GramProblem(self._cross_of(moments, roles.partial), roles)
 
     def cross(self, partial: Ints) -> CrossProducts:
         """The whole sample's cross-products, with these columns projected out."""
         if (key := partial.tobytes()) not in self._crosses:
-            self._crosses[key] = from_moments(self.whole, partial, self.constant, self.n_groups)
+            self._crosses[key] = self._cross_of(self.whole, partial)
         return self._crosses[key]
 
     def problem(self, roles: Roles) -> Problem:
         return GramProblem(self.cross(roles.partial), roles)
 
-    def _problem_of(self, moments: Moments, roles: Roles) -> Problem:
-        return GramProblem(
-            from_moments(moments, roles.partial, self.constant, self.n_groups), roles
-        )
-
     def split_problem(self, roles: Roles, k: int) -> Problem:
         return self._problem_of(self.cells.union(self.splits.train[k]), roles)
 
     def each_split(self, roles: Roles) -> Iterator[Callable[[], Problem]]:
-        return (
-            partial(self._problem_of, moments, roles)
-            for moments in self.cells.unions(self.splits.train)
-        )
+        for moments in self.cells.unions(self.splits.train):
+            yield functools.partial(self._problem_of, moments, roles)
 
     def held_out_error(
         self, k: int, problem: Problem, support: Ints, coefs: Floats, rows: Rows | None
     ) -> Floats | None:
-        plain = self.constant and not self.n_groups and not len(problem.roles.partial)
-        if plain and rows is not None and isinstance(problem, GramProblem):
-            chosen, cross = self.splits.test[k][self.splits.cells].nonzero()[0], problem.cross
-            if 0 < len(chosen) <= problem.p:  # more rows are scored quicker by their moments
-                fits = support, np.ascontiguousarray(coefs), cross.origin, cross.offset
-                return mean_squared_errors(rows.X, rows.y, rows.weights, chosen, *fits)
-        return super().held_out_error(k, problem, support, coefs, rows)
+        if rows is not None:
+            plain = self.constant and not self.n_groups and not len(problem.roles.partial)
+            if plain and isinstance(problem, GramProblem):
+                chosen = self.splits.validation_rows(k)
+                if 0 < len(chosen) <= problem.p:
+                    return _error_in_few_rows(rows, chosen, problem.cross, (support, coefs))
+            if self.n_groups or not _are_large(self.cells, self.splits.test[k]):
+                return super().held_out_error(k, problem, support, coefs, rows)
+        held_out = self.cells.add(None, self.splits.test[k])
+        if held_out is None:
+            return None
+        return error_in_moments(held_out, Errors.of(problem, support, coefs))
 
-    def _error(self, test: Mask, residual: _Residual, rows: Rows | None) -> Floats | None:
-        # Moments cannot leave out a group that training never saw; without rows, the cells have seen to that.
-        parts = [self.cells.measured.get(cell) for cell in test.nonzero()[0].tolist()]
-        if rows is not None and (
-            self.n_groups or not all(part and part.count > len(part.origin) for part in parts)
-        ):
-            return super()._error(test, residual, rows)
-        held_out = self.cells.add(None, test)
-        return None if held_out is None else _error_in_moments(held_out, residual)
+    def _stored_fields(self) -> dict[str, Any]:
+        names = ("cells", "whole", "constant", "n_groups", "precision")
+        return {name: getattr(self, name) for name in names} | {"splits": self._stored_splits()}
+
+    @classmethod
+    def _from_stored(cls, splits: Splits | None, **fields: Any) -> "MomentSource":
+        source = cls(**fields)
+        source._restore_splits(splits)
+        _check_moment_source(source, n_cells=0 if splits is None else splits.train.shape[1])
+        return source
+
+# %% ../../nbs/problems/sources.ipynb #a69ee531
+def _check_moment_source(source: MomentSource, n_cells: int) -> None:
+    require(isinstance(source.whole, Moments) and isinstance(source.cells, Cells), "moments")
+    require(isinstance(source.constant, bool | np.bool_), "moments")
+    q = len(source.whole.origin)
+    most_groups = max(len(source.whole.groups), MOST_GROUPS // q)
+    require_count(source.n_groups, "number of groups", high=most_groups)
+    source.whole.check(q, source.n_groups)
+    source.cells.check(q, source.n_groups, n_cells)
+    if source.precision is not None:
+        require_array(source.precision, "precision", (q,))
+
+# %% ../../nbs/problems/sources.ipynb #a3495feb
+_ALWAYS_NARROW = 400  # columns: X'X costs less than the working set's overheads
+_MOST_COLUMNS_A_ROW = 1.5  # beyond this, most columns can never be selected together
+_NARROW_IF_SHALLOW = 600
+_NARROW_IF_DEEP = 2500  # a deep path comes to need much of X'X anyway
+_TALL_ROWS_A_COLUMN = 10  # X'X is then far smaller than the copy of X that it saves
+_NARROW_IF_TALL = 8000  # X'X takes half a gigabyte
+
+
+def is_narrow(n: int, p: int, shallow: bool) -> bool:
+    """Whether to form all of X'X."""
+    if p <= _ALWAYS_NARROW:
+        return True
+    if p <= min(_MOST_COLUMNS_A_ROW * n, _NARROW_IF_SHALLOW if shallow else _NARROW_IF_DEEP):
+        return True
+    return p <= min(n / _TALL_ROWS_A_COLUMN, _NARROW_IF_TALL)
+
+
+def _store_of(rows: Rows, narrow: bool) -> DenseStore | SparseStore | None:
+    if is_sparse(rows.X):
+        return SparseStore.of(rows)
+    if narrow:
+        return None
+    remedy = "Use fewer columns, or pass X as a sparse matrix."
+    require_memory(rows.X.size, "A working copy of X", remedy)
+    return DenseStore.of(rows)
 
 # %% ../../nbs/problems/sources.ipynb #6ab65760
-def is_narrow(n: int, p: int, shallow: bool) -> bool:
-    """Whether forming all of X'X costs less than the passes over X that would replace it."""
-    return p <= 400 or p <= min(1.5 * n, 600 if shallow else 2500) or p <= min(n / 10, 8000)
-
-
+@stored("row source")
 class RowSource(Source):
     """Problems from a private copy of the rows."""
 
     def __init__(self, rows: Rows, narrow: bool) -> None:
-        self.store: DenseStore | SparseStore | None = None
-        if is_sparse(rows.X):
-            self.store = SparseStore.of(rows)
-        elif not narrow:
-            require_memory(
-                rows.X.size,
-                "A working copy of X",
-                "Use fewer columns, or pass X as a sparse matrix.",
-            )
-            self.store = DenseStore.of(rows)
+        self.store = _store_of(rows, narrow)
         self.rows = self.store.rows if self.store else rows.copy()
         self._crosses: dict[bytes, CrossProducts] = {}
 
-    def _problem_of(self, roles: Roles, train: Mask | None) -> Problem:
-        if self.store is None and train is not None:
+    def _cross_of(self, partial: Ints, train: Mask | None) -> CrossProducts:
+        if train is not None:
             rows = self.rows.take(np.flatnonzero(train))
-            return GramProblem(from_rows(rows, Projector(rows, roles.partial)), roles)
+            return from_rows(rows, Projector(rows, partial))
+        if (key := partial.tobytes()) not in self._crosses:
+            self._crosses[key] = from_rows(self.rows, Projector(self.rows, partial))
+        return self._crosses[key]
+
+    def _problem_of(self, roles: Roles, train: Mask | None) -> Problem:
         if self.store is None:
-            if (key := roles.partial.tobytes()) not in self._crosses:
-                self._crosses[key] = from_rows(self.rows, Projector(self.rows, roles.partial))
-            return GramProblem(self._crosses[key], roles)
+            return GramProblem(self._cross_of(roles.partial, train), roles)
         projector = Projector(self.rows, roles.partial, train)
         if isinstance(self.store, DenseStore):
             return DenseProblem(self.store, projector, roles)
@@ -203,27 +218,54 @@ class RowSource(Source):
         return self._problem_of(roles, None)
 
     def split_problem(self, roles: Roles, k: int) -> Problem:
-        return self._problem_of(roles, self.splits.train[k][self.splits.cells])
+        return self._problem_of(roles, self.splits.training_rows(k))
+
+    def _stored_fields(self) -> dict[str, Any]:
+        return {"kept": self.store or self.rows, "splits": self._stored_splits()}
+
+    @classmethod
+    def _from_stored(
+        cls, kept: Rows | DenseStore | SparseStore, splits: Splits | None
+    ) -> "RowSource":
+        source = cls.__new__(cls)  # what was kept is a private copy already
+        source._crosses = {}
+        if isinstance(kept, Rows):
+            require(not is_sparse(kept.X), "dense rows")
+            source.store = None
+            source.rows = kept
+        else:
+            require(isinstance(kept, DenseStore | SparseStore), "rows")
+            source.store = kept
+            source.rows = kept.rows
+        source._restore_splits(splits)
+        require(splits is None or len(splits.cells) == len(source.rows.y), "splits")
+        return source
 
 # %% ../../nbs/problems/sources.ipynb #976ef833
+def _moment_source(rows: Rows, splits: Splits | None) -> MomentSource:
+    if rows.weights is not None:
+        rows = replace(rows, weights=rows.weights / rows.weights.max())  # sums cannot overflow
+    if splits is None:
+        cells = Cells({})
+        (whole,) = measure(rows, np.arange(len(rows.y), dtype=np.intp))
+    else:
+        n_cells = splits.train.shape[1]
+        cells = Cells.of(rows, splits.cells, n_cells)
+        whole = cells.union(np.ones(n_cells, dtype=bool))
+    return MomentSource(cells, whole, rows.constant, sum(rows.n_groups), rows.precision)
+
+
 def open_source(
     rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False
 ) -> Source:
     """The source that suits these rows, with the `partial` columns to be projected out."""
-    source: Source | None = None
     narrow = not is_sparse(rows.X) and is_narrow(len(rows.y), rows.X.shape[1], shallow)
-    if narrow and len(rows.groups) < 2:
-        if rows.weights is not None:
-            rows = replace(rows, weights=rows.weights / rows.weights.max())
-        if splits is None:
-            cells, (whole,) = Cells({}), measure(rows, np.arange(len(rows.y)))
-        else:
-            cells = Cells.of(rows, splits.cells, splits.train.shape[1])
-            whole = cells.union(np.ones(splits.train.shape[1], dtype=bool))
-        source = MomentSource(cells, whole, rows.constant, sum(rows.n_groups))
-        if source.cross(partial).fragile:
-            source = None
-    source = source or RowSource(rows, narrow)
+    moments = _moment_source(rows, splits) if narrow and len(rows.groups) < 2 else None
+    source: Source
+    if moments is None or moments.cross(partial).fragile:
+        source = RowSource(rows, narrow)
+    else:
+        source = moments
     if splits is not None:
         source.splits = splits
     return source
