@@ -64,12 +64,18 @@ website:
               - kernels/twister.ipynb
           - section: Problems
             contents:
+              - problems/checks.ipynb
               - problems/rows.ipynb
+              - problems/rounding.ipynb
               - problems/absorb.ipynb
               - problems/projection.ipynb
               - problems/moments.ipynb
+              - problems/cross_products.ipynb
               - problems/problem.ipynb
               - problems/row_problems.ipynb
+              - problems/dense_rows.ipynb
+              - problems/sparse_rows.ipynb
+              - problems/held_out.ipynb
               - problems/sources.ipynb
           - section: Solver
             contents:
