@@ -2,8 +2,16 @@
 
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from lassolit.arrays import Floats
+from lassolit.arrays import Floats, Mask
+
+
+class Report(NamedTuple):
+    levels: Floats
+    rss: Floats
+    violation: Floats
+    converged: Mask
 
 
 class GramSolver:
@@ -25,4 +33,4 @@ class GramSolver:
     ) -> None: ...
     def solve(
         self, lambdas: Floats, square_root: bool, floor: float = 0
-    ) -> tuple[Floats, Floats]: ...
+    ) -> tuple[Floats, Report]: ...

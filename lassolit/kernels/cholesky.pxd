@@ -2,18 +2,19 @@
 
 
 cdef enum:
-    BLOCK = 64  # most columns staged at once
+    BLOCK = 64  # the most columns staged at once
 
 
 cdef class Factor:
-    cdef readonly Py_ssize_t size, capacity
-    cdef Py_ssize_t ld
-    cdef object storage
+    cdef readonly Py_ssize_t size  # m
+    cdef readonly Py_ssize_t capacity
+    cdef Py_ssize_t ld  # from one column to the next
+    cdef object storage  # owns the memory of what follows
     cdef double* L
-    cdef double* inverse
+    cdef double* inverse  # the reciprocals of L's diagonal
     cdef double* fit
     cdef double* pull
-    cdef double* staged  # BLOCK vectors, ld apart
+    cdef double* staged  # room for the caller to prepare BLOCK new rows, ld apart
 
     cdef void append(self, const double* row, double pivot, double c, double s) noexcept nogil
     cdef void remove(self, Py_ssize_t k) noexcept nogil

@@ -7,21 +7,28 @@ from libc.math cimport sqrt
 from libc.string cimport memmove
 from scipy.linalg.cython_lapack cimport dpotrf
 
-from lassolit.kernels.vector cimport backward, dot, forward
+from lassolit.kernels.vector cimport LINE_DOUBLES, backward, dot, forward, next_line, padded_length
 
 
 cdef extern from *:
     """
-    /* Rotate two columns, moving the first up by one row. */
-    LL_LOOP void ll_rotate_up(ptrdiff_t n, double c, double s, double *x, double *y) {
+    LL_LOOP void ll_rotate_up(ptrdiff_t n, double cosine, double sine, double *x, double *y) {
         for (ptrdiff_t i = 0; i < n; i++) {
             double u = x[i], v = y[i];
-            x[i - 1] = c * u + s * v;
-            y[i] = c * v - s * u;
+            x[i - 1] = cosine * u + sine * v;  /* this column also moves up by one row */
+            y[i] = cosine * v - sine * u;
         }
     }
     """
-    void rotate_up "ll_rotate_up"(Py_ssize_t n, double c, double s, double* x, double* y) noexcept nogil
+    void rotate_up "ll_rotate_up"(
+        Py_ssize_t n, double cosine, double sine, double* x, double* y
+    ) noexcept nogil
+
+
+cdef inline void _rotate_pair(double cosine, double sine, double* pair) noexcept nogil:
+    cdef double first = pair[0]
+    pair[0] = cosine * first + sine * pair[1]
+    pair[1] = cosine * pair[1] - sine * first
 
 
 cdef class Factor:
@@ -29,17 +36,27 @@ cdef class Factor:
 
     def __init__(self, Py_ssize_t capacity):
         self.capacity = capacity
-        self.ld = (capacity // 8 + 1 | 1) * 8  # an odd number of cache lines, so that columns do not collide
-        self.storage = np.empty(self.ld * (capacity + 3 + BLOCK) + 8)
+        self.ld = padded_length(capacity)
+        cdef Py_ssize_t vectors = 3 + BLOCK + capacity  # inverse, fit and pull; staged; L
+        self.storage = np.empty(self.ld * vectors + LINE_DOUBLES)
         cdef double[::1] storage = self.storage
-        self.inverse = &storage[(64 - <size_t>&storage[0] % 64) // 8]
+        self.inverse = next_line(&storage[0])
         self.fit = self.inverse + self.ld
         self.pull = self.fit + self.ld
         self.staged = self.pull + self.ld
         self.L = self.staged + BLOCK * self.ld
 
+    cdef void solve(self, double t, double* out) noexcept nogil:
+        """Write the solution for the right-hand side c - t s to `out`."""
+        cdef Py_ssize_t j
+        for j in range(self.size):
+            out[j] = self.fit[j] - t * self.pull[j]
+        backward(self.size, self.L, self.ld, self.inverse, out)
+
     cdef void append(self, const double* row, double pivot, double c, double s) noexcept nogil:
-        cdef Py_ssize_t j, m = self.size
+        """Add the column whose w is `row`, and whose right-hand sides are c and s."""
+        cdef Py_ssize_t j
+        cdef Py_ssize_t m = self.size
         for j in range(m):
             self.L[j * self.ld + m] = row[j]
         self.L[m * self.ld + m] = sqrt(pivot)
@@ -49,50 +66,52 @@ cdef class Factor:
         self.size = m + 1
 
     cdef void remove(self, Py_ssize_t k) noexcept nogil:
-        cdef Py_ssize_t j, m = self.size
-        cdef double a, b, c, s
+        """Take out the k-th column."""
+        cdef Py_ssize_t j
+        cdef Py_ssize_t m = self.size
+        cdef double diagonal, stray, cosine, sine
         cdef double* column
         for j in range(k):
             column = self.L + j * self.ld
             memmove(column + k, column + k + 1, (m - k - 1) * sizeof(double))
         for j in range(k, m - 1):
             column = self.L + j * self.ld
-            a, b = column[j + 1], column[self.ld + j + 1]
-            column[j] = sqrt(a * a + b * b)
+            diagonal = column[j + 1]  # row j + 1 becomes row j
+            stray = column[self.ld + j + 1]
+            column[j] = sqrt(diagonal * diagonal + stray * stray)
             self.inverse[j] = 1 / column[j]
-            c, s = a * self.inverse[j], b * self.inverse[j]
-            rotate_up(m - j - 2, c, s, column + j + 2, column + self.ld + j + 2)
-            a, b = self.fit[j], self.fit[j + 1]
-            self.fit[j], self.fit[j + 1] = c * a + s * b, c * b - s * a
-            a, b = self.pull[j], self.pull[j + 1]
-            self.pull[j], self.pull[j + 1] = c * a + s * b, c * b - s * a
+            cosine = diagonal * self.inverse[j]
+            sine = stray * self.inverse[j]
+            rotate_up(m - j - 2, cosine, sine, column + j + 2, column + self.ld + j + 2)
+            _rotate_pair(cosine, sine, self.fit + j)
+            _rotate_pair(cosine, sine, self.pull + j)
         self.size = m - 1
 
     cdef bint factorise(self, Py_ssize_t m, double smallest) noexcept nogil:
-        """Factorise the matrix and vectors written to L, fit and pull; fail at a relative pivot below `smallest`."""
-        cdef int order = m, ld = self.ld, info = 0
+        """Take up the m by m matrix and the two vectors that the caller wrote to L, fit and pull.
+
+        Returns False, and leaves the factor empty, at a relative pivot of `smallest` or less.
+        """
+        cdef int order = m
+        cdef int ld = self.ld
+        cdef int failed = 0
         cdef Py_ssize_t j
+        cdef double* least_pivots = self.inverse  # borrowed until the diagonal is known
         self.size = 0
         for j in range(m):
-            self.inverse[j] = smallest * self.L[j * self.ld + j]
-        dpotrf("L", &order, self.L, &ld, &info)
+            least_pivots[j] = smallest * self.L[j * self.ld + j]
+        dpotrf("L", &order, self.L, &ld, &failed)
         for j in range(m):
-            if info or not self.L[j * self.ld + j] ** 2 > self.inverse[j]:
+            if failed or not self.L[j * self.ld + j] ** 2 > least_pivots[j]:
                 return False
             self.inverse[j] = 1 / self.L[j * self.ld + j]
         forward(m, self.L, self.ld, self.inverse, 2, self.fit)  # pull lies right after fit
         self.size = m
         return True
 
-    cdef void solve(self, double t, double* out) noexcept nogil:
-        cdef Py_ssize_t j
-        for j in range(self.size):
-            out[j] = self.fit[j] - t * self.pull[j]
-        backward(self.size, self.L, self.ld, self.inverse, out)
-
 
 def independent_columns(const double[:, ::1] gram, double smallest):
-    """Positions of the columns whose pivot on the earlier ones exceeds `smallest` times their own sum of squares."""
+    """Positions of the columns whose relative pivot on the earlier ones exceeds `smallest`."""
     cdef Factor factor = Factor(gram.shape[0])
     kept_array = np.empty(gram.shape[0], dtype=np.intp)
     cdef Py_ssize_t[::1] kept = kept_array

@@ -2,8 +2,22 @@
 
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from lassolit.arrays import Floats, Ints
+
+
+class Accumulated(NamedTuple):
+    origins: Floats
+    scatter: Floats
+    totals: Floats
+    means: Floats
+
+
+class Pooled(NamedTuple):
+    totals: Floats
+    means: Floats
+    scatter: Floats
 
 
 def accumulate(
@@ -16,8 +30,6 @@ def accumulate(
     n_cells: int,
     n_slots: int,
     tick: Callable[[int], None],
-) -> tuple[Floats, Floats, Floats, Floats]: ...
+) -> Accumulated: ...
 def add_squares(scatter: Floats, gaps: Floats) -> None: ...
-def pool_ungrouped(
-    parts: list[tuple[Floats, Floats, Floats, Floats]],
-) -> tuple[Floats, Floats, Floats]: ...
+def pool_ungrouped(parts: list[tuple[Floats, Floats, Floats, Floats]]) -> Pooled: ...

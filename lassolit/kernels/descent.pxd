@@ -2,6 +2,7 @@
 
 
 cdef inline double shrink(double z, double threshold, double curvature) noexcept nogil:
+    """The soft threshold of z, over `curvature`."""
     if z > threshold:
         return (z - threshold) / curvature
     if z < -threshold:

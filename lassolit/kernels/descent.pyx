@@ -10,8 +10,9 @@ cdef void sweep_gram(
     const double[:, :] gram, const double[::1] l1, const double[::1] l2, double t, double r,
     double[::1] coef, double[::1] gradient,
 ) noexcept nogil:
-    """Update each coefficient once. Overwrites coef and gradient. The rows of gram must be contiguous."""
-    cdef Py_ssize_t j, p = coef.shape[0]
+    """One sweep. Overwrites coef and gradient. The rows of gram must be contiguous."""
+    cdef Py_ssize_t j
+    cdef Py_ssize_t p = coef.shape[0]
     cdef double new
     for j in range(p):
         new = shrink(gradient[j] + gram[j, j] * coef[j], t * l1[j], gram[j, j] + r * l2[j])
@@ -21,6 +22,7 @@ cdef void sweep_gram(
 
 
 cdef inline double _dot(Columns X, Py_ssize_t j, const double* vector) noexcept nogil:
+    """Column j times `vector`."""
     cdef Py_ssize_t k
     cdef double total = 0
     if X.rows == NULL:
@@ -31,6 +33,7 @@ cdef inline double _dot(Columns X, Py_ssize_t j, const double* vector) noexcept 
 
 
 cdef inline void _add(Columns X, Py_ssize_t j, double a, double* vector) noexcept nogil:
+    """Add a times column j to `vector`."""
     cdef Py_ssize_t k
     if X.rows == NULL:
         axpy(X.starts[j + 1] - X.starts[j], a, X.values + X.starts[j], vector)
@@ -41,24 +44,29 @@ cdef inline void _add(Columns X, Py_ssize_t j, double a, double* vector) noexcep
 
 def sweep_rows(
     tuple matrix, tuple absorbed, const Py_ssize_t[::1] order, const double[::1] xx,
-    const double[::1] thresholds, const double[::1] ridge, double[::1] coef, double[::1] residual, Py_ssize_t n,
+    const double[::1] thresholds, const double[::1] ridge, double[::1] coef,
+    double[::1] residual, Py_ssize_t n,
 ):
     """Update the coefficients in `order` once, and return the largest move of the fit.
 
-    `matrix` is X and `absorbed` is B, as compressed columns. `residual` holds e in its first n places and then Q'e.
-    Overwrites coef and residual.
+    `matrix` is X and `absorbed` is B, as compressed columns. `residual` holds e in its first n
+    places and then Q'e. Overwrites coef and residual.
     """
-    cdef Columns X = columns_of(matrix), B = columns_of(absorbed)
+    cdef Columns X = columns_of(matrix)
+    cdef Columns B = columns_of(absorbed)
     cdef double* e = &residual[0]
-    cdef double new, largest = 0
+    cdef double* coordinates = e + n
+    cdef double largest = 0
+    cdef double gradient, new
     cdef Py_ssize_t i, j
     with nogil:
         for i in range(order.shape[0]):
             j = order[i]
-            new = shrink(_dot(X, j, e) - _dot(B, j, e + n) + xx[j] * coef[j], thresholds[j], xx[j] + ridge[j])
+            gradient = _dot(X, j, e) - _dot(B, j, coordinates)
+            new = shrink(gradient + xx[j] * coef[j], thresholds[j], xx[j] + ridge[j])
             if new != coef[j]:
                 _add(X, j, coef[j] - new, e)
-                _add(B, j, coef[j] - new, e + n)
+                _add(B, j, coef[j] - new, coordinates)
                 largest = fmax(largest, fabs(new - coef[j]) * sqrt(xx[j]))
                 coef[j] = new
     return largest

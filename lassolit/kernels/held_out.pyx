@@ -7,47 +7,79 @@ from scipy.linalg.cython_blas cimport dgemm
 
 from lassolit.kernels.vector cimport numbers_of
 
+cdef enum:
+    ROWS_AT_ONCE = 64  # few enough to stay in the cache, whichever way X is laid out
 
-def take_rows(const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):
+
+def take_rows(
+    const double[:, :] X, const double[::1] y, const Py_ssize_t[::1] rows,
+    const Py_ssize_t[::1] columns,
+):
     """Some rows and columns of [X, y]."""
     result = np.empty((columns.shape[0], rows.shape[0]))
     cdef double[:, ::1] out = result
-    cdef Py_ssize_t i, k, start
+    cdef Py_ssize_t i, k
+    cdef Py_ssize_t start = 0
     with nogil:
-        for start in range(0, rows.shape[0], 64):
+        while start < rows.shape[0]:
             for k in range(columns.shape[0]):
-                for i in range(start, min(start + 64, rows.shape[0])):
+                for i in range(start, min(start + ROWS_AT_ONCE, rows.shape[0])):
                     out[k, i] = X[rows[i], columns[k]] if columns[k] < X.shape[1] else y[rows[i]]
+            start += ROWS_AT_ONCE
     return result.T
 
 
+cdef void _subtract_fits(
+    int n, int m, int count, double* values, double* slopes, double* errors
+) noexcept nogil:
+    """errors -= values slopes', for row-major (n, count), (n, m) and (count, m) blocks."""
+    cdef int ld = max(m, 1)
+    cdef double minus_one = -1
+    cdef double one = 1
+    dgemm("T", "N", &count, &n, &m, &minus_one, slopes, &ld, values, &ld, &one, errors, &count)
+
+
+cdef void _add_mean_squares(
+    const double* errors, Py_ssize_t count, const double[::1] weights,
+    const Py_ssize_t[::1] rows, double* means,
+) noexcept nogil:
+    cdef Py_ssize_t i, k
+    cdef double share
+    cdef double total = 0
+    for i in range(rows.shape[0]):
+        total += 1 if weights is None else weights[rows[i]]
+    for i in range(rows.shape[0]):
+        share = (1 if weights is None else weights[rows[i]]) / total
+        for k in range(count):
+            means[k] += share * errors[i * count + k] * errors[i * count + k]
+
+
 def mean_squared_errors(
-    const double[:, :] X, y, const double[::1] weights, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns,
-    coefs, origin, offset,
+    const double[:, :] X, y, const double[::1] weights, const Py_ssize_t[::1] rows,
+    const Py_ssize_t[::1] columns, coefs, origin, offset,
 ):
-    """For each row b of `coefs`, the mean square of y - X[:, columns] b in some `rows`, about origin + offset."""
-    cdef int n = rows.shape[0], m = columns.shape[0], count = len(coefs), ld = max(m, 1)
-    cdef Py_ssize_t i, k, p = X.shape[1]
-    result, buffer = np.zeros(count), np.empty(<Py_ssize_t>n * (count + m))
+    """For each row b of `coefs`, the mean square of y - X[:, columns] b in some `rows`."""
+    cdef Py_ssize_t i, j, k
+    cdef Py_ssize_t n = rows.shape[0]
+    cdef Py_ssize_t p = X.shape[1]
+    cdef Py_ssize_t m = columns.shape[0]
+    cdef Py_ssize_t count = len(coefs)
+    result = np.zeros(count)
+    buffer = np.empty(n * (count + m))
     cdef double* means = numbers_of(result, count)
     cdef double* errors = numbers_of(buffer, len(buffer))
-    cdef double* values = errors + <Py_ssize_t>n * count
-    cdef double* slopes = numbers_of(coefs, <Py_ssize_t>count * m)
+    cdef double* values = errors + n * count
+    cdef double* slopes = numbers_of(coefs, count * m)
     cdef const double* outcome = numbers_of(y, X.shape[0])
-    cdef const double* base = numbers_of(origin, p + 1)
-    cdef const double* rest = numbers_of(offset, p + 1)
-    cdef double minus_one = -1, one = 1, total = 0, centred, share
+    cdef const double* origins = numbers_of(origin, p + 1)
+    cdef const double* offsets = numbers_of(offset, p + 1)
     with nogil:
         for i in range(n):
-            centred = outcome[rows[i]] - base[p] - rest[p]
             for k in range(count):
-                errors[i * count + k] = centred
+                errors[i * count + k] = outcome[rows[i]] - origins[p] - offsets[p]
             for k in range(m):
-                values[i * m + k] = X[rows[i], columns[k]] - base[columns[k]] - rest[columns[k]]
-            total += 1 if weights is None else weights[rows[i]]
-        dgemm("T", "N", &count, &n, &m, &minus_one, slopes, &ld, values, &ld, &one, errors, &count)
-        for i in range(n):
-            share = (1 if weights is None else weights[rows[i]]) / total
-            for k in range(count):
-                means[k] += share * errors[i * count + k] * errors[i * count + k]
+                j = columns[k]
+                values[i * m + k] = X[rows[i], j] - origins[j] - offsets[j]
+        _subtract_fits(n, m, count, values, slopes, errors)
+        _add_mean_squares(errors, count, weights, rows, means)
     return result

@@ -14,11 +14,18 @@ cdef extern from *:
     #define LL_LOOP static inline
     #endif
     #ifdef __GNUC__
+    #define LL_STEP static inline __attribute__((always_inline))
     #define LL_PREFETCH(address) __builtin_prefetch(address)
     #else
+    #define LL_STEP static inline
     #define LL_PREFETCH(address)
     #endif
+    """
+    void prefetch "LL_PREFETCH"(const void* address) noexcept nogil
 
+
+cdef extern from *:
+    """
     LL_LOOP double ll_dot(ptrdiff_t n, const double *x, const double *y) {
         double sum = 0;
         #pragma omp simd reduction(+:sum) simdlen(16)
@@ -31,32 +38,39 @@ cdef extern from *:
         for (ptrdiff_t i = 0; i < n; i++) y[i] += a * x[i];
     }
     """
-    void prefetch "LL_PREFETCH"(const void* address) noexcept nogil
     double dot "ll_dot"(Py_ssize_t n, const double* x, const double* y) noexcept nogil
     void axpy "ll_axpy"(Py_ssize_t n, double a, const double* x, double* y) noexcept nogil
 
 
 cdef extern from *:
     """
-    static inline void ll_subtract4(ptrdiff_t from, ptrdiff_t to, const double *c0, const double *c1,
-                                    const double *c2, const double *c3, const double *b, double *y) {
+    /* y -= b[0] c0 + ... + b[3] c3, in the places from `from` up to `to`. */
+    LL_STEP void ll_subtract4(ptrdiff_t from, ptrdiff_t to, const double *c0, const double *c1,
+                              const double *c2, const double *c3, const double *b, double *y) {
         double b0 = b[0], b1 = b[1], b2 = b[2], b3 = b[3];
         #pragma omp simd
-        for (ptrdiff_t i = from; i < to; i++) y[i] = y[i] - b0 * c0[i] - b1 * c1[i] - b2 * c2[i] - b3 * c3[i];
+        for (ptrdiff_t i = from; i < to; i++)
+            y[i] = y[i] - b0 * c0[i] - b1 * c1[i] - b2 * c2[i] - b3 * c3[i];
     }
+    """
 
+
+cdef extern from *:
+    """
     LL_LOOP void ll_subtract_columns(ptrdiff_t n, const double *G, ptrdiff_t ld, ptrdiff_t m,
                                      const ptrdiff_t *A, const double *coef, double *y) {
         ptrdiff_t k = 0;
         for (; k + 4 <= m; k += 4) {
             double b[4] = {coef[A[k]], coef[A[k + 1]], coef[A[k + 2]], coef[A[k + 3]]};
-            ll_subtract4(0, n, G + A[k] * ld, G + A[k + 1] * ld, G + A[k + 2] * ld, G + A[k + 3] * ld, b, y);
+            ll_subtract4(0, n, G + A[k] * ld, G + A[k + 1] * ld, G + A[k + 2] * ld,
+                         G + A[k + 3] * ld, b, y);
         }
         for (; k < m; k++) ll_axpy(n, -coef[A[k]], G + A[k] * ld, y);
     }
     """
     void subtract_columns "ll_subtract_columns"(
-        Py_ssize_t n, const double* G, Py_ssize_t ld, Py_ssize_t m, const Py_ssize_t* A, const double* coef, double* y
+        Py_ssize_t n, const double* G, Py_ssize_t ld, Py_ssize_t m, const Py_ssize_t* A,
+        const double* coef, double* y,
     ) noexcept nogil
 
 
@@ -69,10 +83,12 @@ cdef extern from *:
             const double *c0 = L + j * ld, *c1 = c0 + ld, *c2 = c1 + ld, *c3 = c2 + ld;
             for (double *x = X; x < X + count * ld; x += ld) {
                 double b[4];
-                x[j] = b[0] = x[j] * inverse[j];
-                x[j + 1] = b[1] = (x[j + 1] - b[0] * c0[j + 1]) * inverse[j + 1];
-                x[j + 2] = b[2] = (x[j + 2] - b[0] * c0[j + 2] - b[1] * c1[j + 2]) * inverse[j + 2];
-                x[j + 3] = b[3] = (x[j + 3] - b[0] * c0[j + 3] - b[1] * c1[j + 3] - b[2] * c2[j + 3]) * inverse[j + 3];
+                b[0] = x[j] * inverse[j];
+                b[1] = (x[j + 1] - b[0] * c0[j + 1]) * inverse[j + 1];
+                b[2] = (x[j + 2] - b[0] * c0[j + 2] - b[1] * c1[j + 2]) * inverse[j + 2];
+                b[3] = (x[j + 3] - b[0] * c0[j + 3] - b[1] * c1[j + 3] - b[2] * c2[j + 3])
+                       * inverse[j + 3];
+                for (int k = 0; k < 4; k++) x[j + k] = b[k];
                 ll_subtract4(j + 4, m, c0, c1, c2, c3, b, x);
             }
         }
@@ -82,49 +98,82 @@ cdef extern from *:
                 for (ptrdiff_t i = j + 1; i < m; i++) x[i] -= x[j] * L[j * ld + i];
             }
     }
+    """
+    void forward "ll_forward"(
+        Py_ssize_t m, const double* L, Py_ssize_t ld, const double* inverse, Py_ssize_t count,
+        double* X,
+    ) noexcept nogil
 
-    LL_LOOP void ll_backward(ptrdiff_t m, const double *L, ptrdiff_t ld, const double *inverse, double *x) {
-        ptrdiff_t j = m;
-        double b0 = 0, b1 = 0, b2 = 0, b3 = 0;
-        while ((j -= 4) >= 0) {
-            const double *c0 = L + j * ld, *c1 = c0 + ld, *c2 = c1 + ld, *c3 = c2 + ld;
-            double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-            #pragma omp simd reduction(+:s0, s1, s2, s3)
-            for (ptrdiff_t i = j + 8; i < m; i++) {
-                s0 += c0[i] * x[i]; s1 += c1[i] * x[i]; s2 += c2[i] * x[i]; s3 += c3[i] * x[i];
-            }
-            if (j + 4 < m) {
-                s0 = s0 + b3 * c0[j + 7] + b2 * c0[j + 6] + b1 * c0[j + 5] + b0 * c0[j + 4];
-                s1 = s1 + b3 * c1[j + 7] + b2 * c1[j + 6] + b1 * c1[j + 5] + b0 * c1[j + 4];
-                s2 = s2 + b3 * c2[j + 7] + b2 * c2[j + 6] + b1 * c2[j + 5] + b0 * c2[j + 4];
-                s3 = s3 + b3 * c3[j + 7] + b2 * c3[j + 6] + b1 * c3[j + 5] + b0 * c3[j + 4];
-            }
-            x[j + 3] = b3 = (x[j + 3] - s3) * inverse[j + 3];
-            x[j + 2] = b2 = (x[j + 2] - s2 - b3 * c2[j + 3]) * inverse[j + 2];
-            x[j + 1] = b1 = (x[j + 1] - s1 - b3 * c1[j + 3] - b2 * c1[j + 2]) * inverse[j + 1];
-            x[j] = b0 = (x[j] - s0 - b3 * c0[j + 3] - b2 * c0[j + 2] - b1 * c0[j + 1]) * inverse[j];
+
+cdef extern from *:
+    """
+    LL_STEP void ll_back4(ptrdiff_t j, ptrdiff_t m, const double *L, ptrdiff_t ld,
+                          const double *inverse, double *b, double *x) {
+        const double *c0 = L + j * ld, *c1 = c0 + ld, *c2 = c1 + ld, *c3 = c2 + ld;
+        double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
+        #pragma omp simd reduction(+:s0, s1, s2, s3)
+        for (ptrdiff_t i = j + 8; i < m; i++) {
+            s0 += c0[i] * x[i];
+            s1 += c1[i] * x[i];
+            s2 += c2[i] * x[i];
+            s3 += c3[i] * x[i];
         }
-        for (j += 3; j >= 0; j--) {
-            double s = 0;
-            #pragma omp simd reduction(+:s)
-            for (ptrdiff_t i = j + 1; i < m; i++) s += x[i] * L[j * ld + i];
-            x[j] = (x[j] - s) * inverse[j];
+        if (j + 4 < m) {
+            s0 = s0 + b[3] * c0[j + 7] + b[2] * c0[j + 6] + b[1] * c0[j + 5] + b[0] * c0[j + 4];
+            s1 = s1 + b[3] * c1[j + 7] + b[2] * c1[j + 6] + b[1] * c1[j + 5] + b[0] * c1[j + 4];
+            s2 = s2 + b[3] * c2[j + 7] + b[2] * c2[j + 6] + b[1] * c2[j + 5] + b[0] * c2[j + 4];
+            s3 = s3 + b[3] * c3[j + 7] + b[2] * c3[j + 6] + b[1] * c3[j + 5] + b[0] * c3[j + 4];
+        }
+        x[j + 3] = b[3] = (x[j + 3] - s3) * inverse[j + 3];
+        x[j + 2] = b[2] = (x[j + 2] - s2 - b[3] * c2[j + 3]) * inverse[j + 2];
+        x[j + 1] = b[1] = (x[j + 1] - s1 - b[3] * c1[j + 3] - b[2] * c1[j + 2]) * inverse[j + 1];
+        x[j] = b[0] = (x[j] - s0 - b[3] * c0[j + 3] - b[2] * c0[j + 2] - b[1] * c0[j + 1])
+                      * inverse[j];
+    }
+    """
+
+
+cdef extern from *:
+    """
+    LL_LOOP void ll_backward(ptrdiff_t m, const double *L, ptrdiff_t ld, const double *inverse,
+                             double *x) {
+        double latest[4] = {0};
+        for (ptrdiff_t j = m - 4; j >= 0; j -= 4) ll_back4(j, m, L, ld, inverse, latest, x);
+        for (ptrdiff_t j = m % 4 - 1; j >= 0; j--) {
+            double sum = 0;
+            #pragma omp simd reduction(+:sum)
+            for (ptrdiff_t i = j + 1; i < m; i++) sum += x[i] * L[j * ld + i];
+            x[j] = (x[j] - sum) * inverse[j];
         }
     }
     """
-    void forward "ll_forward"(
-        Py_ssize_t m, const double* L, Py_ssize_t ld, const double* inverse, Py_ssize_t count, double* X
-    ) noexcept nogil
     void backward "ll_backward"(
         Py_ssize_t m, const double* L, Py_ssize_t ld, const double* inverse, double* x
     ) noexcept nogil
 
 
+cdef enum:
+    LINE_BYTES = 64
+    LINE_DOUBLES = 8
+
+
+cdef inline double* next_line(double* address) noexcept nogil:
+    """The start of the next cache line, at most LINE_DOUBLES further on."""
+    return address + (LINE_BYTES - <size_t>address % LINE_BYTES) // sizeof(double)
+
+
+cdef inline Py_ssize_t padded_length(Py_ssize_t count) noexcept nogil:
+    """Room for more than `count` doubles, in an odd number of cache lines."""
+    return ((count // LINE_DOUBLES + 1) | 1) * LINE_DOUBLES
+
+
 cdef inline double* numbers_of(object array, Py_ssize_t count) except NULL:
-    """The start of `count` contiguous doubles. Small problems notice the cost of making a typed memoryview."""
+    """The start of `count` contiguous doubles. The caller keeps the array alive."""
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
-    cdef const char* kind = view.format + <int>(view.format[0] in b"=<")  # unaligned arrays state their byte order
+    cdef const char* kind = view.format
+    if kind[0] in b"=<":  # unaligned arrays state their byte order
+        kind += 1
     cdef bint fits = kind[0] == b"d" and view.len == count * <Py_ssize_t>sizeof(double)
     cdef double* start = <double*>view.buf
     PyBuffer_Release(&view)
@@ -141,10 +190,11 @@ cdef struct Columns:
 
 cdef inline Columns columns_of(tuple matrix) except *:
     """View (values, rows, starts), with rows None if dense. The caller keeps the tuple alive."""
-    cdef const double[::1] values = matrix[0]
-    cdef const int[::1] rows = matrix[1]
-    cdef const Py_ssize_t[::1] starts = matrix[2]
-    cdef Columns view = Columns(NULL, NULL, &starts[0])
+    cdef const double[::1] values
+    cdef const int[::1] rows
+    cdef const Py_ssize_t[::1] starts
+    values, rows, starts = matrix
+    cdef Columns view = Columns(values=NULL, rows=NULL, starts=&starts[0])
     if values.shape[0]:
         view.values = &values[0]
         if rows is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..calls import tick
-from ..kernels.active_set import GramSolver
+from ..kernels.active_set import GramSolver, Report
 from ..problems.problem import Problem
 from .objective import Penalty, Solution
 
@@ -21,32 +21,46 @@ def start_kernel(
     problem: Problem, penalty: Penalty, gram: Floats, columns: Ints | slice, start: Floats
 ) -> GramSolver:
     """A kernel for some columns, whose Gram matrix is `gram`. It overwrites `start`."""
-    xy, l1, l2 = problem.xy[columns], penalty.l1[columns], penalty.l2[columns]
     return GramSolver(
-        gram, xy, problem.yy, problem.rank, l1, l2, start, penalty.tolerance, penalty.maxiter, tick
+        gram=gram,
+        xy=problem.xy[columns],
+        yy=problem.yy,
+        rank=problem.rank,
+        l1=penalty.l1[columns],
+        l2=penalty.l2[columns],
+        coef=start,
+        tol=penalty.tolerance,
+        maxiter=penalty.maxiter,
+        tick=tick,
     )
 
-
+# %% ../../nbs/solver/dense.ipynb #e57fdcfd
 def as_solution(
-    kernel: GramSolver, lambdas: Floats, support: Ints, coefs: Floats, report: Floats
+    kernel: GramSolver, lambdas: Floats, support: Ints, coefs: Floats, report: Report
 ) -> Solution:
-    """What the kernel returned, with the exact fit in place of the last step towards it. Overwrites `coefs`."""
+    """What the kernel returned, as a solution. Overwrites `coefs`."""
     if kernel.exact_fit is not None:
-        coefs[report[1] == 0] = kernel.exact_fit
-    return Solution(lambdas, support, coefs, report[1], report[2], report[3] > 0)
+        coefs[report.rss == 0] = kernel.exact_fit
+    return Solution(
+        lambdas=lambdas,
+        support=support,
+        coefs=coefs,
+        rss=report.rss,
+        violation=report.violation,
+        converged=report.converged,
+    )
 
-
+# %% ../../nbs/solver/dense.ipynb #31b64568
 def dense_path(
     problem: Problem, penalty: Penalty, lambdas: Floats, stretch: int, coef: Floats
 ) -> Iterator[Solution]:
-    """The path from the full Gram matrix, `stretch` penalties at a time. It starts from `coef`, and overwrites it."""
-    support = np.arange(problem.p)
-    gram = (
-        np.ascontiguousarray(problem.gram(support, support))
-        if problem.matrix is None
-        else problem.matrix
-    )
-    kernel = start_kernel(problem, penalty, gram, slice(None), coef)
+    """The path, `stretch` penalties at a time. It starts from `coef`, and overwrites it."""
+    support = np.arange(problem.p, dtype=np.intp)
+    gram = problem.matrix
+    if gram is None:
+        gram = np.ascontiguousarray(problem.gram(support, support))
+    kernel = start_kernel(problem, penalty, gram, columns=slice(None), start=coef)
     for start in range(0, len(lambdas), stretch):
         some = lambdas[start : start + stretch]
-        yield as_solution(kernel, some, support, *kernel.solve(some, penalty.square_root))
+        coefs, report = kernel.solve(some, penalty.square_root)
+        yield as_solution(kernel, some, support, coefs=coefs, report=report)

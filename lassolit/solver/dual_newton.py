@@ -7,6 +7,7 @@ __all__ = ['suits_newton', 'newton_path']
 
 # %% ../../nbs/solver/dual_newton.ipynb #aab01991
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
@@ -17,84 +18,117 @@ from ..problems.row_problems import RowProblem
 from .objective import Penalty, Solution, certified
 
 # %% ../../nbs/solver/dual_newton.ipynb #bb826873
+_MOST_ROWS = 2000  # each step factorises an n by n matrix
+_MOST_FILLED = 2**24  # cells of a sparse matrix that may be made dense: 128 MB
+_SHORTEST_STEP = 1e-12  # if no longer step goes downhill, only rounding is left
+_REFINEMENTS = 2  # each regains the digits that one solve can
+_COLLINEAR = 1e-10  # the relative singular value at which unpenalised columns repeat one another
+
+
 def suits_newton(problem: RowProblem, penalty: Penalty) -> bool:
     """Whether the rows are few, and every column with an L1 penalty has an L2 penalty too."""
-    n, shrunk = len(problem.y), np.isfinite(penalty.l1) & (penalty.l1 > 0)
-    small = not is_sparse(problem.rows.X) or n * problem.p <= 2**24  # it makes the columns dense
-    return bool(
-        n <= min(2000, problem.p / 2) and small and shrunk.any() and penalty.l2[shrunk].all()
-    )
-
-
-def _soft(scores: Floats, thresholds: Floats) -> Floats:
-    return scores - np.clip(scores, -thresholds, thresholds)
-
-
-def _inverse(X: Floats, ridge: Floats) -> tuple[Floats, bool]:
-    """The factor of I + X D^-1 X'."""
-    return interruptible(
-        X.size * len(X), lambda: linalg.cho_factor(np.eye(len(X)) + (X / ridge) @ X.T)
-    )
+    n = len(problem.y)
+    if n > min(_MOST_ROWS, problem.p / 2):
+        return False
+    if is_sparse(problem.rows.X) and n * problem.p > _MOST_FILLED:
+        return False
+    shrunk = np.isfinite(penalty.l1) & (penalty.l1 > 0)
+    return bool(shrunk.any() and penalty.l2[shrunk].all())
 
 # %% ../../nbs/solver/dual_newton.ipynb #2cbc673a
-def _newton(
-    X: Floats, y: Floats, thresholds: Floats, ridge: Floats, r: Floats, most: int
-) -> Floats:
-    """The coefficients, starting from the residual `r`."""
+@dataclass(frozen=True)
+class _Dual:
+    X: Floats  # (n, p)
+    y: Floats  # (n,)
+    thresholds: Floats  # (p,)
+    ridge: Floats  # (p,) positive
 
-    def value(r: Floats, scores: Floats) -> float:
-        return float(r @ r / 2 - y @ r + np.sum(_soft(scores, thresholds) ** 2 / ridge) / 2)
+    def shrunk(self, scores: Floats) -> Floats:
+        """The soft threshold of each score."""
+        return scores - np.clip(scores, -self.thresholds, self.thresholds)
 
-    scores = r @ X
-    for _ in range(most):
-        signs = np.sign(_soft(scores, thresholds))
-        A, pull = signs != 0, signs * thresholds
-        factor = _inverse(X[:, A], ridge[A])
-        aim = linalg.cho_solve(factor, y + X @ (pull / ridge))
-        aimed, step = aim @ X, 1.0
-        if np.array_equal(np.sign(_soft(aimed, thresholds)), signs):
+    def value(self, residual: Floats, scores: Floats) -> float:
+        """The dual function at a residual, whose scores these are."""
+        penalty = np.sum(self.shrunk(scores) ** 2 / self.ridge) / 2
+        return float(residual @ residual / 2 - self.y @ residual + penalty)
+
+# %% ../../nbs/solver/dual_newton.ipynb #c28db51e
+@dataclass(frozen=True)
+class _Piece:
+    """Some signs, and the minimum of the quadratic that goes with them."""
+
+    signs: Floats  # (p,) zero off A
+    factor: tuple[Floats, bool]  # of the matrix on the left
+    residual: Floats
+    scores: Floats
+
+
+def _piece_at(dual: _Dual, scores: Floats) -> _Piece:
+    signs = np.sign(dual.shrunk(scores))
+    active = dual.X[:, signs != 0]
+    ridge = dual.ridge[signs != 0]
+    n = len(dual.y)
+    factor = interruptible(
+        active.size * n, lambda: linalg.cho_factor(np.eye(n) + (active / ridge) @ active.T)
+    )
+    residual = linalg.cho_solve(factor, dual.y + dual.X @ (signs * dual.thresholds / dual.ridge))
+    return _Piece(signs=signs, factor=factor, residual=residual, scores=residual @ dual.X)
+
+# %% ../../nbs/solver/dual_newton.ipynb #7c2af901
+def _right_piece(dual: _Dual, residual: Floats, most_steps: int) -> _Piece:
+    scores = residual @ dual.X
+    for _ in range(most_steps):
+        piece = _piece_at(dual, scores)
+        if np.array_equal(np.sign(dual.shrunk(piece.scores)), piece.signs):
             break
-        while step > 1e-12 and value(
-            r + step * (aim - r), scores + step * (aimed - scores)
-        ) >= value(r, scores):
+        move = piece.residual - residual
+        score_move = piece.scores - scores
+        value = dual.value(residual, scores)
+        step = 1.0
+        while dual.value(residual + step * move, scores + step * score_move) >= value:
             step /= 2
-        if step <= 1e-12:
-            break
-        r, scores = r + step * (aim - r), scores + step * (aimed - scores)
+            if step <= _SHORTEST_STEP:
+                return piece
+        residual = residual + step * move
+        scores = scores + step * score_move
         tick()
-    coef = A * (aimed - pull) / ridge
-    for _ in range(2):
-        miss = A * ((y - X @ coef) @ X - ridge * coef - pull) / ridge
-        coef += miss - A * (linalg.cho_solve(factor, X @ miss) @ X) / ridge
+    return piece
+
+# %% ../../nbs/solver/dual_newton.ipynb #4e95cfc8
+def _coefficients(dual: _Dual, piece: _Piece) -> Floats:
+    X = dual.X
+    pull = piece.signs * dual.thresholds
+    inverse_ridge = np.where(piece.signs != 0, 1 / dual.ridge, 0)
+    coef = (piece.scores - pull) * inverse_ridge
+    for _ in range(_REFINEMENTS):
+        miss = ((dual.y - X @ coef) @ X - dual.ridge * coef - pull) * inverse_ridge
+        coef += miss - (linalg.cho_solve(piece.factor, X @ miss) @ X) * inverse_ridge
     return np.asarray(coef)
 
-
+# %% ../../nbs/solver/dual_newton.ipynb #2a05916d
 def newton_path(
     problem: RowProblem, penalty: Penalty, lambdas: Floats, start: Floats
 ) -> Iterator[Solution]:
-    """The path from the coefficients `start`, one penalty at a time. Unpenalised columns are projected out."""
+    """The path from the coefficients `start`, one penalty at a time."""
     allowed = np.isfinite(penalty.l1)
-    shrunk, free = (
-        np.flatnonzero(allowed & (penalty.l2 > 0)),
-        np.flatnonzero(allowed & (penalty.l2 == 0)),
-    )
-    X, coef, Z = (
-        problem.columns(shrunk),
-        start[shrunk],
-        problem.columns(free) / np.sqrt(problem.xx[free]),
-    )
-    on_free = np.linalg.pinv(Z, 1e-10)
-    slopes, y = on_free @ X, problem.y - Z @ (on_free @ problem.y)
-    X -= Z @ slopes if len(free) else 0
+    shrunk = np.flatnonzero(allowed & (penalty.l2 > 0))
+    free = np.flatnonzero(allowed & (penalty.l2 == 0))
+    lengths = np.sqrt(problem.xx[free])
+    Z = problem.columns(free) / lengths
+    regress = np.linalg.pinv(Z, _COLLINEAR)
+    X = problem.columns(shrunk)
+    x_slopes = regress @ X
+    y_slopes = regress @ problem.y
+    y = problem.y - Z @ y_slopes
+    if len(free):
+        X -= Z @ x_slopes
+    coef = start[shrunk]
     for lam in lambdas.tolist():
-        coef = _newton(
-            X, y, lam * penalty.l1[shrunk], lam * penalty.l2[shrunk], y - X @ coef, penalty.maxiter
-        )
+        dual = _Dual(X, y, thresholds=lam * penalty.l1[shrunk], ridge=lam * penalty.l2[shrunk])
+        coef = _coefficients(dual, _right_piece(dual, y - X @ coef, penalty.maxiter))
         full = np.zeros(problem.p)
-        full[shrunk], full[free] = (
-            coef,
-            (on_free @ problem.y - slopes @ coef) / np.sqrt(problem.xx[free]),
-        )
-        yield certified(
-            problem, penalty, np.array([lam]), np.flatnonzero(full), full[None, full != 0]
-        )
+        full[shrunk] = coef
+        full[free] = (y_slopes - x_slopes @ coef) / lengths
+        support = np.flatnonzero(full)
+        coefs = full[None, support]
+        yield certified(problem, penalty, np.array([lam]), support=support, coefs=coefs)

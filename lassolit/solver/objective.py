@@ -30,10 +30,11 @@ class Penalty:
 
     def value(self, support: Ints, coef: Floats) -> float:
         """The penalty of one fit, per unit of lambda."""
-        support, coef = support[coef != 0], coef[coef != 0]
-        return float(self.l1[support] @ np.abs(coef) + 0.5 * self.l2[support] @ coef**2)
+        selected = support[coef != 0]  # the others may have infinite loadings
+        sizes = np.abs(coef[coef != 0])
+        return float(self.l1[selected] @ sizes + 0.5 * self.l2[selected] @ sizes**2)
 
-# %% ../../nbs/solver/objective.ipynb #c4f9ebff
+# %% ../../nbs/solver/objective.ipynb #935e04bb
 @dataclass(frozen=True)
 class Solution:
     """Fits at L penalties."""
@@ -47,51 +48,85 @@ class Solution:
 
     def rows(self, chosen: slice | Mask) -> "Solution":
         """Some of the fits."""
-        report = self.rss[chosen], self.violation[chosen], self.converged[chosen]
-        return Solution(self.lambdas[chosen], self.support, self.coefs[chosen], *report)
+        return Solution(
+            lambdas=self.lambdas[chosen],
+            support=self.support,
+            coefs=self.coefs[chosen],
+            rss=self.rss[chosen],
+            violation=self.violation[chosen],
+            converged=self.converged[chosen],
+        )
 
+# %% ../../nbs/solver/objective.ipynb #f728bedf
+def _stacked(parts: list[Solution]) -> tuple[Ints, Floats]:
+    """The union of the supports, and all the coefficients on it."""
+    support = parts[0].support
+    if all(part.support is support for part in parts):
+        return support, np.concatenate([part.coefs for part in parts])
+    support = np.unique(np.concatenate([part.support for part in parts]))
+    coefs = np.zeros((sum(len(part.lambdas) for part in parts), len(support)))
+    start = 0
+    for part in parts:
+        stop = start + len(part.lambdas)
+        coefs[start:stop, support.searchsorted(part.support)] = part.coefs
+        start = stop
+    return support, coefs
 
+# %% ../../nbs/solver/objective.ipynb #6ad33360
 def joined(parts: list[Solution]) -> Solution:
     """Consecutive stretches of a path as one."""
     if len(parts) == 1:
         return parts[0]
-    support = np.unique(np.concatenate([part.support for part in parts]))
-    coefs, start = np.zeros((sum(len(part.lambdas) for part in parts), len(support))), 0
-    for part in parts:
-        coefs[start : start + len(part.lambdas), np.searchsorted(support, part.support)] = (
-            part.coefs
-        )
-        start += len(part.lambdas)
-    lambdas, rss, violation, converged = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("lambdas", "rss", "violation", "converged")
+    support, coefs = _stacked(parts)
+    return Solution(
+        lambdas=np.concatenate([part.lambdas for part in parts]),
+        support=support,
+        coefs=coefs,
+        rss=np.concatenate([part.rss for part in parts]),
+        violation=np.concatenate([part.violation for part in parts]),
+        converged=np.concatenate([part.converged for part in parts]),
     )
-    return Solution(lambdas, support, coefs, rss, violation, converged)
 
-# %% ../../nbs/solver/objective.ipynb #935e04bb
+# %% ../../nbs/solver/objective.ipynb #c5e6dbb4
+_ROUNDING = 64 * EPSILON  # of a gradient, relative to the size of its terms
+_BLUR = 1e-5  # the share of y'y that rounding may hide in a converged fit
+
+
+def _within_rounding(
+    problem: Problem, coefs: Floats, norms: Floats, excess: Floats, units: Floats
+) -> Mask:
+    """For each fit, whether rounding explains the `excess` of its misses over the tolerance."""
+    scale = np.sqrt(problem.yy) + np.abs(coefs) @ norms
+    excused = _ROUNDING * np.outer(scale, norms)
+    sharp = EPSILON * scale**2 <= _BLUR * problem.yy
+    return np.asarray((excess <= excused).all(axis=1) & sharp)
+
+# %% ../../nbs/solver/objective.ipynb #f1291a77
 def certified(
     problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats
 ) -> Solution:
     """Some coefficients as a solution, with their violation measured from the problem."""
     allowed = np.flatnonzero(problem.alive & np.isfinite(penalty.l1))
-    rss, full = problem.rss(support, coefs), np.zeros((len(coefs), problem.p))
+    norms = np.sqrt(problem.xx[allowed])
+    full = np.zeros((len(coefs), problem.p))
     full[:, support] = coefs
-    full, norms = full[:, allowed], np.sqrt(problem.xx[allowed])
-    gradients = (
-        problem.gradients(support, coefs, allowed) - lambdas[:, None] * penalty.l2[allowed] * full
-    )
-    bounds = np.outer(
-        lambdas * np.sqrt(rss) if penalty.square_root else lambdas, penalty.l1[allowed]
-    )
+    full = full[:, allowed]
+
+    rss = problem.rss(support, coefs)
+    levels = lambdas * np.sqrt(rss) if penalty.square_root else lambdas
+    thresholds = np.outer(levels, penalty.l1[allowed])
+    ridge = np.outer(lambdas, penalty.l2[allowed])
+    gradients = problem.gradients(support, coefs, allowed) - ridge * full
     misses = np.where(
-        full != 0, np.abs(gradients - bounds * np.sign(full)), np.abs(gradients) - bounds
+        full != 0, np.abs(gradients - thresholds * np.sign(full)), np.abs(gradients) - thresholds
     )
-    units = np.where(bounds > 0, bounds, norms * np.sqrt(problem.yy))
-    scale = np.sqrt(problem.yy) + np.abs(full) @ norms
-    allowance = penalty.tolerance * units + 64 * EPSILON * np.outer(scale, norms)
-    converged: Mask = (misses <= allowance).all(axis=1) & (
-        EPSILON * scale**2 <= 1e-5 * problem.yy
-    )  # as in the kernel
+    units = np.where(thresholds > 0, thresholds, norms * np.sqrt(problem.yy))
+    excess = misses - penalty.tolerance * units
     return Solution(
-        lambdas, support, coefs, rss, (misses / units).max(axis=1, initial=0), converged
+        lambdas=lambdas,
+        support=support,
+        coefs=coefs,
+        rss=rss,
+        violation=(misses / units).max(axis=1, initial=0),
+        converged=_within_rounding(problem, full, norms, excess=excess, units=units),
     )

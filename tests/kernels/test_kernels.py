@@ -108,8 +108,8 @@ def test_active_set(p, n, ridge, count):
     residuals = y - coefs @ X.T
     scores = (residuals @ X / levels[:, None] - ridge * coefs) / l1
     assert np.where(coefs != 0, np.abs(scores - np.sign(coefs)), np.abs(scores) - 1).max() < 1e-9
-    np.testing.assert_allclose(report[1], (residuals**2).sum(axis=1), atol=1e-10)
-    assert report[3].all()
+    np.testing.assert_allclose(report.rss, (residuals**2).sum(axis=1), atol=1e-10)
+    assert report.converged.all()
 
 
 @pytest.mark.parametrize("p", SIZES)
