@@ -55,6 +55,8 @@ website:
               - kernels/vector.ipynb
               - kernels/cholesky.ipynb
               - kernels/descent.ipynb
+              - kernels/support.ipynb
+              - kernels/optimality.ipynb
               - kernels/active_set.ipynb
               - kernels/tridiagonal.ipynb
               - kernels/crossproducts.ipynb

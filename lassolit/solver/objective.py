@@ -63,13 +63,15 @@ def _stacked(parts: list[Solution]) -> tuple[Ints, Floats]:
     support = parts[0].support
     if all(part.support is support for part in parts):
         return support, np.concatenate([part.coefs for part in parts])
-    support = np.unique(np.concatenate([part.support for part in parts]))
+    used = np.bincount(np.concatenate([part.support for part in parts])) > 0
+    support = used.nonzero()[0]
+    places = used.cumsum() - 1
     coefs = np.zeros((sum(len(part.lambdas) for part in parts), len(support)))
-    start = 0
+    rows = iter(coefs)
     for part in parts:
-        stop = start + len(part.lambdas)
-        coefs[start:stop, support.searchsorted(part.support)] = part.coefs
-        start = stop
+        own = places[part.support]
+        for coef in part.coefs:  # row by row is quicker than NumPy's indexing of a block
+            next(rows)[own] = coef
     return support, coefs
 
 # %% ../../nbs/solver/objective.ipynb #6ad33360

@@ -6,13 +6,14 @@
 __all__ = ['MOST_COLUMNS', 'working_set_path']
 
 # %% ../../nbs/solver/working_set.ipynb #88268888
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, is_sparse
+from ..kernels.active_set import Report
 from ..problems.row_problems import RowProblem
 from .dense import as_solution, dense_path, start_kernel
 from .dual_newton import newton_path, suits_newton
@@ -126,17 +127,20 @@ class _Pass:
 
 
 def _solve_batch(
-    work: _WorkingSet, batch: Floats, floor: float, earlier: _Pass | None
+    work: _WorkingSet, batch: Floats, floor: float, earlier: _Pass | None, most: int
 ) -> tuple[Solution, Floats, _Pass] | None:
     """The exact fits down to the level `floor`, all levels visited, and the last pass; None if the set overflows."""
     problem, penalty, seen = work.problem, work.penalty, None
-    while len(work.columns) <= MOST_COLUMNS:
+    while len(work.columns) <= most:
         kernel = start_kernel(problem, penalty, work.gram, work.columns, work.coef.copy())
         coefs, report = kernel.solve(batch, penalty.square_root, floor)
-        seen, earlier = seen or (earlier and earlier.continued(work, coefs, report[0])), None
-        if seen is None or len(suspects := seen.suspects(work, coefs, report[0])) > problem.p / 10:
-            seen = _Pass.over(work, coefs, report[0])
-            suspects = seen.suspects(work, coefs, report[0])
+        seen, earlier = seen or (earlier and earlier.continued(work, coefs, report.levels)), None
+        if (
+            seen is None
+            or len(suspects := seen.suspects(work, coefs, report.levels)) > problem.p / 10
+        ):
+            seen = _Pass.over(work, coefs, report.levels)
+            suspects = seen.suspects(work, coefs, report.levels)
         pressure = seen.peak * work.reach
         if (
             len(suspects) < problem.p / 6 or (pressure[suspects] < 1.01).all()
@@ -144,14 +148,20 @@ def _solve_batch(
             used, pressure = np.flatnonzero(coefs.any(axis=0)), np.zeros(problem.p)
             if len(suspects):
                 gradients = problem.gradients(work.columns[used], coefs[:, used], suspects)
-                pressure[suspects] = (np.abs(gradients) / report[0][:, None]).max(
+                pressure[suspects] = (np.abs(gradients) / report.levels[:, None]).max(
                     axis=0
                 ) / penalty.l1[suspects]
             if pressure.max() <= 1 + 0.1 * penalty.tolerance:
                 work.coef, done = coefs[-1].copy(), len(coefs) - kernel.stopped
                 return (
-                    as_solution(kernel, batch[:done], work.columns, coefs[:done], report[:, :done]),
-                    report[0],
+                    as_solution(
+                        kernel,
+                        batch[:done],
+                        work.columns,
+                        coefs[:done],
+                        Report(*(field[:done] for field in report)),
+                    ),
+                    report.levels,
                     seen,
                 )
         work.add(work.worst(pressure, 0.95))
@@ -170,7 +180,13 @@ def _dense_rest(
     return dense_path(problem, penalty, lambdas, 5, coef)
 
 
-def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> Iterator[Solution]:
+def working_set_path(
+    problem: RowProblem,
+    penalty: Penalty,
+    lambdas: Floats,
+    most: int = MOST_COLUMNS,
+    rest: Callable[[RowProblem, Penalty, Floats, Floats], Iterator[Solution]] | None = None,
+) -> Iterator[Solution]:
     """The path of a problem without a Gram matrix, a batch at a time."""
     work, seen = _WorkingSet(problem, penalty), None
     reach = work.reach
@@ -179,11 +195,11 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
     )
     trend, level = np.zeros(problem.p), float((np.abs(slopes) * reach).max()) or float(lambdas[0])
     noise, free, start = problem.yy**0.5, np.flatnonzero(penalty.l1 == 0), 0
-    if len(free) <= MOST_COLUMNS:
+    if len(free) <= most:
         work.add(np.union1d(free, [np.argmax(np.abs(slopes) * reach + work.outside)]))
     few_rows = suits_newton(problem, penalty)
     may_go_dense = problem.p <= (max(2 * len(problem.y), 600) if few_rows else MOST_COLUMNS)
-    rest = newton_path if few_rows else descent_path
+    rest = newton_path if few_rows else rest or descent_path
     while start < len(lambdas) and len(work.columns):
         if few_rows and np.count_nonzero(work.coef) > max(2 * len(problem.y), 600):
             break
@@ -204,7 +220,7 @@ def working_set_path(problem: RowProblem, penalty: Penalty, lambdas: Floats) -> 
         if len(work.columns) > len(idle) > len(work.columns) / 4:
             work.shed(idle)
         work.add(work.worst(pressure, work.near))
-        if (found := _solve_batch(work, batch, floor, seen)) is None:
+        if (found := _solve_batch(work, batch, floor, seen, most)) is None:
             break
         solution, levels, seen = found
         before, earlier = (
