@@ -8,24 +8,22 @@ __all__ = ['monte_carlo']
 # %% ../nbs/simulate.ipynb #d6adde91
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
-from threadpoolctl import threadpool_limits
 
 from .arrays import Floats, Ints
-from .calls import Call, stage
+from .calls import Call, one_blas_thread, stage
 from .errors import InputError, require_memory
-from .options.recorded import choice, command, each, integer, number
+from .options.commands import command
+from .options.rules import choice, each, integer, number
 from .results.single_fit import Fit
 from .sample.schema import as_list
-from .tuning.information.criteria import CRITERIA
 from .tuning.information.lasso2 import lasso2
-from .tuning.information.path import Path
 from .tuning.rigorous.rlasso import rlasso
 from .tuning.validation.cvlasso import cvlasso
 
@@ -33,122 +31,162 @@ from .tuning.validation.cvlasso import cvlasso
 _Draw = Callable[[np.random.Generator], tuple[Any, Any, Any]]
 
 
+class _Sample(NamedTuple):
+    X: Floats
+    y: Floats
+    beta: Floats
+
+
 def _autoregressive(
-    n: int, beta: Floats, rho: float, sigma: float, rng: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
+    rng: np.random.Generator, *, n: int, beta: Floats, rho: float, sigma: float
+) -> _Sample:
     columns = rng.standard_normal((len(beta), 2 * n))
     for j in range(1, len(beta)):
         columns[j] = rho * columns[j - 1] + math.sqrt(1 - rho**2) * columns[j]
-    return columns.T, 1 + beta @ columns + sigma * rng.standard_normal(2 * n), beta
+    y = 1 + beta @ columns + sigma * rng.standard_normal(2 * n)
+    return _Sample(columns.T, y, beta)
+
+# %% ../nbs/simulate.ipynb #ae0ce65f
+_FEWEST_ROWS = 5  # to fit on: one for each fold of the cross-validation
 
 
-def _drawn(draw: _Draw, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+def _checked_sample(drawn: Any) -> _Sample:
     try:
-        sample = draw(rng)
-    except TypeError as error:
-        if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
-            raise  # from inside the user's function
-        raise InputError(f"draw must take one argument, a NumPy generator: {error}.") from None
-    try:
-        X, y, beta = (np.asarray(part, dtype=float) for part in sample)
+        X, y, beta = (np.asarray(part, dtype=float) for part in drawn)
     except (TypeError, ValueError):
         raise InputError(
             "draw must return three arrays of numbers: X, y and the true coefficients."
         ) from None
-    if X.shape != (y.size, beta.size) or y.ndim != 1 or beta.ndim != 1 or len(y) < 10:
+    if X.shape != (y.size, beta.size) or y.ndim != 1 or beta.ndim != 1 or len(y) < 2 * _FEWEST_ROWS:
         raise InputError(
-            f"draw must return X, y and coefficients of shapes (m, p), (m,) and (p,), with m of 10 or more; "
-            f"got {X.shape}, {y.shape} and {beta.shape}."
+            "draw must return X, y and coefficients of shapes (m, p), (m,) and (p,), with m of "
+            f"{2 * _FEWEST_ROWS} or more; got {X.shape}, {y.shape} and {beta.shape}."
         )
     if not all(np.isfinite(part).all() for part in (X, y, beta)):
         raise InputError(
             "draw returned a missing or infinite value. A simulated sample must be complete."
         )
-    return X, y, beta
+    return _Sample(X, y, beta)
 
-# %% ../nbs/simulate.ipynb #25835ccb
-_Line = tuple[float, Floats]  # intercept and coefficients
+# %% ../nbs/simulate.ipynb #05941713
+def _drawn(draw: _Draw, rng: np.random.Generator) -> _Sample:
+    try:
+        drawn = draw(rng)
+    except TypeError as error:
+        if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
+            raise  # from inside the user's function
+        raise InputError(f"draw must take one argument, a NumPy generator: {error}.") from None
+    return _checked_sample(drawn)
+
+# %% ../nbs/simulate.ipynb #e84ebd62
+class _Line(NamedTuple):
+    intercept: float
+    coef: Floats
 
 
 def _ols(X: Floats, y: Floats, columns: Ints) -> _Line:
-    coef, means = np.zeros(X.shape[1]), X.mean(axis=0)
+    means = X.mean(axis=0)
+    coef = np.zeros(X.shape[1])
     coef[columns] = np.linalg.lstsq(X[:, columns] - means[columns], y - y.mean(), rcond=None)[0]
-    return float(y.mean() - means @ coef), coef
+    return _Line(float(y.mean() - means @ coef), coef)
+
+# %% ../nbs/simulate.ipynb #8bc0fb28
+_STEPWISE_LEVEL = 0.1
+_COLLINEAR = 1e-12  # an eigenvalue of the correlations under this leaves the inverse no digits
 
 
-def _stepwise(X: Floats, y: Floats) -> Ints:
-    centred, kept = X - X.mean(axis=0), np.ones(X.shape[1], dtype=bool)
-    centred /= np.linalg.norm(centred, axis=0) + 1e-300
-    values, vectors = np.linalg.eigh(centred.T @ centred)
-    if values[0] < 1e-12:
+def _inverse_of_cross_products(standardised: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(standardised.T @ standardised)
+    if values[0] < _COLLINEAR:
         raise InputError(
             "Stepwise regression needs columns that are not collinear. Leave it out of methods."
         )
-    inverse = vectors / values @ vectors.T
-    coef = inverse @ (centred.T @ y)
-    rss = float(np.sum((y - y.mean() - centred @ coef) ** 2))
+    return np.asarray(vectors / values @ vectors.T)
+
+# %% ../nbs/simulate.ipynb #65dd0a8f
+def _stepwise(X: Floats, y: Floats) -> Ints:
+    """The columns that backward stepwise regression keeps."""
+    standardised = X - X.mean(axis=0)
+    lengths = np.linalg.norm(standardised, axis=0)
+    standardised /= np.where(lengths > 0, lengths, 1)
+    inverse = _inverse_of_cross_products(standardised)
+    coef = inverse @ (standardised.T @ y)
+    rss = float(np.sum((y - y.mean() - standardised @ coef) ** 2))
+    kept = np.ones(X.shape[1], dtype=bool)
     while kept.any():
-        costs = np.where(
-            kept, coef**2 / np.where(kept, inverse.diagonal(), 1), np.inf
-        )  # the rise in RSS: t^2 sigma^2
-        j, df = int(np.argmin(costs)), len(y) - int(kept.sum()) - 1
-        if costs[j] > stdtrit(df, 0.95) ** 2 * rss / df:
+        rises = np.full(len(kept), np.inf)
+        rises[kept] = coef[kept] ** 2 / inverse.diagonal()[kept]
+        j = int(np.argmin(rises))
+        df = len(y) - int(kept.sum()) - 1
+        if rises[j] > stdtrit(df, 1 - _STEPWISE_LEVEL / 2) ** 2 * rss / df:
             break
-        column = inverse[:, j] / inverse[j, j]
-        coef, inverse, rss, kept[j] = (
-            coef - column * coef[j],
-            inverse - np.outer(column, inverse[j]),
-            rss + costs[j],
-            False,
-        )
+        direction = inverse[:, j] / inverse[j, j]
+        coef = coef - direction * coef[j]
+        inverse = inverse - np.outer(direction, inverse[j])
+        rss += rises[j]
+        kept[j] = False
     return np.flatnonzero(kept)
 
-# %% ../nbs/simulate.ipynb #05941713
-_METRICS = ("s_hat", "false_pos", "false_neg", "bias", "rmse", "rmspe")
+# %% ../nbs/simulate.ipynb #06d72be1
+_COUNTS = ("s_hat", "false_pos", "false_neg")
+_ERRORS = ("bias", "rmse", "rmspe")
+_METRICS = (*_COUNTS, *_ERRORS)
 
 
-def _metrics(line: _Line, X: Floats, y: Floats, beta: Floats) -> list[float]:
-    (intercept, coef), n = line, len(y) // 2
-    chosen, true, squares = coef != 0, beta != 0, (y - intercept - X @ coef) ** 2
-    counts = [chosen.sum(), (chosen & ~true).sum(), (true & ~chosen).sum()]
-    return [
-        *map(float, counts),
-        float(np.abs(coef - beta).sum()),
-        *(float(part.mean()) ** 0.5 for part in (squares[:n], squares[n:])),
-    ]
+def _metrics(line: _Line, sample: _Sample) -> dict[str, float]:
+    chosen = line.coef != 0
+    true = sample.beta != 0
+    squares = (sample.y - line.intercept - sample.X @ line.coef) ** 2
+    n = len(sample.y) // 2
+    return {
+        "s_hat": float(chosen.sum()),
+        "false_pos": float((chosen & ~true).sum()),
+        "false_neg": float((true & ~chosen).sum()),
+        "bias": float(np.abs(line.coef - sample.beta).sum()),
+        "rmse": float(squares[:n].mean()) ** 0.5,
+        "rmspe": float(squares[n:].mean()) ** 0.5,
+    }
 
-# %% ../nbs/simulate.ipynb #f4d7b1e8
-_RIGOROUS = {
-    "rlasso": (False, False),
-    "rlasso_xdep": (False, True),
-    "sqrt": (True, False),
-    "sqrt_xdep": (True, True),
-}
-_METHODS = (*CRITERIA, "cv", *_RIGOROUS, "stepwise", "oracle")
+# %% ../nbs/simulate.ipynb #eb812d61
+_CRITERIA = ("aic", "aicc", "bic", "ebic")
+_RIGOROUS = ("rlasso", "rlasso_xdep", "sqrt", "sqrt_xdep")
+_METHODS = (*_CRITERIA, "cv", *_RIGOROUS, "stepwise", "oracle")
 
 
-def _fits(
-    methods: Sequence[str], X: Floats, y: Floats, beta: Floats, seed: int
-) -> Iterator[_Line | Fit]:
-    path = lasso2(X, y, nodevcrit=True, progress=False) if CRITERIA.keys() & set(methods) else None
+def _fits(methods: Sequence[str], sample: _Sample, seed: int) -> list[_Line | Fit]:
+    X = sample.X[: len(sample.y) // 2]
+    y = sample.y[: len(sample.y) // 2]
+    path: Any = None
+    if set(_CRITERIA).intersection(methods):
+        path = lasso2(X, y, nodevcrit=True, progress=False)
+    fits: list[_Line | Fit] = []
     for method in methods:
-        if isinstance(path, Path) and method in CRITERIA:
-            yield path.select(method)  # type: ignore[arg-type]
+        if method in _CRITERIA:
+            fits.append(path.select(method))
         elif method == "cv":
-            yield cvlasso(X, y, nfolds=5, seed=seed, progress=False).select("lopt")
+            fits.append(cvlasso(X, y, nfolds=5, seed=seed, progress=False).select("lopt"))
         elif method in _RIGOROUS:
-            yield rlasso(
-                X,
-                y,
-                sqrt=_RIGOROUS[method][0],
-                xdependent=_RIGOROUS[method][1],
-                seed=seed,
-                progress=False,
-            )
+            sqrt = method.startswith("sqrt")
+            xdependent = method.endswith("_xdep")
+            fits.append(rlasso(X, y, sqrt=sqrt, xdependent=xdependent, seed=seed, progress=False))
+        elif method == "stepwise":
+            fits.append(_ols(X, y, _stepwise(X, y)))
         else:
-            yield _ols(X, y, _stepwise(X, y) if method == "stepwise" else np.flatnonzero(beta))
+            fits.append(_ols(X, y, np.flatnonzero(sample.beta)))
+    return fits
 
+# %% ../nbs/simulate.ipynb #1ac36800
+def _measured(fit: _Line | Fit, sample: _Sample) -> list[list[float]]:
+    """The metrics of the fit, and those of its OLS refit."""
+    post_ols: dict[str, float] = {}
+    if isinstance(fit, Fit):
+        post_ols = _metrics(_Line(fit.intercept_ols, np.asarray(fit.coef_ols)), sample)
+        post_ols = {metric: post_ols[metric] for metric in _ERRORS}
+        fit = _Line(fit.intercept, np.asarray(fit.coef))
+    own = _metrics(fit, sample)
+    return [[found.get(metric, math.nan) for metric in _METRICS] for found in (own, post_ols)]
 
+# %% ../nbs/simulate.ipynb #88e62b02
 @dataclass(frozen=True)
 class _Study:
     draw: _Draw
@@ -157,90 +195,130 @@ class _Study:
 
     def replicate(self, numbers: range) -> Floats:
         """By replication, method, penalised or post-OLS, and metric."""
-        found = np.full((len(numbers), len(self.methods), 2, len(_METRICS)), np.nan)
-        with (
-            threadpool_limits(1),
-            Call("monte_carlo", progress=False) as call,
-        ):  # one thread always rounds alike
-            for row, replication in zip(found, numbers, strict=True):
+        found = []
+        with one_blas_thread(), Call("monte_carlo", progress=False) as call:
+            for replication in numbers:
                 rng = np.random.default_rng([self.seed, replication])
-                X, y, beta = _drawn(self.draw, rng)
-                for cell, fit in zip(
-                    row,
-                    _fits(
-                        self.methods,
-                        X[: len(y) // 2],
-                        y[: len(y) // 2],
-                        beta,
-                        int(rng.integers(2**31)),
-                    ),
-                    strict=True,
-                ):
-                    cell[0] = _metrics(
-                        (fit.intercept, np.asarray(fit.coef)) if isinstance(fit, Fit) else fit,
-                        X,
-                        y,
-                        beta,
-                    )
-                    if isinstance(fit, Fit):
-                        cell[1, 3:] = _metrics(
-                            (fit.intercept_ols, np.asarray(fit.coef_ols)), X, y, beta
-                        )[3:]
+                sample = _drawn(self.draw, rng)
+                fits = _fits(self.methods, sample, seed=int(rng.integers(2**31)))
+                found.append([_measured(fit, sample) for fit in fits])
             call.forget("grid")  # an optimum at the grid's end is part of the method under study
-        return found
+        return np.array(found)
 
-# %% ../nbs/simulate.ipynb #4b45d37a
-def _run(
-    study: _Study, reps: int, n_jobs: int | None, advance: Callable[[int], None]
-) -> pd.DataFrame:
+# %% ../nbs/simulate.ipynb #36b35170
+_BATCH = 10  # replications in a task: enough to outweigh its cost, few enough to show progress
+
+
+def _replications(
+    study: _Study, reps: int, *, n_jobs: int | None, advance: Callable[[int], None]
+) -> Floats:
     from joblib import Parallel, delayed
 
-    batches = [range(start, min(start + 10, reps)) for start in range(0, reps, 10)]
+    batches = [range(start, min(start + _BATCH, reps)) for start in range(0, reps, _BATCH)]
+    tasks = (delayed(study.replicate)(batch) for batch in batches)
     found = np.empty((reps, len(study.methods), 2, len(_METRICS)))
-    results = Parallel(n_jobs, return_as="generator")(
-        delayed(study.replicate)(batch) for batch in batches
-    )
-    for batch, result in zip(batches, results, strict=True):
+    for batch, result in zip(batches, Parallel(n_jobs, return_as="generator")(tasks), strict=True):
         found[batch.start : batch.stop] = result
         advance(len(batch))
+    return found
+
+# %% ../nbs/simulate.ipynb #c116f642
+def _summary(found: Floats, methods: Sequence[str], sigma: float) -> pd.DataFrame:
     means = found.mean(axis=0)
-    errors = (
-        found.std(axis=0, ddof=1) / math.sqrt(reps) if reps > 1 else np.full_like(means, np.nan)
-    )
+    errors = np.full_like(means, np.nan)
+    if len(found) > 1:
+        errors = found.std(axis=0, ddof=1) / math.sqrt(len(found))
     rows = [
-        (method, metric, *means[i, :, j], *errors[i, :, j])
+        (sigma, method, metric, *means[i, :, j], *errors[i, :, j])
         for j, metric in enumerate(_METRICS)
-        for i, method in enumerate(study.methods)
-        if method != "oracle" or j >= 3
+        for i, method in enumerate(methods)
+        if method != "oracle" or metric in _ERRORS
     ]
-    return pd.DataFrame(
-        rows, columns=["method", "metric", "value", "post_ols", "se", "post_ols_se"]
-    )
+    columns = ["sigma", "method", "metric", "value", "post_ols", "se", "post_ols_se"]
+    return pd.DataFrame(rows, columns=columns)
+
+# %% ../nbs/simulate.ipynb #77add8d2
+_TRUE_COLUMNS = 20  # in the paper
 
 
-def _coefficients(design: str, p: int, given: Any) -> Floats:
-    first = np.ones(min(p, 20)) if design == "positive" else (-1.0) ** np.arange(1, min(p, 20) + 1)
-    first = (
-        first
-        if given is None
-        else np.atleast_1d(np.asarray(each(number(-math.inf))("coefficients", given)))
+@dataclass(frozen=True)
+class _Design:
+    name: str = "positive"
+    n: int = 200
+    p: int = 100
+    rho: float = 0.9
+    sigmas: tuple[float, ...] = (1.0,)
+
+
+def _checked_design(name: Any, *, n: Any, p: Any, rho: Any, sigma: Any) -> _Design:
+    sigmas = np.atleast_1d(np.asarray(each(number(0, strict=True))("sigma", sigma)))
+    return _Design(
+        name=choice("positive", "alternating")("design", name),
+        n=integer(_FEWEST_ROWS)("n", n),
+        p=integer(1)("p", p),
+        rho=number(-1, 1, strict=True)("rho", rho),
+        sigmas=tuple(sigmas.tolist()),
     )
-    if len(first) > p:
-        raise InputError(f"coefficients has {len(first)} values, but p is {p}. Raise p.")
-    return np.append(first, np.zeros(p - len(first)))
+
+# %% ../nbs/simulate.ipynb #a72b678b
+def _draws(design: _Design, coefficients: Any) -> dict[float, _Draw]:
+    if coefficients is not None:
+        first = np.atleast_1d(np.asarray(each(number(-math.inf))("coefficients", coefficients)))
+    elif design.name == "positive":
+        first = np.ones(min(design.p, _TRUE_COLUMNS))
+    else:
+        first = (-1.0) ** np.arange(1, min(design.p, _TRUE_COLUMNS) + 1)
+    if len(first) > design.p:
+        raise InputError(f"coefficients has {len(first)} values, but p is {design.p}. Raise p.")
+    beta = np.append(first, np.zeros(design.p - len(first)))
+    return {
+        sigma: functools.partial(
+            _autoregressive, n=design.n, beta=beta, rho=design.rho, sigma=sigma
+        )
+        for sigma in design.sigmas
+    }
+
+# %% ../nbs/simulate.ipynb #34740e76
+def _design_of_draw(draw: Any, design: _Design, coefficients: Any, *, seed: int) -> _Design:
+    """The shape of the user's own samples, which a first draw shows."""
+    if not callable(draw) or design != _Design() or coefficients is not None:
+        raise InputError(
+            "draw must be a function, and it replaces design, n, p, sigma, rho and coefficients. "
+            "Leave those out."
+        )
+    rows, p = _drawn(draw, np.random.default_rng([seed, 0])).X.shape
+    return _Design("custom", n=rows // 2, p=p)
 
 
 def _methods(given: Any, n: int, p: int) -> list[str]:
-    methods = list(dict.fromkeys(choice(*_METHODS)("methods", method) for method in as_list(given)))
+    can_step = n > p + 1
     if given is None:
-        return [method for method in _METHODS if method != "stepwise" or p + 1 < n]
-    if not methods or ("stepwise" in methods and p + 1 >= n):
+        return [method for method in _METHODS if can_step or method != "stepwise"]
+    methods = list(dict.fromkeys(choice(*_METHODS)("methods", method) for method in as_list(given)))
+    if not methods or ("stepwise" in methods and not can_step):
         raise InputError(
-            f"methods must name at least one method, and 'stepwise' needs n > p + 1; here n={n} and p={p}."
+            "methods must name at least one method, and 'stepwise' needs n > p + 1; "
+            f"here n={n} and p={p}."
         )
     return methods
 
-# %% ../nbs/simulate.ipynb #1ac36800
+# %% ../nbs/simulate.ipynb #e82341de
+def _require_room(design: _Design, reps: int) -> None:
+    samples = 6.0 * design.n * design.p  # 2n rows, and the copies that fitting makes
+    results = 2.0 * reps * len(_METHODS) * 2 * len(_METRICS)  # and their deviations from the mean
+    what = f"{reps:,} samples of {2 * design.n:,} by {design.p:,}"
+    require_memory(samples + results, what, "Lower n, p or reps.")
+
+
+def _run(studies: dict[float, _Study], reps: int, n_jobs: int | None) -> pd.DataFrame:
+    tables = []
+    with stage("replications", reps * len(studies)) as advance:
+        for sigma, study in studies.items():
+            found = _replications(study, reps, n_jobs=n_jobs, advance=advance)
+            tables.append(_summary(found, study.methods, sigma))
+    return pd.concat(tables, ignore_index=True)
+
+# %% ../nbs/simulate.ipynb #5c8d3078
 @command({})
 def monte_carlo(
     design: Literal["positive", "alternating"] = "positive",
@@ -257,52 +335,34 @@ def monte_carlo(
     n_jobs: int | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Compare the tuning approaches in `reps` simulated samples. The table has a row per `method` and `metric`.
+    """Compare the tuning approaches in `reps` simulated samples.
 
-    `value` and `post_ols` are means over the samples, and `se` and `post_ols_se` their Monte Carlo standard errors.
+    The table has a row per `method` and `metric`. `value` and `post_ols` are means over the
+    samples, and `se` and `post_ols_se` their Monte Carlo standard errors.
 
-    - `design`: the first 20 coefficients are all 1, or alternate between -1 and 1. `coefficients` replaces them;
-      the rest of the `p` are 0.
-    - `n`, `rho`, `sigma`: the rows to fit on, the correlation of neighbouring columns, and the noise level or levels.
-    - `draw`: instead of all that, a function of a NumPy generator that returns `X, y, coefficients`. The first half
-      of the rows is fitted, and the second half predicted.
-    - `methods`: any of "aic", "aicc", "bic", "ebic", "cv", "rlasso", "rlasso_xdep", "sqrt", "sqrt_xdep", "stepwise"
-      and "oracle"; by default all that are feasible.
-    - `n_jobs`: joblib's number of processes. A `seed` gives the same table for any number, on any back end.
+    - `design`: the first 20 coefficients are all 1, or alternate between -1 and 1.
+    - `coefficients`: these replace them; the rest of the `p` are 0.
+    - `n`: the rows to fit on.
+    - `rho`: the correlation of neighbouring columns.
+    - `sigma`: the noise level, or several.
+    - `draw`: instead of all that, a function of a NumPy generator that returns
+      `X, y, coefficients`. The first half of the rows is fitted, and the second half predicted.
+    - `methods`: any of "aic", "aicc", "bic", "ebic", "cv", "rlasso", "rlasso_xdep", "sqrt",
+      "sqrt_xdep", "stepwise" and "oracle"; by default all that are feasible.
+    - `n_jobs`: joblib's number of processes.
+    - `seed`: gives the same table for any number of processes, on any back end.
+    - `progress`: show a bar if the study takes long.
     """
-    design, reps = (
-        choice("positive", "alternating")("design", design),
-        integer(1, 10**7)("reps", reps),
-    )
-    n, p, rho = integer(5)("n", n), integer(1)("p", p), number(-1, 1, strict=True)("rho", rho)
-    sigmas = np.atleast_1d(np.asarray(each(number(0, strict=True))("sigma", sigma))).tolist()
-    require_memory(
-        6.0 * n * p + 300.0 * reps, f"{reps:,} samples of {2 * n:,} by {p:,}", "Lower n, p or reps."
-    )
+    reps = integer(1, 10**7)("reps", reps)
+    plan = _checked_design(design, n=n, p=p, rho=rho, sigma=sigma)
+    _require_room(plan, reps)
     if draw is None:
-        beta = _coefficients(design, p, coefficients)
-        draws: dict[float, _Draw] = {
-            level: functools.partial(_autoregressive, n, beta, rho, level) for level in sigmas
-        }
-    elif (
-        not callable(draw)
-        or (design, p, sigmas, n, rho) != ("positive", 100, [1], 200, 0.9)
-        or coefficients is not None
-    ):
-        raise InputError(
-            "draw must be a function, and it replaces design, n, p, sigma, rho and coefficients. Leave those out."
-        )
+        draws = _draws(plan, coefficients)
     else:
-        draws, (rows, p) = {math.nan: draw}, _drawn(draw, np.random.default_rng([seed, 0]))[0].shape
-        n = rows // 2
-    label, chosen = (
-        design if draw is None and coefficients is None else "custom",
-        _methods(methods, n, p),
-    )
-    with stage("replications", reps * len(draws)) as advance:
-        tables = [
-            _run(_Study(own, chosen, seed), reps, n_jobs, advance).assign(sigma=level)
-            for level, own in draws.items()
-        ]
-    table = pd.concat(tables, ignore_index=True).assign(design=label, p=p)
-    return table[["design", "p", "sigma", *tables[0].columns[:-1]]]
+        plan = _design_of_draw(draw, plan, coefficients, seed=seed)
+        draws = {math.nan: draw}
+    chosen = _methods(methods, plan.n, plan.p)
+    table = _run({level: _Study(own, chosen, seed) for level, own in draws.items()}, reps, n_jobs)
+    table.insert(0, "design", plan.name if coefficients is None else "custom")
+    table.insert(1, "p", plan.p)
+    return table

@@ -102,7 +102,11 @@ def test_a_seed_gives_one_table_on_any_back_end():
     assert not serial.equals(monte_carlo(**SMALL | {"seed": 4}))
     pd.testing.assert_frame_equal(monte_carlo(**SMALL, n_jobs=2), serial, check_exact=True)
     cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
     )
     with cluster, Client(cluster) as client, joblib.parallel_config(backend="dask"):
         pd.testing.assert_frame_equal(monte_carlo(**SMALL, n_jobs=-1), serial, check_exact=True)

@@ -46,7 +46,8 @@ def in_this_thread():
 def cluster():
     settings = {
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",  # any free port
+        "scheduler_kwargs": {"dashboard": False},
         "n_workers": 2,
         "threads_per_worker": 1,
     }
