@@ -117,17 +117,38 @@ website:
           - section: Results
             contents:
               - results/base.ipynb
+              - results/model.ipynb
               - results/predict.ipynb
               - results/single_fit.ipynb
+              - results/penalised_fit.ipynb
+              - results/comparison.ipynb
+              - results/choices.ipynb
+              - results/fit_rows.ipynb
+              - results/path_rows.ipynb
+              - results/knots.ipynb
+              - results/path.ipynb
+              - results/curve.ipynb
+              - results/crossvalidation.ipynb
+              - results/labels.ipynb
+              - results/codec.ipynb
+              - results/files.ipynb
           - section: Tuning
             contents:
+              - tuning/diagnosis.ipynb
+              - tuning/recovery.ipynb
+              - tuning/information/specification.ipynb
               - tuning/information/loadings.ipynb
-              - tuning/information/estimation.ipynb
+              - tuning/information/grid.ipynb
               - tuning/information/criteria.ipynb
+              - tuning/information/estimation.ipynb
+              - tuning/information/beyond.ipynb
               - tuning/information/path.ipynb
               - tuning/information/lasso2.ipynb
-              - tuning/validation/splits.ipynb
-              - tuning/validation/crossvalidation.ipynb
+              - tuning/validation/folds.ipynb
+              - tuning/validation/rolling.ipynb
+              - tuning/validation/plans.ipynb
+              - tuning/validation/verdict.ipynb
+              - tuning/validation/edges.ipynb
               - tuning/validation/cvlasso.ipynb
               - tuning/rigorous/dependence.ipynb
               - tuning/rigorous/multipliers.ipynb

@@ -19,11 +19,13 @@ from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
 from lassolit.inference.causal_fit import CausalFit
 from lassolit.inference.commands import ivlasso, pdslasso
-from lassolit.results.single_fit import Fit, compare
-from lassolit.tuning.validation.crossvalidation import CrossValidation
+from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
+from lassolit.results.comparison import compare
+from lassolit.results.penalised_fit import Fit
+from lassolit.results.crossvalidation import CrossValidation
 from lassolit.tuning.validation.cvlasso import cvlasso
 from lassolit.tuning.information.lasso2 import lasso2
-from lassolit.tuning.information.path import Path
+from lassolit.results.path import Path
 from lassolit.tuning.rigorous.rigorous_fit import RigorousFit
 from lassolit.tuning.rigorous.rlasso import rlasso
 from lassolit.tuning.rigorous.supscore import SupScore, supscore

@@ -217,7 +217,7 @@ def compare(fits: Mapping[Any, Fit]) -> pd.DataFrame:
         raise InputError(
             "compare takes a dictionary of fits, such as {'EBIC': path.select('ebic'), 'rlasso': fit}."
         )
-    if others := [repr(label) for label, fit in fits.items() if not isinstance(fit, Fit)]:
+    if others := [repr(label) for label, fit in fits.items() if not hasattr(fit, "coef")]:
         raise InputError(
             f"compare needs single fits, which {listed(others)} is not. Choose one with .select()."
         )

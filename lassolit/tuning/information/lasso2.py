@@ -6,46 +6,142 @@
 __all__ = ['lasso2']
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #6874cc11
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
 from ...errors import InputError
-from ...options.recorded import Options, command
-from ...results.base import require_variation, warn_unconverged
-from ...results.single_fit import Fit
+from ...options.commands import command
+from ...options.penalties import GridOptions, Lambdas, PenaltyOptions
+from ...options.recorded import Options
+from ...options.records import SampleOptions, SolverOptions
+from ...results.fit_rows import GIVEN, fit_in_row
+from ...results.path import Path
+from ...results.penalised_fit import Fit
 from ...sample.opening import open_sample
+from ...solver.objective import Solution
 from ...solver.path import EarlyEnd
+from ..diagnosis import EXACT_FIT, warn_unconverged
 from .criteria import default_xi
-from .estimation import EXACT_FIT, Estimator
-from .loadings import Loadings, check_combination, grid, specify
-from .path import Path
-
-# %% ../../../nbs/tuning/information/lasso2.ipynb #729a6df6
-def _trace_path(estimator: Estimator) -> Path:
-    o, problem = estimator.options, estimator.problem
-    lambdas = grid(estimator.loadings, estimator.alpha)
-    solution = estimator.solve(lambdas, None if o.nodevcrit else EarlyEnd(o.fdev, o.devmax))
-    ending: tuple[str, ...] = ()
-    if o.sqrt and len(exact := np.flatnonzero(solution.rss == 0)):
-        solution = solution.rows(slice(exact[0] + 1))
-        ending = (f"The path ends at an exact fit, in row {exact[0] + 1}. {EXACT_FIT}",)
-    elif len(solution.lambdas) < len(lambdas):
-        cause = (
-            "reached devmax"
-            if 1 - solution.rss[-1] / problem.yy >= o.devmax
-            else "gained less than fdev"
-        )
-        ending = (
-            f"The path ended early, in row {len(solution.lambdas)} of {len(lambdas)}: R-squared {cause}. "
-            "Set nodevcrit=True for all rows.",
-        )
-    warn_unconverged(solution.lambdas, solution.converged, o)
-    resolved = o.updated(ebicxi=default_xi(problem.n, problem.p)) if o.ebicxi is None else o
-    return Path(estimator.schema, resolved, estimator, solution, ending)
+from .estimation import Estimator, resolved, whole_sample_loadings
+from .grid import grid, largest_lambda
+from .specification import check_combination, specify
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #1f3af6b9
-@command({"norecover": "partial"})
+def _solve_path(estimator: Estimator, options: GridOptions) -> tuple[Solution, tuple[str, ...]]:
+    """The fits, and a note if they stop before the grid does."""
+    problem = estimator.problem
+    spec = estimator.spec
+
+    def top() -> float:
+        return largest_lambda(problem, estimator.loadings, spec.options, estimator.alpha)
+
+    lambdas = grid(options, top, problem.p)
+    end = None if options.nodevcrit else EarlyEnd(options.fdev, options.devmax, spec.solver.tolzero)
+    solution = estimator.solve(lambdas, end)
+    if spec.options.sqrt and not solution.rss.all():
+        count = int(np.argmax(solution.rss == 0)) + 1
+        note = f"The path ends at an exact fit, in row {count}. {EXACT_FIT}"
+        return solution.rows(slice(count)), (note,)
+    count = len(solution.lambdas)
+    if count == len(lambdas):
+        return solution, ()
+    is_saturated = estimator.explained(solution)[-1] >= options.devmax
+    cause = "reached devmax" if is_saturated else "gained less than fdev"
+    note = f"The path ended early, in row {count} of {len(lambdas)}: R-squared {cause}."
+    return solution, (f"{note} Set nodevcrit=True for all rows.",)
+
+# %% ../../../nbs/tuning/information/lasso2.ipynb #2eca9de8
+_SHALLOW_RATIO = 0.005  # of the last penalty to the first
+_SPARSE_ALPHA = 0.5  # below this, the elastic net keeps many columns from the start
+
+
+def _is_shallow(options: GridOptions, alpha: float) -> bool:
+    ratio = options.lminratio if options.lam is None else np.min(options.lam) / np.max(options.lam)
+    return bool(alpha >= _SPARSE_ALPHA and ratio > _SHALLOW_RATIO)
+
+# %% ../../../nbs/tuning/information/lasso2.ipynb #b7735681
+def _open_estimator(
+    formula: Any, data: Any, options: Options, grid_options: GridOptions, alpha: float
+) -> Estimator:
+    penalty_options = PenaltyOptions.of(options)
+    check_combination(penalty_options, grid_options, [alpha])
+    sample = open_sample(formula, data, SampleOptions.of(options))
+    spec = specify(sample.schema, penalty_options, SolverOptions.of(options), sample.constant)
+    source = sample.source(spec.roles.partial, shallow=_is_shallow(grid_options, alpha))
+    problem = source.problem(spec.roles)
+    loadings = whole_sample_loadings(sample.schema, problem, spec)
+    may_end = not grid_options.nodevcrit
+    return Estimator(sample.schema, problem, spec, loadings, alpha=alpha, may_end=may_end)
+
+# %% ../../../nbs/tuning/information/lasso2.ipynb #c39d3768
+def _fit_or_path(estimator: Estimator, options: Options, grid_options: GridOptions) -> Path | Fit:
+    problem = estimator.problem
+    if isinstance(grid_options.lam, float):
+        return fit_in_row(estimator.schema, options, estimator.fit_at(grid_options.lam), 0, GIVEN)
+    solution, notes = _solve_path(estimator, grid_options)
+    warn_unconverged(solution.lambdas, solution.converged, estimator.spec.solver)
+    ebicxi = grid_options.ebicxi
+    return Path(
+        estimator.schema,
+        options,
+        _command="lasso2",
+        _model=estimator.model,
+        _solution=solution,
+        _uses_refit=estimator.spec.options.ols,
+        _notes=notes,
+        _refitter=estimator,
+        ebicxi=default_xi(problem.n, problem.p) if ebicxi is None else ebicxi,
+    )
+
+# %% ../../../nbs/tuning/information/lasso2.ipynb #bb43dc6d
+class _Keywords(TypedDict, total=False):
+    alpha: float
+    sqrt: bool
+    adaptive: bool
+    ols: bool
+    lcount: int
+    lminratio: float
+    lmax: float | None
+    nodevcrit: bool
+    fdev: float
+    devmax: float
+    ebicxi: float | None
+    notpen: Any
+    partial: Any
+    norecover: bool
+    noconstant: bool
+    fe: Any
+    weights: Any
+    time: Any
+    panel: Any
+    delta: int
+    ploadings: Any
+    ploadings2: Any
+    unitloadings: bool
+    prestd: bool
+    stdcoef: bool
+    lglmnet: bool
+    adatheta: float
+    adaloadings: Any
+    adafirst: Literal["ols", "univariate"] | None
+    tolzero: float
+    tolopt: float
+    maxiter: int
+    progress: bool
+
+# %% ../../../nbs/tuning/information/lasso2.ipynb #817bb5f5
+@overload
+def lasso2(formula: Any, data: Any = None, *, lam: float, **options: Unpack[_Keywords]) -> Fit: ...
+
+
+@overload
+def lasso2(
+    formula: Any, data: Any = None, *, lam: Lambdas = None, **options: Unpack[_Keywords]
+) -> Path: ...
+
+
+@command({"norecover": "partial", "delta": "time"})
 def lasso2(
     formula: Any,
     data: Any = None,
@@ -70,6 +166,7 @@ def lasso2(
     weights: Any = None,
     time: Any = None,
     panel: Any = None,
+    delta: int = 1,
     ploadings: Any = None,
     ploadings2: Any = None,
     unitloadings: bool = False,
@@ -84,24 +181,30 @@ def lasso2(
     maxiter: int = 10_000,
     progress: bool = True,
 ) -> Path | Fit:
-    """Fit the lasso, elastic net, ridge, square-root or adaptive lasso: a `Path`, or a `Fit` if `lam` is one number.
+    """Fit the lasso, elastic net, ridge, square-root or adaptive lasso.
 
-    Call it as `lasso2("y ~ a + b", data)` or as `lasso2(X, y)`.
+    Call it as `lasso2("y ~ a + b", data)` or as `lasso2(X, y)`. It returns a `Path`, or a `Fit` if
+    `lam` is one number.
 
-    - `lam`: a penalty or a list of them. Otherwise the grid has `lcount` values from `lmax` down to `lmax * lminratio`.
-    - `alpha`: 1 is the lasso, 0 is ridge. `sqrt`: the square-root lasso. `ols`: use post-estimation OLS.
-    - `adaptive`: the adaptive lasso, with exponent `adatheta` on the first step `adafirst`, or on the given
-      coefficients `adaloadings`.
+    - `lam`: a penalty or a list of them. Otherwise the grid has `lcount` values from `lmax` down
+      to `lmax * lminratio`.
+    - `alpha`: 1 is the lasso, 0 is ridge. `sqrt`: the square-root lasso.
+    - `ols`: use post-estimation OLS.
+    - `adaptive`: the adaptive lasso, with exponent `adatheta` on the first step `adafirst`, or on
+      the given coefficients `adaloadings`.
     - `nodevcrit`: do not end the path when R-squared reaches `devmax` or gains less than `fdev`.
     - `ebicxi`: the EBIC's xi; by default 1 - ln n / (2 ln p).
-    - `notpen`, `partial`: predictors to leave unpenalised, or to partial out. `norecover`: do not report the latter.
-    - `noconstant`: no intercept. `fe`: fixed effects, in one or more dimensions. `weights`: analytic weights.
-    - `time`, `panel`: what `L`, `F` and `D` follow.
-    - `ploadings`, `ploadings2`: own L1 and L2 loadings, in the order of `coef` or by name. `unitloadings`: all 1.
+    - `notpen`, `partial`: predictors to leave unpenalised, or to partial out. `norecover`: do not
+      report the latter.
+    - `noconstant`: no intercept. `fe`: fixed effects, in one or more dimensions.
+    - `weights`: analytic weights.
+    - `time`, `panel`: what `L`, `F` and `D` follow. `delta`: the step of an integer `time`.
+    - `ploadings`, `ploadings2`: own L1 and L2 loadings, in the order of `coef` or by name.
+      `unitloadings`: all 1.
     - `prestd`: loadings refer to standardised columns. `stdcoef`: report standardised coefficients.
     - `lglmnet`: glmnet's scale for `lam` and `alpha`.
-    - `tolzero`: standardised coefficients up to this size become 0. `tolopt`, `maxiter`: the solver's KKT
-      tolerance, and its most iterations per penalty.
+    - `tolzero`: standardised coefficients up to this size become 0. `tolopt`, `maxiter`: the
+      solver's KKT tolerance, and its most iterations per penalty.
     - `progress`: show a bar if the call takes over two seconds.
     """
     options = Options.of_call(locals())
@@ -109,11 +212,6 @@ def lasso2(
         raise InputError(
             f"alpha must be one number in lasso2; got {alpha}. cvlasso compares several."
         )
-    options = check_combination(options, np.array([alpha]))
-    sample = open_sample(formula, data, options)
-    spec = specify(sample.schema, options, sample.constant)
-    shallow = alpha >= 0.5 and (lminratio if lam is None else np.min(lam) / np.max(lam)) > 0.005
-    problem = sample.source(spec.roles.partial, shallow=bool(shallow)).problem(spec.roles)
-    require_variation(sample.schema, problem, about_mean=True)
-    estimator = Estimator(sample.schema, Loadings(problem, spec), alpha)
-    return estimator.fit_at(lam) if isinstance(lam, float) else _trace_path(estimator)
+    grid_options = GridOptions.of(options)
+    estimator = _open_estimator(formula, data, options, grid_options, alpha)
+    return _fit_or_path(estimator, resolved(options, estimator), grid_options)
