@@ -59,40 +59,40 @@ _SINGLE_VALUES = [
     Form("NA", type(pd.NA), lambda _: {}, lambda: pd.NA),
     Form("NaT", type(pd.NaT), lambda _: {}, lambda: pd.NaT),
     Form(
-        "moment",
+        "Timestamp",
         datetime.datetime,
         _moment_fields,
         lambda utc, zone: _in_zone(pd.Timestamp(np.datetime64(utc)), zone),
     ),
-    Form("date", datetime.date, lambda x: {"iso": str(x)}, lambda iso: pd.Timestamp(iso).date()),
+    Form("Date", datetime.date, lambda x: {"iso": str(x)}, lambda iso: pd.Timestamp(iso).date()),
     Form(
-        "time of day",
+        "Time",
         datetime.time,
         lambda x: {"iso": str(x)},
         lambda iso: datetime.time.fromisoformat(iso),
     ),
     Form(
-        "duration",
+        "Timedelta",
         datetime.timedelta,
         lambda x: {"iso": pd.Timedelta(x).isoformat()},
         lambda iso: pd.Timedelta(iso),
     ),
-    Form("zone", datetime.tzinfo, lambda x: {"name": _zone_name(x)}, _zone),
+    Form("TimeZone", datetime.tzinfo, lambda x: {"name": _zone_name(x)}, _zone),
 ]
 
 # %% ../../nbs/results/labels.ipynb #f5a06e60
 _SINGLE_VALUES += [
-    Form("period", pd.Period, lambda x: {"ordinal": x.ordinal, "freq": x.freqstr}, pd.Period),
+    Form("Period", pd.Period, lambda x: {"ordinal": x.ordinal, "freq": x.freqstr}, pd.Period),
     Form(
-        "interval",
+        "Interval",
         pd.Interval,
         lambda x: {"left": x.left, "right": x.right, "closed": x.closed},
         pd.Interval,
     ),
-    Form("decimal", decimal.Decimal, lambda x: {"value": str(x)}, decimal.Decimal),
-    Form("bytes", bytes, lambda x: {"digits": x.hex()}, lambda digits: bytes.fromhex(digits)),
+    Form("Decimal", decimal.Decimal, lambda x: {"value": str(x)}, decimal.Decimal),
+    Form("Bytes", bytes, lambda x: {"digits": x.hex()}, lambda digits: bytes.fromhex(digits)),
     Form(
-        "range",
+        "Range",
         range,
         lambda x: {"start": x.start, "stop": x.stop, "step": x.step},
         lambda start, stop, step: range(start, stop, step),
@@ -124,27 +124,27 @@ def _zoned_fields(dates: Any) -> dict[str, Any]:
 
 # %% ../../nbs/results/labels.ipynb #f44fec6f
 _COLUMNS = [
-    Form("objects", np.ndarray, lambda x: {"items": list(x.flat), "shape": x.shape}, _objects),
+    Form("Objects", np.ndarray, lambda x: {"items": list(x.flat), "shape": x.shape}, _objects),
     Form(
-        "categories",
+        "Categorical",
         pd.Categorical,
         lambda x: {"codes": x.codes, "categories": x.categories, "ordered": bool(x.ordered)},
         pd.Categorical.from_codes,
     ),
     Form(
-        "periods",
+        "Periods",
         pd.arrays.PeriodArray,
         lambda x: {"ordinals": x.asi8, "freq": x.freqstr},
         lambda ordinals, freq: pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype(freq)),
     ),
     Form(
-        "moments",
+        "Timestamps",
         pd.arrays.DatetimeArray,
         _zoned_fields,
         lambda utc, zone: _in_zone(pd.DatetimeIndex(utc), zone).array,
     ),
     Form(
-        "column",
+        "Column",
         pd.api.extensions.ExtensionArray,
         lambda x: {"items": x.tolist(), "dtype": str(x.dtype)},
         _column,
@@ -176,19 +176,19 @@ def _sparse(shape: tuple[int, int], values: Any, rows: Any, starts: Any) -> Any:
 # %% ../../nbs/results/labels.ipynb #566f542d
 _INDEXES = [
     Form(
-        "range index",
+        "RangeIndex",
         pd.RangeIndex,
         lambda x: {"start": x.start, "stop": x.stop, "step": x.step, "name": x.name},
         pd.RangeIndex,
     ),
     Form(
-        "multi-index",
+        "MultiIndex",
         pd.MultiIndex,
         lambda x: {"arrays": [x.get_level_values(k) for k in range(x.nlevels)]},
         pd.MultiIndex.from_arrays,
     ),
     Form(
-        "index",
+        "Index",
         pd.Index,
         lambda x: {"values": _values(x), "name": x.name},
         lambda values, name: pd.Index(values, _as_stored(values), name=name, tupleize_cols=False),
@@ -198,13 +198,13 @@ _INDEXES = [
 # %% ../../nbs/results/labels.ipynb #b7e8d77f
 _TABLES = [
     Form(
-        "series",
+        "Series",
         pd.Series,
         lambda x: {"values": _values(x), "index": x.index, "name": x.name},
         lambda values, index, name: pd.Series(values, index, _as_stored(values), name),
     ),
     Form(
-        "table",
+        "DataFrame",
         pd.DataFrame,
         lambda x: {
             "columns": [_values(column) for _, column in x.items()],
@@ -213,7 +213,7 @@ _TABLES = [
         },
         _frame,
     ),
-    Form("sparse matrix", sparse.sparray | sparse.spmatrix, _sparse_fields, _sparse),
+    Form("SparseMatrix", sparse.sparray | sparse.spmatrix, _sparse_fields, _sparse),
 ]
 # A subclass comes before its base, since the first form that fits is used.
 FORMS = {form.tag: form for form in [*_SINGLE_VALUES, *_COLUMNS, *_INDEXES, *_TABLES]}
