@@ -89,15 +89,32 @@ website:
               - solver/ridge.ipynb
               - solver/path.ipynb
               - solver/refit.ipynb
+          - section: Formulas
+            contents:
+              - sample/varlist.ipynb
+              - sample/notation.ipynb
+              - sample/syntax.ipynb
+              - sample/expansion.ipynb
+              - sample/mistaken_terms.ipynb
+              - sample/formula.ipynb
+              - sample/operators.ipynb
+              - sample/transforms.ipynb
+              - sample/lags.ipynb
+              - sample/binding.ipynb
+              - sample/expressions.ipynb
+              - sample/codings.ipynb
+              - sample/pieces.ipynb
+              - sample/values.ipynb
+              - sample/blocks.ipynb
+              - sample/encoding.ipynb
+              - sample/selecting.ipynb
+              - sample/schema.ipynb
+              - sample/safety.ipynb
           - section: Sample
             contents:
               - sample/columns.ipynb
               - sample/frames.ipynb
               - sample/timeline.ipynb
-              - sample/formula.ipynb
-              - sample/expressions.ipynb
-              - sample/encoding.ipynb
-              - sample/schema.ipynb
               - sample/sample.ipynb
               - sample/partitions.ipynb
               - sample/opening.ipynb

@@ -23,6 +23,7 @@ from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pick
 from lassolit.results.comparison import compare
 from lassolit.results.penalised_fit import Fit
 from lassolit.results.crossvalidation import CrossValidation
+from lassolit.sample.varlist import varlist
 from lassolit.tuning.validation.cvlasso import cvlasso
 from lassolit.tuning.information.lasso2 import lasso2
 from lassolit.results.path import Path
@@ -50,6 +51,7 @@ __all__ = [
     "rlasso",
     "simulate",
     "supscore",
+    "varlist",
 ]
 
 

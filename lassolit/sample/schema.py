@@ -7,7 +7,6 @@ __all__ = ['array_names', 'as_list', 'Schema']
 
 # %% ../../nbs/sample/schema.ipynb #c5a95cf5
 import functools
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import NO_POSITIONS, Ints
-from ..errors import InputError, listed, suggest
+from .clock import Clock
 from .encoding import Encoder
 from .formula import DOT, Factor
-from .timeline import Clock
+from .selecting import Predictors, columns_named
+from ..state import PRIVATE, stored
 
 # %% ../../nbs/sample/schema.ipynb #8d3f0698
 @functools.lru_cache(maxsize=8)
@@ -28,45 +28,41 @@ def array_names(p: int) -> tuple[str, ...]:
     return tuple(f"x{j}" for j in range(p))
 
 
-def _spelling(name: object) -> str:
-    """One spelling for `C(g)` and `g`, for `a:b` and `b:a`, and with or without spaces and backticks."""
-    factors = re.sub(r"[\s`]", "", str(name)).replace('"', "'").split(":")
-    return ":".join(sorted(re.sub(r"^C\(([^(),]*)\)$", r"\1", factor) for factor in factors))
-
-
 def as_list(names: Any) -> list[Any]:
     """One name stands for a list of one."""
     if names is None:
         return []
-    return (
-        list(names)
-        if isinstance(names, list | tuple | set | range | pd.Index | pd.Series | np.ndarray)
-        else [names]
-    )
+    if isinstance(names, list | tuple | set | range | pd.Index | pd.Series | np.ndarray):
+        return list(names)
+    return [names]
 
 # %% ../../nbs/sample/schema.ipynb #b9567453
+@stored("schema")
 @dataclass(frozen=True)
 class Schema:
-    """How the sample was made. `encoder` is None for an array, and a source is None if given as values."""
+    """How the sample was made."""
 
     outcome: Factor
-    names: Sequence[Hashable]
+    names: Sequence[Hashable]  # of the predictors
     n: int
-    dropped: dict[str, int]
-    encoder: Encoder | None = None
-    sources: dict[str, list[Hashable | None]] = field(
-        default_factory=dict
-    )  # the columns behind fe, time and panel
-    effect_levels: "tuple[pd.Index[Any], ...]" = ()
+    dropped: dict[str, int]  # rows, by reason
+    encoder: Encoder | None = None  # None for an array
+    # The columns behind each option, such as fe; None for one that was given as values.
+    sources: dict[str, list[Hashable | None]] = field(default_factory=dict)
+    effect_levels: "tuple[pd.Index[Any], ...]" = field(default=(), metadata=PRIVATE)
     clock: Clock = field(default_factory=Clock)
     formula: str | None = None
     notes: tuple[str, ...] = ()  # about the sample, for a result's footer
-    classes: tuple[Any, ...] | None = None  # of a binary outcome, the event last
+    classes: tuple[Any, Any] | None = None  # of a binary outcome, the event last
     n_groups: tuple[int, ...] = ()  # in each dimension of fixed effects
+    private_notes: tuple[str, ...] = field(default=(), metadata=PRIVATE)  # those that name groups
 
     def __post_init__(self) -> None:
         if self.effect_levels:
             object.__setattr__(self, "n_groups", tuple(map(len, self.effect_levels)))
+
+    def _check(self) -> None:
+        _check_schema(self)
 
     def labels(self, positions: Ints | None = None) -> "pd.Index[Any]":
         """The names of these columns, or of all."""
@@ -79,31 +75,43 @@ class Schema:
 
     def formula_without(self, names: Sequence[Hashable]) -> str:
         """The formula, with `.` kept from standing for these columns once no option uses them."""
-        used = {
-            str(factor) for term in (self.encoder.terms if self.encoder else []) for factor in term
-        }
-        barred = "".join(
-            f" - `{name}`" for name in names if name is not None and str(name) not in used
-        )
-        return DOT.sub(lambda _: f"(.{barred})" if barred else ".", self.formula or "")
+        terms = self.encoder.terms if self.encoder else []
+        used = {str(factor) for term in terms for factor in term}
+        barred = [f" - `{name}`" for name in names if name is not None and str(name) not in used]
+        return DOT.sub(lambda _: f"(.{''.join(barred)})" if barred else ".", self.formula or "")
 
     def locate(self, option: str, names: Any) -> Ints:
         """The columns that an option names. A term, such as `C(g)`, stands for all its columns."""
         if not (names := as_list(names)):
             return NO_POSITIONS
-        exact = {str(name): [j] for j, name in enumerate(self.names)}
-        if self.encoder is None:
-            exact |= {str(j): [j] for j in range(len(self.names))}
-        spans = self.encoder.spans if self.encoder else {}
-        loose = {_spelling(":".join(map(str, term))): columns for term, columns in spans.items()}
-        exact = {":".join(map(str, term)): columns for term, columns in spans.items()} | exact
-        found: list[int] = []
-        for name in names:
-            columns = exact.get(str(name).strip("`"), loose.get(_spelling(name)))
-            if columns is None:
-                advice = suggest(name, self.names) or f" They are {listed(self.names)}."
-                raise InputError(
-                    f"{option} names {name!r}, which is not among the predictors.{advice}"
-                )
-            found += columns
+        predictors = Predictors(self.names, self.encoder)
+        found = [j for name in names for j in columns_named(option, name, predictors)]
         return np.unique(np.array(found, dtype=np.intp))
+
+# %% ../../nbs/sample/schema.ipynb #9e5dec70
+def _encoder_is_sound(encoder: Encoder, p: int) -> bool:
+    made = [number for number, is_plain in enumerate(encoder.is_plain) if not is_plain]
+    if len(encoder.names) != p or len(encoder.terms) != len(encoder.is_plain):
+        return False
+    if list(encoder.pieces) != made or not all(encoder.terms):
+        return False
+    if not made:
+        return len(encoder.terms) == p
+    covered = {j for term in encoder.terms for j in encoder.spans[term]}
+    return covered == set(range(p)) and all(
+        0 <= coding.base < len(coding.levels)
+        and (coding.contrasts is None or len(coding.contrasts) == len(coding.levels))
+        for coding in encoder.codings.values()
+    )
+
+
+def _check_schema(schema: Schema) -> None:
+    counts = [schema.n, *schema.dropped.values(), *schema.n_groups]
+    if not all(isinstance(count, int | np.integer) and count >= 0 for count in counts):
+        raise ValueError("a count of rows or groups is not a whole number")
+    if not all(isinstance(note, str) for note in (*schema.notes, *schema.private_notes)):
+        raise ValueError("a note is not text")
+    if not isinstance(schema.clock, Clock) or not isinstance(schema.encoder, Encoder | None):
+        raise ValueError("the description of the sample has a part of the wrong kind")
+    if schema.encoder and not _encoder_is_sound(schema.encoder, len(schema.names)):
+        raise ValueError("the terms do not match the columns")

@@ -291,3 +291,78 @@ def test_cross_validation_predicts_by_its_rules(data):
     assert_series_equal(
         cv.predict(data, "lse"), run("lasso2", data, lam=cv.lse).predict(data), rtol=1e-8
     )
+
+
+def test_an_unseen_level_follows_the_option(fit, data):
+    new = data.assign(colour=["mauve", *data["colour"][1:]])
+    as_base = fit.predict(new.replace({"mauve": "blue"}))
+    for unseen, expected in ("base", as_base), ("missing", as_base.mask(data.index == 0)):
+        with recorded_warnings() as messages:
+            assert_series_equal(fit.predict(new, unseen=unseen), expected)
+        assert len(messages) == 1
+        assert "'mauve'" in messages[0]
+    with refused("unseen='missing'", "unseen='base'"):
+        fit.predict(new)
+    with refused("unseen", "missing"):
+        fit.predict(data, unseen="drop")
+
+
+@pytest.mark.parametrize(
+    ("term", "base"),
+    [
+        ("C(colour, contr.treatment('red'))", "red"),
+        ("colour:d", "blue"),
+        ("C(colour, levels=['green', 'red', 'blue'])", "green"),
+    ],
+)
+def test_the_base_of_an_unseen_level_is_that_of_the_term(term, base, data):
+    fit = ll.lasso2(f"y ~ a + {term}", data, lam=0.01)
+    assert_series_equal(
+        fit.predict(data.assign(colour="mauve"), unseen="base"),
+        fit.predict(data.assign(colour=base)),
+    )
+
+
+def test_a_factor_without_coefficients_may_have_any_level(data):
+    fit = ll.rlasso("y ~ a + d + C(fold) + C(fold):e + bs(f, df=4)", data)
+    assert fit.selected == ["a", "d"]
+    with recorded_warnings() as messages:
+        assert_series_equal(fit.predict(data.assign(fold=99, f=99)), fit.predict(data))
+    assert messages == []
+
+
+def test_a_few_rows_of_many_levels_are_not_taken_for_identifiers():
+    towns = pd.Series([f"town {k}" for k in range(60)] * 3)
+    data = pd.DataFrame({"town": towns, "y": np.random.default_rng(0).normal(size=180)})
+    fit = ll.lasso2("y ~ town", data, lam=0.01)
+    assert_series_equal(fit.predict(data[:60]), fit.predict(data)[:60])
+
+
+@pytest.mark.parametrize("term", ["bs(w, df=3)", "bs(w, df=6)", "cr(w, df=4)"])
+def test_a_spline_is_extended_with_a_warning(term, data):
+    fit = ll.lasso2(f"y ~ {term}", data, lam=0.01)
+    # The last piece is a cubic, or a line for a natural spline: four or two points fix it.
+    inside = data["w"].max() - np.array([0, 1e-5] if "cr" in term else [0, 0.05, 0.1, 0.15])
+    piece = np.polyfit(inside, fit.predict(pd.DataFrame({"w": inside})), len(inside) - 1)
+    with recorded_warnings() as messages:
+        found = fit.predict(data.assign(w=[2.3, *data["w"][1:]]))
+    assert found[0] == pytest.approx(np.polyval(piece, 2.3), rel=1e-6)
+    assert_series_equal(found[1:], fit.predict(data)[1:])
+    assert len(messages) == 1
+    assert "1 row(s) lie beyond" in messages[0]
+
+
+def test_a_spline_with_knots_piled_at_its_end_gives_nan_beyond(data):
+    data["w"] = data["w"].clip(upper=1)
+    fit = ll.lasso2("y ~ bs(w, df=6)", data, lam=0.01)
+    assert fit.predict(pd.DataFrame({"w": [0.7, 1.5]})).isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("term", ["np.log(w)", "scale(np.log(w))"])
+def test_one_infinite_term_costs_only_its_row(term, data):
+    fit = ll.lasso2(f"y ~ a + {term}", data, lam=0.01)
+    with recorded_warnings() as messages:
+        found = fit.predict(data.assign(w=[0, *data["w"][1:]]))
+    assert_series_equal(found, fit.predict(data).mask(data.index == 0))
+    assert len(messages) == 1
+    assert "infinite" in messages[0]
