@@ -1,4 +1,4 @@
-"""Under a cap on memory, impossible work is refused before it starts, and large real work is done."""
+"""Under a cap on memory, impossible work is refused at once, and large real work is done."""
 
 import json
 import os
@@ -37,7 +37,8 @@ REFUSED = {
     "simulations": ("ll.rlasso(*arrays(50, 3), xdependent=True, numsim=10**12)", "numsim"),
     "sup-score simulations": ("ll.supscore(*arrays(50, 3), ssnumsim=10**12)", "ssnumsim"),
     "confidence grid": (
-        "ll.ivlasso(frame(50, 3), y='y', endog='x0', instruments='x1', sscset=True, ssgridpoints=10**12)",
+        "ll.ivlasso(frame(50, 3), y='y', endog='x0', instruments='x1', "
+        "sscset=True, ssgridpoints=10**12)",
         "ssgridpoints",
     ),
     "sparse controls": (
@@ -63,7 +64,8 @@ DONE = {
         "x0",
     ),
     "many groups": (
-        "ll.rlasso(*arrays(400_000, 3), fe=np.arange(400_000) // 2, cluster=np.arange(400_000) // 4)",
+        "ll.rlasso(*arrays(400_000, 3), fe=np.arange(400_000) // 2, "
+        "cluster=np.arange(400_000) // 4)",
         "x0",
     ),
     "times far apart": (
@@ -86,7 +88,8 @@ def arrays(n, p):
 
 def sparse_arrays(n, p):
     rng = np.random.default_rng(0)
-    X = sparse.csc_array((np.ones(2 * n), (rng.integers(n, size=2 * n), rng.integers(p, size=2 * n))), shape=(n, p))
+    places = rng.integers(n, size=2 * n), rng.integers(p, size=2 * n)
+    X = sparse.csc_array((np.ones(2 * n), places), shape=(n, p))
     X = sparse.hstack([sparse.csc_array(rng.normal(size=(n, 1))), X], format="csc")
     return X, 3 * X[:, [0]].toarray().ravel() + rng.normal(size=n)
 

@@ -1,4 +1,4 @@
-"""Interrupts and progress bars. Nothing here is timed: a call that cannot be stopped would run for hours."""
+"""Interrupts and progress bars. Nothing is timed: a call that cannot stop would run for hours."""
 
 import signal
 import subprocess
@@ -11,6 +11,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import lassolit as ll
 from lassolit import calls
 
+PREAMBLE = """
+import signal, numpy as np, lassolit as ll
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rng = np.random.default_rng(0)
+X = rng.normal(size=(400, 390))
+y = rng.normal(size=400)
+"""
 ENDLESS = {
     "splits": "ll.cvlasso(X, y, nfolds=400, alphacount=200)",
     "threads": "ll.cvlasso(X, y, nfolds=400, alphacount=200, n_jobs=2)",
@@ -21,10 +28,7 @@ ENDLESS = {
 
 @pytest.mark.parametrize("call", ENDLESS.values(), ids=ENDLESS)
 def test_a_long_call_shows_a_bar_and_stops_at_an_interrupt(call):
-    code = (
-        "import signal, numpy as np, lassolit as ll; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        f"rng = np.random.default_rng(0); X, y = rng.normal(size=(400, 390)), rng.normal(size=400); {call}"
-    )
+    code = PREAMBLE + call
     with subprocess.Popen(
         [sys.executable, "-c", code], stderr=subprocess.PIPE, cwd=Path(__file__).parent
     ) as child:

@@ -1,11 +1,12 @@
-"""Figures printed in the lassopack paper (Ahrens, Hansen and Schaffer), to the digits shown there."""
+"""Figures printed in the lassopack paper (Ahrens, Hansen and Schaffer), to the digits shown."""
 
 import pytest
 from numpy.testing import assert_allclose
 
 import lassolit as ll
 
-HOUSING, LUTKEPOHL = ll.datasets.housing(), ll.datasets.lutkepohl()
+HOUSING = ll.datasets.housing()
+LUTKEPOHL = ll.datasets.lutkepohl()
 LAGS = "dln_consump ~ L(dln_inv, 1, 12) + L(dln_inc, 1, 12) + L(dln_consump, 1, 12)"
 
 

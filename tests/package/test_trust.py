@@ -1,4 +1,4 @@
-"""Warnings mean something, names stay text, the caller's data is left alone, and threads change nothing."""
+"""Warnings mean something, names stay text, data is left alone, and threads change nothing."""
 
 import copy
 import html
@@ -94,7 +94,8 @@ MARKUP = [
 @every_command
 def test_names_stay_text_in_html(command, data):
     renamed = data.rename(columns=dict(zip([*PREDICTORS, "y"], MARKUP, strict=True)))
-    renamed["<u>idle"], renamed["colour"] = 1, "<em>" + data["colour"]
+    renamed["<u>idle"] = 1
+    renamed["colour"] = "<em>" + data["colour"]
     result = run(command, renamed, [*MARKUP[:6], "<u>idle"], MARKUP[6], ["colour"])
     for page in result._repr_html_(), chosen(result)._repr_html_():
         assert not [
@@ -154,9 +155,8 @@ def test_the_callers_arrays_are_never_changed(command, p, order, option):
 @formula_commands
 def test_an_untidy_sparse_matrix_is_read_but_never_tidied(command):
     X, y = clean_arrays()
-    halves = np.tile(
-        X[::-1].T / 2, 2
-    ).ravel()  # unsorted rows, each entry twice, and explicit zeros
+    # Unsorted rows, each entry twice, and explicit zeros.
+    halves = np.tile(X[::-1].T / 2, 2).ravel()
     untidy = sparse.csc_array(
         (halves, np.tile(np.arange(60)[::-1], 16), 120 * np.arange(9)), X.shape
     )
@@ -166,14 +166,16 @@ def test_an_untidy_sparse_matrix_is_read_but_never_tidied(command):
 
 
 def test_the_callers_penalties_are_never_changed(data):
-    lam, loadings = np.array([1.0, 50, 5]), np.ones(6)
+    lam = np.array([1.0, 50, 5])
+    loadings = np.ones(6)
     run("lasso2", data, lam=lam, ploadings=loadings, notpen="a", lglmnet=True)
     assert (lam.tolist(), loadings.tolist()) == ([1, 50, 5], [1] * 6)
 
 
 def test_calls_from_several_threads_give_the_serial_results(data):
     X, y = clean_arrays(p=400)
-    path, cv = call("lasso2", X, y), call("cvlasso", sparse.csc_array(X), y)
+    path = call("lasso2", X, y)
+    cv = call("cvlasso", sparse.csc_array(X), y)
     tasks = [
         lambda c=command: run(c, data, terms=["colour", "scale(w)"], fe="unit")
         for command in COMMANDS

@@ -41,7 +41,7 @@ def unit_mean_weights(rows, options):
 
 
 def solve_quadratic(H, q, t, start=None):
-    """Minimise b'Hb / 2 - q'b + t'|b|: descend by coordinates until the signs give an exact solution."""
+    """Minimise b'Hb / 2 - q'b + t'|b|, by coordinates until the signs give an exact solution."""
     b = np.zeros(len(q)) if start is None else start.copy()
     usable = np.isfinite(t) & (np.diag(H) > 0)
     slack = (
@@ -73,8 +73,10 @@ def solve_lasso(X, y, l1, l2=0.0):
 
 
 def solve_sqrt_lasso(X, y, l1):
-    """Minimise rms(y - Xb) + l1'|b| / n, as the lasso whose penalty is 2 l1 times its own residuals' rms."""
-    H, q, b = X.T @ X, X.T @ y, np.zeros(X.shape[1])
+    """Minimise rms(y - Xb) + l1'|b| / n: the lasso whose penalty is 2 l1 times its own rms."""
+    H = X.T @ X
+    q = X.T @ y
+    b = np.zeros(X.shape[1])
 
     def excess(sigma):
         b[:] = solve_quadratic(H, q, l1 * sigma, b)
@@ -82,17 +84,27 @@ def solve_sqrt_lasso(X, y, l1):
 
     low = high = 1.01 * np.sqrt(np.mean(y**2))
     while excess(low) < 0:
-        low, high = 0.7 * low, low
+        high = low
+        low *= 0.7
     excess(brentq(excess, low, high, xtol=1e-14 * high))
     return b
 
 
 class Lasso2:
-    """The transformed data, loadings and fits of one lasso2 call on the outcome `y`."""
+    """The transformed data, loadings and fits of one lasso2 call on the outcome `y`.
+
+    - `Z`: what is partialled out, with `d0` degrees of freedom; `X`, `y`: what is left after it.
+    - `s`, `sy`: their standard deviations. `u`: what each column is divided by before penalising.
+    - `a`, `c`: the lasso's and the ridge's loadings on the divided columns; `psi` is `a * u`.
+    """
 
     def __init__(self, rows, names, **options):
-        self.rows, self.names, self.options, self.n = rows, list(names), options, len(rows)
-        self.alpha, self.glmnet = options.get("alpha", 1.0), options.get("lglmnet", False)
+        self.rows = rows
+        self.names = list(names)
+        self.options = options
+        self.n = len(rows)
+        self.alpha = options.get("alpha", 1.0)
+        self.glmnet = options.get("lglmnet", False)
         self.partial = as_list(options.get("partial"))
         self.model = [name for name in names if name not in self.partial]
         self.p = len(self.model)
@@ -110,7 +122,8 @@ class Lasso2:
         both = residual(self.Z, raw)
         both[:, np.linalg.norm(both, axis=0) <= 1e-10 * np.linalg.norm(raw, axis=0)] = 0
         deviations = np.sqrt(np.mean(residual(root, both) ** 2, axis=0))
-        self.X, self.y, self.s, self.sy = both[:, :-1], both[:, -1], deviations[:-1], deviations[-1]
+        self.X, self.y = both[:, :-1], both[:, -1]
+        self.s, self.sy = deviations[:-1], deviations[-1]
         self.d0 = int(not (self.options.get("fe") or self.options.get("noconstant")))
         if self.partial:
             self.d0 = np.linalg.matrix_rank(residual(base, partial), tol=1e-8)
@@ -123,25 +136,31 @@ class Lasso2:
         return least_squares(self.X / self.s, self.y) / self.s
 
     def _choose_loadings(self):
-        get, ones = self.options.get, np.ones(self.p)
+        get = self.options.get
+        ones = np.ones(self.p)
         standardised = get("prestd") or get("stdcoef") or (self.glmnet and not get("unitloadings"))
         self.u = self.s if standardised else ones
         a = c = ones if get("unitloadings") or standardised else self.s
         if "ploadings" in self.options:
-            a, c = np.array(get("ploadings")), np.array(get("ploadings2", get("ploadings")))
+            a = np.array(get("ploadings"))
+            c = np.array(get("ploadings2", get("ploadings")))
         theta = get("adatheta", 1)
         if get("adaptive") or "adaloadings" in self.options or theta != 1:
             b0 = np.abs(self._first_step(standardised))
             if self.glmnet:
-                a, c = (b0 * self.u) ** -theta, ones
+                a = (b0 * self.u) ** -theta
+                c = ones
             else:
+                c = self.s / self.u
                 with np.errstate(divide="ignore"):
-                    a, c = self.s / self.u * (b0 * self.s / self.sy) ** -theta, self.s / self.u
+                    a = c * (b0 * self.s / self.sy) ** -theta
         free = np.isin(self.model, as_list(get("notpen")))
         a, c = np.where(free, 0, a), np.where(free, 0, c)
         if self.glmnet:
             a, c = a * self.p / a.sum(), c * self.p / c.sum()
-        self.a, self.c, self.psi = a, c, a * self.u
+        self.a = a
+        self.c = c
+        self.psi = a * self.u
 
     def penalties(self, lam):
         """The weights l1 and l2 in RSS + l1'|b| + l2'b^2."""
@@ -185,14 +204,12 @@ class Lasso2:
 
     def solve(self, lam):
         l1, l2 = self.penalties(lam)
-        return (
-            solve_sqrt_lasso(self.X, self.y, l1)
-            if self.options.get("sqrt")
-            else solve_lasso(self.X, self.y, l1, l2)
-        )
+        if self.options.get("sqrt"):
+            return solve_sqrt_lasso(self.X, self.y, l1)
+        return solve_lasso(self.X, self.y, l1, l2)
 
     def recover(self, b):
-        """Coefficients over all predictors, the intercept, and the coefficients of the constant or the dummies."""
+        """Every predictor's coefficient, the intercept, and those of the constant or dummies."""
         coef = pd.Series(0.0, self.names)
         coef[self.model] = b
         rest = self.rows["y"].to_numpy() - self.rows[self.model].to_numpy(float) @ b
@@ -231,7 +248,8 @@ class Lasso2:
 
     def path(self, lambdas):
         """The fits up to the early end."""
-        get, fits = self.options.get, []
+        get = self.options.get
+        fits = []
         for lam in lambdas:
             fits.append(self.fit(lam))
             r2 = [self.r2(fit.raw) for fit in fits[-2:]]
@@ -248,7 +266,9 @@ class Lasso2:
         return fit.b_ols if self.options.get("ols") else fit.b
 
     def table_row(self, fit):
-        b, n, df = self.shown(fit), self.n, fit.df
+        b = self.shown(fit)
+        n = self.n
+        df = fit.df
         misfit = n * np.log(self.rss(b) / n)
         return {
             "lam": fit.lam,
@@ -275,23 +295,23 @@ class Lasso2:
 
 
 def split_errors(rows, names, splits, lambdas, stata_compat=False, **options):
-    """MSPE by lambda and split. A split is its training rows, its validation rows and the size that scales lambda."""
+    """MSPE by lambda and split.
+
+    A split is its training rows, its validation rows and the size that scales lambda.
+    """
     columns = []
     for train, validate, size in splits:
         model = Lasso2(rows.iloc[train], names, **options)
         scale = 1 if model.glmnet and not stata_compat else size / len(rows)
-        columns.append(
-            [
-                model.mspe(model.shown(model.fit(lam * scale)), rows.iloc[validate])
-                for lam in lambdas
-            ]
-        )
+        fits = [model.fit(lam * scale) for lam in lambdas]
+        columns.append([model.mspe(model.shown(fit), rows.iloc[validate]) for fit in fits])
     return np.array([column for column in columns if not np.isnan(column).all()]).T
 
 
 def summarise(errors):
     """The curve, its standard error, and the positions of lopt and lse."""
-    mspe, se = errors.mean(axis=1), errors.std(axis=1, ddof=1) / np.sqrt(errors.shape[1])
+    mspe = errors.mean(axis=1)
+    se = errors.std(axis=1, ddof=1) / np.sqrt(errors.shape[1])
     best = within = np.flatnonzero(mspe <= mspe.min() * (1 + 1e-13))[0]
     while within > 0 and mspe[within - 1] <= mspe[best] + se[best]:
         within -= 1
@@ -320,7 +340,9 @@ def rolling_splits(time, h=1, origin=None, fixedwindow=False, stata_compat=False
 
 def stata_uniforms(seed, count):
     """MT19937-64."""
-    mask, x, draws = 2**64 - 1, [seed], []
+    mask = 2**64 - 1
+    x = [seed]
+    draws = []
     for i in range(1, 312):
         x.append((6364136223846793005 * (x[-1] ^ (x[-1] >> 62)) + i) & mask)
     for k in range(count):
