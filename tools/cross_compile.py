@@ -111,7 +111,12 @@ def read_as_msvc(code: str) -> None:
     options = [f"/imsvc{libc / folder}" for folder in ("x86_64-linux-musl", "generic-musl")]
     options += ["/Zs", "-Werror=vla", "-Werror=gnu", "-Werror=pointer-arith"]
     options += ["-Werror=implicit-function-declaration"]
-    headers = ("stddef", "stdint", "float", "math", "string")
+    options += [
+        "-D__DEFINED_size_t",
+        "-D__DEFINED_wchar_t",
+        "/clang:-ffreestanding",
+    ]  # clang has its own
+    headers = ("stddef", "stdint", "float", "math", "string", "stdlib")
     prelude = "".join(f"#include <{header}.h>\n" for header in headers)
     prelude += "typedef ptrdiff_t Py_ssize_t;\n"
     subprocess.run([*clang, *options, "-"], input=prelude + code, text=True, check=True)
