@@ -7,10 +7,11 @@ INSTALL := $(BIN)/python -m pip install --quiet
 # Two BLAS thread pools in each of several test processes would fight over the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export PATH := $(abspath $(BIN)):$(PATH)
-EXTRAS := $(addprefix $(VENV)/.,dev lab bench wheel portable)
+EXTRAS := $(addprefix $(VENV)/.,dev docs lab bench wheel portable)
 
 .PHONY: demo test lab build export outputs docs lint sync-check wheel install-check git-check \
-	test-jupyter test-kernels test-lowest test-arm check-portable bench bench-dask monte-carlo environment
+	test-site test-jupyter test-kernels test-lowest test-arm check-portable \
+	bench bench-dask monte-carlo environment
 
 demo: build
 	@$(BIN)/python tools/demo.py
@@ -53,8 +54,12 @@ outputs: $(VENV)/.dev build
 	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2 --save $(NOTEBOOKS)
 	$(MAKE) export
 
-docs: $(VENV)/.dev build
+docs: $(VENV)/.dev $(VENV)/.docs build
 	$(BIN)/python tools/build_site.py
+
+test-site: docs
+	command -v chromium >/dev/null || bash tools/need_debian.sh chromium fonts-dejavu-core
+	$(BIN)/pytest -q tests/website
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -8,32 +8,42 @@ import sys
 from pathlib import Path
 
 from nbdev.serve import proc_nbs
+from offline_site import make_offline
 
 ROOT = Path(__file__).resolve().parent.parent
+SITE = ROOT / "_docs"
+CYTHON_DIRECTIVES = re.compile(r"\A(%%cython\n)(?:#\|.*\n)+")
 
 
 def trim(page: Path) -> None:
-    """Take out two things that nbdev adds.
+    """Take out what the reader does not need.
 
-    It puts a signature above each definition, whose source is on show anyway; and it spells out the default page
-    name, in a key that smalldocs lacks.
+    nbdev spells out the default page name, in a key that smalldocs lacks. It puts a signature above
+    each definition, whose source is on show anyway. And it leaves the directives of Cython cells.
     """
-    notebook = json.loads(
-        re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8"))
-    )
-    notebook["cells"] = [
-        cell for cell in notebook["cells"] if "show_doc(" not in "".join(cell["source"])
-    ]
+    text = re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8"))
+    notebook = json.loads(text)
+    cells = notebook["cells"]
+    notebook["cells"] = [cell for cell in cells if "show_doc(" not in "".join(cell["source"])]
+    for cell in notebook["cells"]:
+        cell["source"] = CYTHON_DIRECTIVES.sub(r"\1", "".join(cell["source"]))
     page.write_text(json.dumps(notebook), encoding="utf-8")
 
 
-if __name__ == "__main__":
-    for stale in ("_proc", "_docs"):
-        shutil.rmtree(ROOT / stale, ignore_errors=True)
+def main() -> None:
+    for stale in (ROOT / "_proc", SITE):
+        shutil.rmtree(stale, ignore_errors=True)
     processed = proc_nbs()
     for page in processed.rglob("*.ipynb"):
         trim(page)
-    for step in ("render", "check"):
-        subprocess.run([Path(sys.executable).with_name("smalldocs"), step, processed], check=True)
-    shutil.move(processed / "_docs", ROOT / "_docs")
+    smalldocs = Path(sys.executable).with_name("smalldocs")
+    rendering = subprocess.run([smalldocs, "render", "--strict", processed])
+    shutil.move(processed / "_docs", SITE)
+    make_offline(SITE, cache=ROOT / "build")
+    if rendering.returncode:
+        sys.exit("The site is in _docs, but has the faults above.")
     print("The site is in _docs; open _docs/index.html.")
+
+
+if __name__ == "__main__":
+    main()
