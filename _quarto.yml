@@ -49,6 +49,7 @@ website:
               - options/recorded.ipynb
               - options/records.ipynb
               - options/penalties.ipynb
+              - options/rigorous.ipynb
               - state.ipynb
           - section: Kernels
             contents:
@@ -146,6 +147,10 @@ website:
               - results/path.ipynb
               - results/curve.ipynb
               - results/crossvalidation.ipynb
+              - results/supscore.ipynb
+              - results/rigorous_fit.ipynb
+              - results/joint.ipynb
+              - results/causal_fit.ipynb
               - results/labels.ipynb
               - results/codec.ipynb
               - results/files.ipynb
@@ -167,20 +172,26 @@ website:
               - tuning/validation/verdict.ipynb
               - tuning/validation/edges.ipynb
               - tuning/validation/cvlasso.ipynb
+              - tuning/rigorous/serial.ipynb
               - tuning/rigorous/dependence.ipynb
               - tuning/rigorous/multipliers.ipynb
               - tuning/rigorous/scores.ipynb
-              - tuning/rigorous/supscore.ipynb
+              - tuning/rigorous/partition_scores.ipynb
+              - tuning/rigorous/evidence.ipynb
+              - tuning/rigorous/level.ipynb
               - tuning/rigorous/iteration.ipynb
-              - tuning/rigorous/rigorous_fit.ipynb
+              - tuning/rigorous/supscore.ipynb
+              - tuning/rigorous/fitting.ipynb
+              - tuning/rigorous/refitting.ipynb
               - tuning/rigorous/rlasso.ipynb
           - section: Inference
             contents:
               - inference/parts.ipynb
+              - inference/design.ipynb
               - inference/selection.ipynb
+              - inference/regression.ipynb
               - inference/estimates.ipynb
               - inference/weak_instruments.ipynb
-              - inference/causal_fit.ipynb
               - inference/commands.ipynb
           - section: Clients
             contents:

@@ -17,7 +17,7 @@ if _find_spec("lassolit.kernels.active_set") is None:
 
 from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
-from lassolit.inference.causal_fit import CausalFit
+from lassolit.results.causal_fit import CausalFit
 from lassolit.inference.commands import ivlasso, pdslasso
 from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
 from lassolit.results.comparison import compare
@@ -27,9 +27,10 @@ from lassolit.sample.varlist import varlist
 from lassolit.tuning.validation.cvlasso import cvlasso
 from lassolit.tuning.information.lasso2 import lasso2
 from lassolit.results.path import Path
-from lassolit.tuning.rigorous.rigorous_fit import RigorousFit
+from lassolit.results.rigorous_fit import RigorousFit
 from lassolit.tuning.rigorous.rlasso import rlasso
-from lassolit.tuning.rigorous.supscore import SupScore, supscore
+from lassolit.results.supscore import SupScore
+from lassolit.tuning.rigorous.supscore import supscore
 from lassolit.workbench import explore
 
 __all__ = [

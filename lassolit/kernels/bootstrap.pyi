@@ -5,3 +5,6 @@ from lassolit.arrays import Floats
 
 
 def raise_maxima(scores: Floats, draws: Floats, maxima: Floats) -> None: ...
+def step_down(
+    scores: Floats, draws: Floats, thresholds: Floats, maxima: Floats, counts: Floats
+) -> None: ...

@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dgemm
 
 cimport lassolit.kernels.vector  # no-cython-lint: it defines LL_LOOP
@@ -22,20 +23,67 @@ cdef extern from *:
     double largest "ll_largest"(Py_ssize_t n, const double* x, double so_far) noexcept nogil
 
 
+cdef enum:
+    SIDE = 256  # of a tile, which is then 512 kB: long enough for BLAS, small enough for the cache
+
+
+cdef inline Py_ssize_t tiles(Py_ssize_t length) noexcept nogil:
+    return (length + SIDE - 1) // SIDE
+
+
+cdef void fill_tile(
+    const double[:, ::1] scores, const double[:, ::1] draws,
+    Py_ssize_t first_draw, int height, Py_ssize_t first_column, int width, double* tile,
+) noexcept nogil:
+    """The product of some draws and some columns of the scores, row by row."""
+    cdef int depth = <int>scores.shape[0]
+    cdef int p = <int>scores.shape[1]
+    cdef double one = 1
+    cdef double zero = 0
+    # BLAS reads by columns, so it sees each matrix transposed, and takes them in the other order.
+    dgemm(
+        "N", "N", &width, &height, &depth, &one, <double*>&scores[0, first_column], &p,
+        <double*>&draws[first_draw, 0], &depth, &zero, tile, &width,
+    )
+
+
 def raise_maxima(const double[:, ::1] scores, const double[:, ::1] draws, double[::1] maxima):
     """Raise maxima[d] to the largest |draws[d] @ scores[:, j]|. Overwrites maxima."""
-    cdef double[::1] tile = np.empty(256 * 256)
-    cdef int depth = scores.shape[0], p = scores.shape[1], width, height
-    cdef Py_ssize_t d, j, k
-    cdef double one = 1, zero = 0
+    cdef double[::1] tile = np.empty(SIDE * SIDE)
+    cdef int width, height
+    cdef Py_ssize_t down, across, d, j, k
     with nogil:
-        for d in range(0, draws.shape[0], 256):
-            height = min(256, draws.shape[0] - d)
-            for j in range(0, p, 256):
-                width = min(256, p - j)
-                dgemm(
-                    "N", "N", &width, &height, &depth, &one, <double*>&scores[0, j], &p,
-                    <double*>&draws[d, 0], &depth, &zero, &tile[0], &width,
-                )
+        for down in range(tiles(draws.shape[0])):
+            d = down * SIDE
+            height = <int>min(<Py_ssize_t>SIDE, draws.shape[0] - d)
+            for across in range(tiles(scores.shape[1])):
+                j = across * SIDE
+                width = <int>min(<Py_ssize_t>SIDE, scores.shape[1] - j)
+                fill_tile(scores, draws, d, height, j, width, &tile[0])
                 for k in range(height):
                     maxima[d + k] = largest(width, &tile[k * width], maxima[d + k])
+
+
+def step_down(
+    const double[:, ::1] scores, const double[:, ::1] draws, const double[::1] thresholds,
+    double[::1] maxima, double[::1] counts,
+):
+    """As raise_maxima; and add to counts[j] the draws that reach thresholds[j] by column j."""
+    cdef double[::1] tile = np.empty(SIDE * SIDE)
+    cdef int width, height
+    cdef Py_ssize_t down, across, d, j, k, column
+    cdef double so_far
+    with nogil:
+        for down in range(tiles(draws.shape[0])):
+            d = down * SIDE
+            height = <int>min(<Py_ssize_t>SIDE, draws.shape[0] - d)
+            for across in range(tiles(scores.shape[1])):
+                j = across * SIDE
+                width = <int>min(<Py_ssize_t>SIDE, scores.shape[1] - j)
+                fill_tile(scores, draws, d, height, j, width, &tile[0])
+                for k in range(height):
+                    so_far = maxima[d + k]
+                    for column in range(width):
+                        so_far = max(so_far, fabs(tile[k * width + column]))
+                        counts[j + column] += so_far >= thresholds[j + column]
+                    maxima[d + k] = so_far

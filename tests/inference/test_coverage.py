@@ -1,4 +1,4 @@
-"""How often the 95% interval holds the true effect, beside selecting on the outcome equation alone."""
+"""How often the 95% intervals hold the true effect."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ EFFECT, REPLICATIONS = 0.5, 200
 
 
 def covered(rng, n=200, p=50):
-    """The confounder x0 drives the treatment but barely the outcome, so the outcome equation tends to miss it."""
+    """x0 drives the treatment but barely the outcome, so the outcome equation tends to miss it."""
     X = pd.DataFrame(rng.normal(size=(n, p))).add_prefix("x")
     d = 1.5 * X.x0 + 0.5 * X.x1 + rng.normal(size=n)
     data = X.assign(d=d, y=EFFECT * d + 0.4 * X.x0 + X.x2 + rng.normal(size=n))

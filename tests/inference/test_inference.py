@@ -1,4 +1,4 @@
-"""pdslasso and ivlasso: selection steps, estimates, standard errors and the weak-instrument test."""
+"""pdslasso and ivlasso: selection, estimates, standard errors and the weak-instrument test."""
 
 from itertools import combinations, groupby
 
@@ -29,7 +29,7 @@ INSTRUMENTS = [f"z{j}" for j in range(6)]
 
 
 def causal_data(seed, strength=2.0):
-    """Two confounded treatments d, two endogenous regressors e and six instruments, beside the controls."""
+    """Controls, two confounded treatments d, two endogenous regressors e and six instruments."""
     rng = np.random.default_rng(8000 + seed)
     rows, controls = panel_data(seed, units=20, p=10)
     x, n = rows[controls] / rows[controls].std(), len(rows)
@@ -253,7 +253,7 @@ def test_an_unidentified_model_warns_and_gives_no_estimates():
 
 
 def accepted_runs(grid, rejected):
-    """The first and last point of each run that is not rejected, open where it meets the edge of the grid."""
+    """The ends of each run that is not rejected, open where it meets the grid's edge."""
     lows, highs = np.r_[-np.inf, grid[1:]], np.r_[grid[:-1], np.inf]
     runs = [
         list(run)

@@ -103,7 +103,7 @@ class Errors:
         return sum(rng.standard_normal((draws, len(groups))) @ groups for groups in layers)
 
     def covariance(self, H, u, absorbed):
-        """The variance of the coefficients of a regression with projected regressors H and residuals u."""
+        """The coefficients' covariance, for projected regressors H and residuals u."""
         scores, factor = H * u[:, None], self.n / (self.n - absorbed)
         if self.clusters:
             meat = sum((groups @ scores).T @ (groups @ scores) for groups in self.clusters)
@@ -194,7 +194,7 @@ def iterate(X1, y1, U, errors):
 
 
 def prepare(rows, options, partial):
-    """A function that gives columns weighted and net of the constant or groups, and of `partial`."""
+    """A function that gives weighted columns, net of the constant or groups and of `partial`."""
     root = np.sqrt(unit_mean_weights(rows, options))[:, None]
     Z = root * np.hstack([base_columns(rows, options), rows[partial].to_numpy(float)])
     return lambda names: residual(Z, root * rows[names].to_numpy(float))
@@ -287,7 +287,7 @@ class IVLasso:
         }
 
     def two_stage(self, y, D, instruments):
-        """Coefficients and standard errors of the leading regressors, which are those of interest."""
+        """Coefficients and standard errors of the leading regressors, those of interest."""
         count = len(self.endog + self.exog)
         H = D - residual(instruments, D)
         b = least_squares(H, y)

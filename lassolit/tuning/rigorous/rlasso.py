@@ -9,9 +9,14 @@ __all__ = ['rlasso']
 from typing import Any
 
 from ...calls import warn
-from ...options.recorded import Kernel, Options, command
-from .rigorous_fit import RigorousFit, fit_sample
-from .supscore import ERROR_NEEDS, open_evidence
+from ...options.commands import command
+from ...options.recorded import Options
+from ...options.rules import Kernel
+from ...results.rigorous_fit import RigorousFit
+from .evidence import owned
+from .level import ERROR_NEEDS
+from .refitting import Refitter, fit_opened
+from .supscore import open_rigorous
 
 # %% ../../../nbs/tuning/rigorous/rlasso.ipynb #47a3764f
 @command(ERROR_NEEDS | {"numsim": "xdependent", "ssnumsim": "supscore", "ssgamma": "supscore"})
@@ -34,6 +39,7 @@ def rlasso(
     weights: Any = None,
     time: Any = None,
     panel: Any = None,
+    delta: int = 1,
     c: float = 1.1,
     c0: float | None = None,
     gamma: float | None = None,
@@ -60,26 +66,33 @@ def rlasso(
 ) -> RigorousFit:
     """Fit the lasso or, with `sqrt`, the square-root lasso, at the rigorous penalty.
 
-    Call it as `rlasso("y ~ a + b", data)` or as `rlasso(X, y)`. Options not listed here are those of `lasso2`.
+    Call it as `rlasso("y ~ a + b", data)` or as `rlasso(X, y)`. Options not listed here are those
+    of `lasso2`.
 
-    - `robust`, `cluster`: heteroskedastic errors, or errors clustered in one or two ways. `center` centres the
-      scores, and `nclust1` applies the factor G / (G - 1).
-    - `bw`, `kernel`: errors correlated along `time`; HAC with `robust`, AC without. `maq` lets the default
-      `gamma` count n / (bw + 1) independent blocks, with the truncated kernel.
+    - `robust`, `cluster`: heteroskedastic errors, or errors clustered in one or two ways. `center`
+      centres the scores, and `nclust1` applies the factor G / (G - 1).
+    - `bw`, `kernel`: errors correlated along `time`, in steps of `delta`; HAC with `robust`, AC
+      without. `maq` lets the default `gamma` count n / (bw + 1) independent blocks, with the
+      truncated kernel.
     - `partial`, `pnotpen`: unpenalised predictors. They give the same estimates.
-    - `c`, `gamma`: the slack, and the probability of too low a penalty; by default 0.1 / ln(rows or clusters).
-      `c0` is the slack in the first pass.
+    - `c`, `gamma`: the slack, and the probability of too low a penalty; by default
+      0.1 / ln(rows or clusters). `c0` is the slack in the first pass.
     - `lalternative`: a cruder formula for the level. `lambda0`: a fixed level.
-    - `xdependent`: simulate the level with `numsim` draws from `seed`. With `bw`, `bsize` periods share a draw.
-    - `corrnumber`: the predictors behind the first residuals. `maxabsx`: start from each column's largest value.
-    - `maxpsiiter`, `tolpsi`: the most fits in all, by default 2, and the change in sigma that ends them. `prestd`
-      measures that change in standard deviations. `lassopsi` updates from the lasso's residuals and not post-OLS's.
+    - `xdependent`: simulate the level with `numsim` draws from `seed`. With `bw`, `bsize` periods
+      share a draw.
+    - `corrnumber`: the predictors behind the first residuals. `maxabsx`: start from each column's
+      largest value.
+    - `maxpsiiter`, `tolpsi`: the most fits in all, by default 2, and the change in sigma that ends
+      them. `prestd` measures that change in standard deviations. `lassopsi` updates from the
+      lasso's residuals and not post-OLS's.
     - `ols`: predict with the post-estimation OLS coefficients.
     - `supscore`: also run that test, at level `ssgamma` and with `ssnumsim` draws.
     """
     options = Options.of_call(locals())
-    options = options.seeded() if xdependent or supscore else options
-    evidence, problem, pnotpen = open_evidence(formula, data, options)
-    if not problem.p:
+    if xdependent or supscore:
+        options = options.seeded()
+    opened = open_rigorous(formula, data, options)
+    if not opened.problem.p:
         warn("no penalty", "No predictor is penalised, so this is OLS.")
-    return fit_sample(evidence.sample.schema, evidence.owned(), problem, pnotpen, options)
+    refitter = Refitter(owned(opened.evidence, opened.source), opened.problem.roles, opened.pnotpen)
+    return fit_opened(opened, options, refitter)

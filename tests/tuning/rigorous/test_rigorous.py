@@ -61,7 +61,7 @@ def test_cluster_variance_agrees_with_statsmodels(cluster):
 
 
 def spread_out(values, rows):
-    """Rows at their place in time, with zeros in the gaps and between units, so that neither makes a pair."""
+    """Rows at their place in time. Zeros in the gaps and between units make no pairs."""
     stride = 2 * rows.t.max()
     series = np.zeros(((rows.id.max() + 1) * stride, *values.shape[1:]))
     series[rows.id * stride + rows.t] = values
@@ -124,7 +124,7 @@ def test_xdependent_level_agrees_with_a_direct_simulation(seed):
     rows, names = panel_data(seed)
     options = sample_mix(rng, names, "pnotpen") | error_mix(rng) | {"gamma": 0.1}
     options |= maybe(rng, 0.5 * ("bw" in options), bsize=3)
-    # One pass of the lasso, or two of the square-root lasso, use residuals that no draw has touched.
+    # One pass of the lasso, or two of the square-root lasso, use residuals untouched by draws.
     options |= {"sqrt": True} if seed % 2 else {"maxpsiiter": 1}
     expected = rlasso(rows, names, **options)
     level = simulated_level(Errors(rows, options), expected.X, expected.e, expected.psi, 20_000)
