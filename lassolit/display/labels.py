@@ -32,9 +32,13 @@ def short(name: object, most: int = 28) -> str:
 
 
 def _without_common_words(text: str, counts: Counter[str], most: int) -> str:
+    if len(text) <= most:
+        return text
     words = sorted(dict.fromkeys(_WORD.findall(text)), key=lambda word: -counts[word])
     for word in words[:-1]:
-        if len(text) <= most or counts[word] == 1:
+        # Equally common words go together, so that names of one pattern are shortened alike.
+        fits = len(text) <= most and counts[word] < counts[words[0]]
+        if fits or counts[word] == 1:
             break
         text = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", "…", text)
         text = re.sub(r"[_ ]*…([_ ]*…)*[_ ]*", "…", text)  # one ellipsis for a run of words
@@ -54,7 +58,8 @@ def shortened(names: Iterable[object], most: int) -> list[str]:
 
 # %% ../../nbs/display/labels.ipynb #7131a526
 _CHARACTER_WIDTH = 0.62 * LABEL_SIZE  # points, in matplotlib's own font
-_LINE_HEIGHT = 1.3 * LABEL_SIZE
+_LINE_HEIGHT = 1.1 * LABEL_SIZE
+_LABEL_GAP = 3
 _NAMES_SHARE = 0.5  # of the width, at most; the data get the rest
 _FEWEST_CHARACTERS = 12
 
@@ -72,7 +77,7 @@ def _room_for_characters(ax: Axes) -> int:
 def room_for_labels(ax: Axes, lines: int = 1) -> int:
     """How many labels of so many `lines` fit above each other."""
     _, height = _size(ax)
-    return max(int(height / (lines * _LINE_HEIGHT + 1)), 1)
+    return max(int(height / (lines * (_LINE_HEIGHT + _LABEL_GAP))), 1)
 
 # %% ../../nbs/display/labels.ipynb #d035f89b
 def name_rows(ax: Axes, names: Sequence[object]) -> None:
@@ -160,5 +165,6 @@ def label_ends(ax: Axes, lines: Sequence[Line2D], labels: Sequence[str], left: b
             va="center",
             color=INK,
             fontsize=LABEL_SIZE,
+            linespacing=1,
             parse_math=False,
         )

@@ -93,7 +93,8 @@ class SomeColumns(_Picker):
         self._count = widgets.Label()
         add = _button("All", "Add all the names on show", lambda: self._take(view.options))
         remove = _button("None", "Remove all the names on show", lambda: self._take(()))
-        children = [view, widgets.HBox([add, remove, self._count])]
+        only = _button("Only", "Choose the names on show, and no others", self._take_only)
+        children = [view, widgets.HBox([add, only, remove, self._count])]
         super().__init__(options, view, value, children=children, layout={"flex": "1 1 300px"})
 
     @traitlets.validate("value")
@@ -105,9 +106,12 @@ class SomeColumns(_Picker):
         self._view.options = matching(self.options, self._search)
         self._view.value = [name for name in self._view.options if name in chosen]
         hidden = len(chosen) - len(self._view.value)
-        count = f"{len(chosen):,} of {len(self.options):,} chosen"
+        count = f"{len(chosen):,} chosen"
         self._count.value = f"{count}, {hidden:,} hidden" if hidden else count
 
     def _take(self, clicked: Sequence[str]) -> None:
         chosen = (set(self.value) - set(self._view.options)) | set(clicked)
         self.value = tuple(name for name in self.options if name in chosen)
+
+    def _take_only(self) -> None:
+        self.value = self._view.options

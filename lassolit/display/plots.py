@@ -266,8 +266,10 @@ def plot_choices(coefs: pd.DataFrame, ax: Axes | None) -> Axes:
     xlabel = "Approach, and the number that it selects"
     ax = prepare(ax, xlabel, "", height=1.4 + _ROW_HEIGHT * min(len(coefs), _MOST_ROWS))
     selected = coefs.fillna(0) != 0
-    agreed = np.argsort(-selected.sum(axis=1).to_numpy(), kind="stable")
-    shown = coefs.iloc[agreed[: room_for_labels(ax)]]
+    room = room_for_labels(ax)
+    skipped = min(int(selected.all(axis=1).sum()), max(len(coefs) - room, 0))
+    popular = np.argsort(-selected.sum(axis=1).to_numpy(), kind="stable")
+    shown = coefs.iloc[popular[skipped : skipped + room]]
     for sign, label, marker, colour in ((1, "positive", "^", BLUE), (-1, "negative", "v", RED)):
         rows, columns = np.nonzero(sign * shown.to_numpy() > 0)
         ax.plot(columns, rows, marker, color=colour, label=label)
@@ -276,6 +278,7 @@ def plot_choices(coefs: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.set_xticks(range(len(counts)), counts, fontsize=LABEL_SIZE)
     ax.set_xlim(-0.5, len(counts) - 0.5)
     if len(shown) < len(coefs):
-        ax.set_xlabel(f"{xlabel} ({len(shown)} shown)")
+        after = f", after {skipped:,} that all select" if skipped else ""
+        ax.set_xlabel(f"{xlabel}\n({len(shown)} of {len(coefs):,} shown{after})")
     legend_above(ax)
     return ax

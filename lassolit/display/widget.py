@@ -65,7 +65,10 @@ _STYLE = """<style>
   background: #333; border-radius: 4px; animation: lassolit-wait 0.3s step-end; }
 @keyframes lassolit-wait { from { visibility: hidden; } to { visibility: hidden; } }
 .lassolit-explorer > * { flex-shrink: 0; }
-.lassolit-picker select option { white-space: normal; overflow-wrap: anywhere; line-height: 1.3; }
+.lassolit-output .lassolit { overflow: visible !important; }
+.lassolit-scrolling { border-bottom: 1px solid #ccc; }
+.lassolit-picker select[multiple] option { white-space: normal; overflow-wrap: anywhere;
+  line-height: 1.3; padding-left: 1.2em; text-indent: -1em; }
 .lassolit-picker .widget-select-multiple { flex-direction: column; align-items: stretch; }
 .lassolit-picker .widget-select-multiple label { width: auto; text-align: left; }
 </style>"""
@@ -95,7 +98,7 @@ def _code_block(code: str) -> str:
 def _scrolling(most_pixels: int) -> Any:
     """An output that scrolls, so that a model of hundreds of columns keeps the widget short."""
     layout = {"max_height": f"{most_pixels}px", "overflow": "auto"}
-    return widgets.HTML(layout=layout).add_class("lassolit-output")
+    return widgets.HTML(layout=layout).add_class("lassolit-output").add_class("lassolit-scrolling")
 
 # %% ../../nbs/display/widget.ipynb #0583d4c7
 class _Outputs:
@@ -106,9 +109,9 @@ class _Outputs:
         self.busy = widgets.HTML().add_class("lassolit-busy")
         layout = {"max_width": "100%", "align_self": "flex-start"}
         self.image = widgets.Image(format="png", layout=layout).add_class("lassolit-output")
-        self.summary = _scrolling(200)
-        self.table = _scrolling(380)
+        self.summary = _scrolling(190)
         self.code = _scrolling(100)
+        self.table = _scrolling(340)
         self.style = widgets.HTML(_STYLE, layout={"display": "none"})
 
     def show(self, shown: Shown, png: bytes, cautions: Sequence[str]) -> None:

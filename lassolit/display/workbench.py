@@ -92,7 +92,7 @@ class Workbench(Explorer):
         self._hint = widgets.HTML()
         controls = _controls(menu)
         rows = [[controls[name] for name in row] for row in _ROWS]
-        self._start(Picture(width=10, height=3.6), controls, [*rows, [self._hint]])
+        self._start(Picture(width=10, height=3.8), controls, [*rows, [self._hint]])
 
     def _changed(self, change: Any) -> None:
         if change["owner"] is not self.controls["search"]:
