@@ -16,7 +16,8 @@ import pandas as pd
 
 from .calls import warn
 from .errors import InputError
-from .results.single_fit import Fit, compare
+from .results.comparison import compare
+from .results.penalised_fit import Fit
 from .sample.frames import to_pandas
 from .tuning.information.lasso2 import lasso2
 from .tuning.rigorous.rlasso import rlasso
