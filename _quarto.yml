@@ -126,11 +126,14 @@ website:
               - display/labels.ipynb
               - display/plots.ipynb
               - display/effect_plots.ipynb
+              - display/typesetting.ipynb
+              - display/paper_table.ipynb
               - display/widget.ipynb
               - display/explorers.ipynb
               - display/rigorous_explorer.ipynb
               - display/causal_explorer.ipynb
               - display/pickers.ipynb
+              - display/shorthand.ipynb
               - display/workbench.ipynb
           - section: Results
             contents:
@@ -147,6 +150,8 @@ website:
               - results/path.ipynb
               - results/curve.ipynb
               - results/crossvalidation.ipynb
+              - results/tabulated.ipynb
+              - results/table.ipynb
               - results/supscore.ipynb
               - results/rigorous_fit.ipynb
               - results/joint.ipynb

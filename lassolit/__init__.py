@@ -27,6 +27,7 @@ from lassolit.sample.varlist import varlist
 from lassolit.tuning.validation.cvlasso import cvlasso
 from lassolit.tuning.information.lasso2 import lasso2
 from lassolit.results.path import Path
+from lassolit.results.table import table
 from lassolit.results.rigorous_fit import RigorousFit
 from lassolit.tuning.rigorous.rlasso import rlasso
 from lassolit.results.supscore import SupScore
@@ -52,6 +53,7 @@ __all__ = [
     "rlasso",
     "simulate",
     "supscore",
+    "table",
     "varlist",
 ]
 
