@@ -5,6 +5,6 @@ cd "$(dirname "$0")/.."
 unset PYTHONPATH
 lowest=$PWD/.venv-lowest
 test -x "$lowest/bin/pip" || python -m venv "$lowest"
-python tools/requirements.py --lowest package sklearn polars dask test | "$lowest/bin/pip" install --quiet --requirement /dev/stdin
+python tools/requirements.py --lowest package sklearn polars dask tables test | "$lowest/bin/pip" install --quiet --requirement /dev/stdin
 "$lowest/bin/pip" install --quiet --force-reinstall --no-deps .
 "$lowest/bin/pytest" -q -n 2 --ignore tests/display/test_browser.py "$@"
