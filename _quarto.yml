@@ -30,6 +30,7 @@ website:
           - tutorials/monte_carlo.ipynb
       - section: Guide
         contents:
+          - guide/install.ipynb
           - guide/data.ipynb
           - guide/stata.ipynb
           - guide/other_packages.ipynb
