@@ -2,6 +2,7 @@
 
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +10,31 @@ from numpy.typing import NDArray
 from lassolit.arrays import Compressed, Floats, Ints
 
 
-def snapshot(
-    X: Floats, r: Floats, centre: bool, tick: Callable[[], None]
-) -> tuple[Floats, NDArray[np.float32], Floats]: ...
-def spreads(columns: Floats, weights: Floats, r: Floats, first: int) -> Floats: ...
+class Spreads(NamedTuple):
+    means: Floats
+    squares: Floats
+    products: Floats
+
+
+class Coarse(NamedTuple):
+    values: NDArray[np.int16]
+    steps: Floats
+    lengths: Floats
+
+
+class Snapshot(NamedTuple):
+    exact: Floats
+    coarse: Coarse
+    spreads: Spreads
+
+
+def snapshot(X: Floats, r: Floats, centre: bool, tick: Callable[[], None]) -> Snapshot: ...
+def spreads(columns: Floats, weights: Floats, r: Floats, first: int) -> Spreads: ...
 def shifted(columns: Floats, chosen: Ints, shifts: Floats, root: Floats) -> Floats: ...
-def rough_products(single: NDArray[np.float32], lanes: NDArray[np.float32]) -> Floats: ...
+def rough_products(
+    coarse: Coarse, residuals: Floats, scales: Floats
+) -> tuple[Floats, Floats, Floats]: ...
+def peaks(products: Floats, levels: Floats) -> Floats: ...
 def sparse_products(
     matrix: Compressed, n: int, support: Ints, coefs: Floats, among: Ints, tick: Callable[[], None]
 ) -> Floats: ...

@@ -6,10 +6,8 @@
 __all__ = ['ColumnSummary', 'RowProblem', 'stored_projector']
 
 # %% ../../nbs/problems/row_problems.ipynb #8a929ad2
-import importlib
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -38,13 +36,6 @@ def _stored_in_roles(projector: Projector, roles: Roles, outcome: Floats) -> Flo
     combination = (roles.outcome, roles.outcome_weights[:, None])
     in_outcome = inherited(projector.stored, combination, roles.partial, projector.slopes(outcome))
     return np.append(in_X[roles.model], in_outcome)
-
-
-def __getattr__(name: str) -> Any:
-    if not name.startswith(("Dense", "Sparse")):
-        raise AttributeError(name)
-    kind = "dense" if name.startswith("Dense") else "sparse"
-    return getattr(importlib.import_module(f"lassolit.problems.{kind}_rows"), name)
 
 # %% ../../nbs/problems/row_problems.ipynb #5e28269f
 class RowProblem(Problem):

@@ -54,12 +54,14 @@ def as_solution(
 def dense_path(
     problem: Problem, penalty: Penalty, lambdas: Floats, stretch: int, coef: Floats
 ) -> Iterator[Solution]:
-    """The path, `stretch` penalties at a time. It starts from `coef`, and overwrites it."""
-    support = np.arange(problem.p, dtype=np.intp)
-    gram = problem.matrix
-    if gram is None:
+    """The path, `stretch` penalties at a time. It starts from `coef`, and may overwrite it."""
+    if problem.matrix is None:
+        support = np.isfinite(penalty.l1).nonzero()[0]
         gram = np.ascontiguousarray(problem.gram(support, support))
-    kernel = start_kernel(problem, penalty, gram, columns=slice(None), start=coef)
+        kernel = start_kernel(problem, penalty, gram, columns=support, start=coef[support])
+    else:
+        support = np.arange(problem.p, dtype=np.intp)
+        kernel = start_kernel(problem, penalty, problem.matrix, columns=slice(None), start=coef)
     for start in range(0, len(lambdas), stretch):
         some = lambdas[start : start + stretch]
         coefs, report = kernel.solve(some, penalty.square_root)

@@ -117,23 +117,37 @@ def test_active_set(p, n, ridge, count):
 def test_screening(p, n):
     rng = np.random.default_rng(p)
     X, every = rng.normal(size=(n, p)) * (rng.random((n, p)) < 0.4), np.arange(p)
-    coefs, lanes, thin = (
-        rng.normal(size=(11, p)),
-        rng.normal(size=(n, 8)),
-        compressed(sparse.csc_array(X)),
-    )
+    coefs = rng.normal(size=(11, p))
+    thin = compressed(sparse.csc_array(X))
     np.testing.assert_allclose(
         sparse_gram(thin, n, every[::2].copy(), every, idle), X[:, ::2].T @ X, atol=1e-12
     )
     np.testing.assert_allclose(
         sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11
     )
-    exact, single, _ = snapshot(X, np.zeros(n), False, idle)
-    np.testing.assert_array_equal(exact.T, X)
-    lengths = np.linalg.norm(X, axis=0)
-    np.testing.assert_allclose(
-        rough_products(single, lanes.astype(np.float32)) * lengths, lanes.T @ X, atol=1e-5
-    )
+    np.testing.assert_array_equal(snapshot(X, np.zeros(n), False, idle).exact.T, X)
+
+
+@pytest.mark.parametrize("count", [1, 8])
+@pytest.mark.parametrize("n", [2, 15, 17, 512, 513, 5000])
+@pytest.mark.parametrize("centre", [False, True])
+def test_rough_products_keep_within_their_bound(count, n, centre):
+    rng = np.random.default_rng(n)
+    X = rng.normal(size=(n, 12)) * 10.0 ** rng.integers(-30, 30, 12)
+    X[:, 0] = 0
+    X[:, 1] = np.arange(n) == n - 1  # all of its length in one value
+    X[:, 2] = (-1) ** np.arange(n)  # every value rounds the same way
+    X[:, 3] = 1e9 + rng.normal(size=n)
+    seen = X - X.mean(axis=0) if centre else X
+    residuals = -seen.T[8 - count : 8].copy()  # a column times itself gives the largest sums
+    scales = rng.uniform(0.5, 2, 12)
+    coarse = snapshot(X, np.zeros(n), centre, idle).coarse
+    rough, of_residual, of_column = rough_products(coarse, residuals, scales)
+    bounds = np.outer(of_residual, of_column)
+    assert (np.abs(rough - residuals @ seen * scales) <= bounds).all()
+    sizes = np.outer(np.linalg.norm(residuals, axis=1), np.linalg.norm(seen, axis=0) * scales)
+    assert (bounds <= 1.01 * np.sqrt(n) / 2**15 * sizes).all()
+    assert (bounds[:, 4:] <= (8e-4 if count == 1 else 2e-3) * sizes[:, 4:]).all()
 
 
 @pytest.mark.parametrize("p", [1, 255, 257])
