@@ -141,7 +141,6 @@ website:
               - results/base.ipynb
               - results/model.ipynb
               - results/predict.ipynb
-              - results/single_fit.ipynb
               - results/penalised_fit.ipynb
               - results/comparison.ipynb
               - results/choices.ipynb
@@ -160,6 +159,7 @@ website:
               - results/labels.ipynb
               - results/codec.ipynb
               - results/files.ipynb
+              - results/loading.ipynb
           - section: Tuning
             contents:
               - tuning/diagnosis.ipynb
@@ -170,7 +170,6 @@ website:
               - tuning/information/criteria.ipynb
               - tuning/information/estimation.ipynb
               - tuning/information/beyond.ipynb
-              - tuning/information/path.ipynb
               - tuning/information/lasso2.ipynb
               - tuning/validation/folds.ipynb
               - tuning/validation/rolling.ipynb
@@ -205,3 +204,4 @@ website:
               - simulate.ipynb
               - workbench.ipynb
               - estimators.ipynb
+              - format0.ipynb

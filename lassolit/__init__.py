@@ -1,37 +1,40 @@
-"""Stata's lassopack for Python: exact, fast regularised linear regression.
+"""Stata's lassopack for Python: exact, fast regularised regression, and causal inference on it.
 
-The names in `__all__` are public, as are `lassolit.estimators` and the documented attributes of results.
-Every other module is internal, and may change in any release.
+The names in `__all__` are public, as are `lassolit.estimators` and the documented attributes of
+results. Every other module is internal, and may change in any release.
 """
 
 __version__ = "0.2.0"
 
+import sys as _sys
 from importlib import import_module as _import_module
+from importlib.machinery import ModuleSpec as _ModuleSpec
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("lassolit.kernels.active_set") is None:
     raise ImportError(
-        "lassolit's compiled kernels are not built. In the checkout, run `make build` or `pip install -e .`; "
-        "either needs a C compiler."
+        "lassolit's compiled kernels are not built. In the checkout, run `make build` or "
+        "`pip install -e .`; either needs a C compiler."
     )
 
 from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
-from lassolit.results.causal_fit import CausalFit
 from lassolit.inference.commands import ivlasso, pdslasso
+from lassolit.results.causal_fit import CausalFit
 from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
 from lassolit.results.comparison import compare
-from lassolit.results.penalised_fit import Fit
 from lassolit.results.crossvalidation import CrossValidation
-from lassolit.sample.varlist import varlist
-from lassolit.tuning.validation.cvlasso import cvlasso
-from lassolit.tuning.information.lasso2 import lasso2
+from lassolit.results.loading import load
 from lassolit.results.path import Path
-from lassolit.results.table import table
+from lassolit.results.penalised_fit import Fit
 from lassolit.results.rigorous_fit import RigorousFit
-from lassolit.tuning.rigorous.rlasso import rlasso
 from lassolit.results.supscore import SupScore
+from lassolit.results.table import table
+from lassolit.sample.varlist import varlist
+from lassolit.tuning.information.lasso2 import lasso2
+from lassolit.tuning.rigorous.rlasso import rlasso
 from lassolit.tuning.rigorous.supscore import supscore
+from lassolit.tuning.validation.cvlasso import cvlasso
 from lassolit.workbench import explore
 
 __all__ = [
@@ -49,6 +52,7 @@ __all__ = [
     "explore",
     "ivlasso",
     "lasso2",
+    "load",
     "pdslasso",
     "rlasso",
     "simulate",
@@ -62,3 +66,17 @@ def __getattr__(name: str) -> object:
     if name != "estimators":
         raise AttributeError(f"module 'lassolit' has no attribute {name!r}")
     return _import_module("lassolit.estimators")  # only now, since it loads scikit-learn
+
+
+class _RetiredModules:
+    """Python's last resort for a module of ours that does not exist: an old pickle may name it."""
+
+    @staticmethod
+    def find_spec(name: str, *_: object) -> _ModuleSpec | None:
+        if not name.startswith("lassolit.") or name == "lassolit.format0":
+            return None
+        spec: _ModuleSpec | None = _import_module("lassolit.format0").find_spec(name)
+        return spec
+
+
+_sys.meta_path.append(_RetiredModules())

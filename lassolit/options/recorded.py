@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .commands import DEFAULTS, command  # noqa: F401
+from .commands import DEFAULTS
 from .rules import RULES, Kernel, checked, choice, each, flag, integer, number  # noqa: F401
 from ..state import WITHHELD, Dispensable, Private, stored
 
@@ -142,3 +142,6 @@ class Options(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"Options({self.__dict__})"
+
+
+Options.__module__ = "lassolit.options"  # the address under which it pickles, in every release

@@ -75,11 +75,8 @@ class Result(ABC):
     @abstractmethod
     def _report(self) -> Report: ...
 
-    def _sample_note(self) -> str:
-        return describe_sample(self._schema)
-
     def _sample_notes(self) -> list[str]:
-        return [*self._schema.notes, describe_sample(self._schema)]
+        return [*self._schema.notes, *self._schema.private_notes, describe_sample(self._schema)]
 
     def _call(self, command: str) -> str:
         """The line of Python that makes this result from `data`, or from `X` and `y`."""
@@ -123,11 +120,3 @@ def present_names(result: object) -> list[str]:
     """What `dir` would list, less the absent names."""
     own = {name: value for cls in type(result).__mro__[::-1] for name, value in vars(cls).items()}
     return [name for name in object.__dir__(result) if not isinstance(own.get(name), Absent)]
-
-# %% ../../nbs/results/base.ipynb #275bab16
-def __getattr__(name: str) -> Any:
-    if name not in ("column_notes", "warn_unconverged", "require_variation"):
-        raise AttributeError(name)
-    from lassolit.tuning import diagnosis
-
-    return getattr(diagnosis, name)

@@ -181,8 +181,13 @@ def _numbers_of(new: NewData, option: str) -> Floats | None:
 
 
 def weights(new: NewData) -> Floats | None:
-    """The weights of the new rows, if the fit had weights."""
-    values = _numbers_of(new, "weights")
+    """The weights of the new rows: those given, or else the fit's column of them."""
+    given = new.given.get("weights")
+    if given is None:
+        values = _numbers_of(new, "weights")
+    else:
+        column = find_column("weights", to_pandas(given), new.table, new.n, new.index)
+        values = read_numbers(column, "weights")
     if values is not None and (values < 0).any():
         raise InputError("The weights are negative in some rows. Drop those, or correct them.")
     return values

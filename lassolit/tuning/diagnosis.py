@@ -125,8 +125,6 @@ def warn_unconverged(lambdas: Floats, converged: Mask, solver: SolverOptions) ->
 EXACT_FIT = "The square-root lasso fits the data exactly, as it does for every smaller lambda."
 
 
-def fixed_df(problem: Problem, has_constant: bool, *old) -> int:
+def fixed_df(problem: Problem, has_constant: bool) -> int:
     """The degrees of freedom of what was projected out, as lassopack counts them."""
-    if old:
-        problem, has_constant = has_constant, problem.has_constant(old[0].noconstant)
     return problem.partial_rank if len(problem.roles.partial) else int(has_constant)

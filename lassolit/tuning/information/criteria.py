@@ -11,7 +11,6 @@ import math
 import numpy as np
 
 from ...arrays import EPSILON, Floats
-from ...results.choices import CRITERIA, first_minimum  # noqa: F401
 
 # %% ../../../nbs/tuning/information/criteria.ipynb #ee1295cd
 def default_xi(n: int, p: int) -> float:
