@@ -10,6 +10,7 @@ from pathlib import Path
 
 from export import ROOT, export_kernels
 from IPython import get_ipython
+from IPython.core.error import UsageError
 
 # It outlives a failed compilation, so that the next run does not go on with the old module.
 UNBUILT = Path("build", "kernels.changed")
@@ -37,6 +38,13 @@ def pass_over(line: str, cell: str) -> None:
     """A piece of a kernel. The notebook's first cell compiles it with the others."""
 
 
+def refuse(line: str, cell: str) -> None:
+    """`%run` shows an error but lets the notebook go on, so the next piece stops it."""
+    raise UsageError("The compiled kernel is out of date: see the error of the first cell.")
+
+
 if __name__ == "__main__":
-    get_ipython().register_magic_function(pass_over, magic_kind="cell", magic_name="cython")
+    shell = get_ipython()
+    shell.register_magic_function(refuse, magic_kind="cell", magic_name="cython")
     compile_changed_kernels(ROOT)
+    shell.register_magic_function(pass_over, magic_kind="cell", magic_name="cython")
