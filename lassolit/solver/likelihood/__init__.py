@@ -1,0 +1,1 @@
+"""Logit and Poisson models: their problem, maximum likelihood and penalised path."""
