@@ -91,6 +91,21 @@ website:
               - solver/ridge.ipynb
               - solver/path.ipynb
               - solver/refit.ipynb
+          - section: Likelihoods
+            contents:
+              - solver/families.ipynb
+              - solver/likelihood/fits.ipynb
+              - solver/likelihood/newton.ipynb
+              - solver/likelihood/problem.ipynb
+              - solver/likelihood/maximum.ipynb
+              - solver/likelihood/columns.ipynb
+              - solver/likelihood/path.ipynb
+              - solver/likelihood/measures.ipynb
+              - solver/likelihood/scores.ipynb
+              - kernels/likelihood_loss.ipynb
+              - kernels/likelihood_design.ipynb
+              - kernels/likelihood_hessian.ipynb
+              - kernels/likelihood_path.ipynb
           - section: Formulas
             contents:
               - sample/varlist.ipynb
