@@ -156,7 +156,9 @@ website:
               - results/base.ipynb
               - results/model.ipynb
               - results/predict.ipynb
+              - results/scoring.ipynb
               - results/penalised_fit.ipynb
+              - results/likelihood_fit.ipynb
               - results/comparison.ipynb
               - results/choices.ipynb
               - results/fit_rows.ipynb
@@ -169,6 +171,7 @@ website:
               - results/table.ipynb
               - results/supscore.ipynb
               - results/rigorous_fit.ipynb
+              - results/likelihood_tuning.ipynb
               - results/joint.ipynb
               - results/causal_fit.ipynb
               - results/labels.ipynb
@@ -186,12 +189,16 @@ website:
               - tuning/information/estimation.ipynb
               - tuning/information/beyond.ipynb
               - tuning/information/lasso2.ipynb
+              - tuning/information/likelihood_loadings.ipynb
+              - tuning/information/likelihood_estimation.ipynb
+              - tuning/information/lassologit.ipynb
               - tuning/validation/folds.ipynb
               - tuning/validation/rolling.ipynb
               - tuning/validation/plans.ipynb
               - tuning/validation/verdict.ipynb
               - tuning/validation/edges.ipynb
               - tuning/validation/cvlasso.ipynb
+              - tuning/validation/cvlassologit.ipynb
               - tuning/rigorous/serial.ipynb
               - tuning/rigorous/dependence.ipynb
               - tuning/rigorous/multipliers.ipynb
@@ -204,6 +211,8 @@ website:
               - tuning/rigorous/fitting.ipynb
               - tuning/rigorous/refitting.ipynb
               - tuning/rigorous/rlasso.ipynb
+              - tuning/rigorous/likelihood_penalty.ipynb
+              - tuning/rigorous/rlassologit.ipynb
           - section: Inference
             contents:
               - inference/parts.ipynb

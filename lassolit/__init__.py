@@ -32,9 +32,12 @@ from lassolit.results.supscore import SupScore
 from lassolit.results.table import table
 from lassolit.sample.varlist import varlist
 from lassolit.tuning.information.lasso2 import lasso2
+from lassolit.tuning.information.lassologit import lassologit, lassopoisson
 from lassolit.tuning.rigorous.rlasso import rlasso
+from lassolit.tuning.rigorous.rlassologit import rlassologit, rlassopoisson
 from lassolit.tuning.rigorous.supscore import supscore
 from lassolit.tuning.validation.cvlasso import cvlasso
+from lassolit.tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 from lassolit.workbench import explore
 
 __all__ = [
@@ -48,13 +51,19 @@ __all__ = [
     "SupScore",
     "compare",
     "cvlasso",
+    "cvlassologit",
+    "cvlassopoisson",
     "datasets",
     "explore",
     "ivlasso",
     "lasso2",
+    "lassologit",
+    "lassopoisson",
     "load",
     "pdslasso",
     "rlasso",
+    "rlassologit",
+    "rlassopoisson",
     "simulate",
     "supscore",
     "table",

@@ -260,6 +260,12 @@ class CrossValidation(Result):
         """Predict with the fit that `rule` selects; the other arguments are `Fit.predict`'s."""
         return self.select(rule).predict(data, kind, ols, **columns)
 
+    def score(
+        self, data: Any, rule: SelectionRule = "lopt", **arguments: Any
+    ) -> "pd.Series[float]":
+        """Score the fit that `rule` selects on these rows; the other arguments are its own."""
+        return self.select(rule).score(data, **arguments)
+
     def split_path(self, k: int) -> Path:
         """The path on the training rows of split `k`, counted from 1, at the chosen alpha."""
         if integer(1)("k", k) > self._n_planned:

@@ -16,6 +16,7 @@ from ..display.tables import figures
 from ..errors import listed
 from .choices import CRITERIA
 from .model import Model
+from ..solver.families import FAMILIES
 
 # %% ../../nbs/results/knots.ipynb #a7443160
 def find_knots(table: pd.DataFrame, selection: Mask, names: "pd.Index[Any]") -> pd.DataFrame:
@@ -51,7 +52,7 @@ def knot_columns(
 ) -> dict[str, list[str]]:
     """The printed columns for these rows of a path's table."""
     numbers = {row: str(number) for number, row in enumerate(changes, 1)}
-    r2_name = "R-sq" if model.family == "gaussian" else "Pseudo-R2"
+    r2_name = FAMILIES[model.family].r2_name
     return {
         "Knot": [numbers.get(row, "") for row in shown.index],
         "ID": list(map(str, shown.index)),

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..solver.families import FAMILIES
 from ..state import stored
 
 # %% ../../nbs/results/model.ipynb #a59da9a6
@@ -60,7 +61,7 @@ class Model:
     @property
     def refit_name(self) -> str:
         """The head of the column that holds the unpenalised refit."""
-        return {"logit": "Post-logit", "poisson": "Post-Poisson"}.get(self.family, "Post-est OLS")
+        return FAMILIES[self.family].refit_name
 
     @property
     def refit_title(self) -> str:

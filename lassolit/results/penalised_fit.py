@@ -19,6 +19,7 @@ from ..options.rules import flag
 from .base import Result
 from .model import Model
 from .predict import Equation, predict
+from .scoring import linear_score
 from .tabulated import Column, Tabulated, fit_column
 from ..sample.codings import Unseen
 from ..state import stored
@@ -182,6 +183,27 @@ class Fit(Result, Tabulated):
         """
         given = {"y": y, "fe": fe, "time": time, "panel": panel}
         return predict(self._schema, self._equation("ols", ols), data, kind, given, unseen)
+
+    def score(
+        self,
+        data: Any,
+        kind: str | None = None,
+        ols: bool | None = None,
+        *,
+        y: Any = None,
+        fe: Any = None,
+        time: Any = None,
+        panel: Any = None,
+        weights: Any = None,
+        unseen: Unseen = "error",
+    ) -> "pd.Series[float]":
+        """How well the fit predicts these rows: their number `n`, and `rmse`, `mae` and `r2`.
+
+        The arguments are those of `predict`. With fixed effects it scores "xbu", unless `kind` is
+        "xb". The fit's `weights` count, and may be given as values.
+        """
+        given = {"y": y, "fe": fe, "time": time, "panel": panel, "weights": weights}
+        return linear_score(self._schema, self._equation("ols", ols), data, kind, given, unseen)
 
     def _refit_series(self) -> "pd.Series[float]":
         return self.coef_ols

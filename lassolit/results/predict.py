@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['UNSEEN', 'Equation', 'NewData', 'option_columns', 'linear_index', 'outcome', 'weights', 'offset', 'group_effects',
-           'is_lazy', 'on_rows', 'predict']
+           'is_lazy', 'on_rows', 'predicted', 'predict']
 
 # %% ../../nbs/results/predict.ipynb #917a0348
 import copy
@@ -282,7 +282,8 @@ _KIND = choice("xb", "residuals", "u", "e", "ue", "xbu")
 UNSEEN = choice("error", "missing", "base")
 
 
-def _predicted(new: NewData, equation: Equation, kind: str, unseen: Unseen) -> Floats:
+def predicted(new: NewData, equation: Equation, kind: str, unseen: Unseen) -> Floats:
+    """One kind of linear prediction for some new rows."""
     values = np.zeros(new.n) if kind == "u" else linear_index(new, equation, unseen)
     if kind in ("u", "e", "xbu"):
         values = values + group_effects(new, equation)
@@ -305,5 +306,5 @@ def predict(
             "'residuals'."
         )
     policy = UNSEEN("unseen", unseen)
-    compute = functools.partial(_predicted, equation=equation, kind=kind, unseen=policy)
+    compute = functools.partial(predicted, equation=equation, kind=kind, unseen=policy)
     return on_rows(schema, data, given, compute, name=kind)

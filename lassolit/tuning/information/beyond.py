@@ -19,14 +19,15 @@ from ...results.model import Model
 from ...sample.schema import Schema
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #47ac25c7
-_OF_UNEXPLAINED = 0.05
+_OUTRIGHT = 0.02
+_OF_UNEXPLAINED = 0.1
 _OF_EXPLAINED = 0.25
 
 
 def is_material(before: float, after: float) -> bool:
     """Whether R-squared rose enough to matter."""
     gain = after - before
-    return gain > 0 and gain > min(_OF_UNEXPLAINED * (1 - before), _OF_EXPLAINED * after)
+    return gain > 0 and gain > min(_OUTRIGHT, _OF_UNEXPLAINED * (1 - before), _OF_EXPLAINED * after)
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #9cafc95e
 class Searchable(Protocol):
@@ -69,7 +70,6 @@ class Candidate:
 _STRETCH: Floats = np.geomspace(1, 1 / 64, 4)  # of the last penalty, which comes first
 _MOST_STRETCHES = {"gaussian": 8}  # which reach 1e-14; a likelihood may be separated, and gets one
 _TIE = 2.0
-_INVISIBLE = 1e-5  # a gain in R-squared that matters only if it brings in another predictor
 
 
 def _table_at(
@@ -82,7 +82,17 @@ def _table_at(
     is_trusted = solution.converged & (table["df"] <= model.schema.n / 2)
     return table, is_trusted, model.explained(solution)
 
-# %% ../../../nbs/tuning/information/beyond.ipynb #dbb2fe1a
+# %% ../../../nbs/tuning/information/beyond.ipynb #990543af
+_TINY_GAIN = 0.002
+_RESOLVED = 1e-6  # a share of unexplained variance below which the errors are, in effect, zero
+
+
+def _is_visible(rival: Candidate, best: Candidate) -> bool:
+    if best.r2 - rival.r2 > _TINY_GAIN or best.df > rival.df + 0.5:
+        return True
+    return _RESOLVED < 1 - best.r2 < (1 - rival.r2) / 4
+
+# %% ../../../nbs/tuning/information/beyond.ipynb #66355e34
 def best_below(
     model: Searchable, last: float, rival: Candidate | None, criterion: str, ebicxi: float
 ) -> Candidate | None:
@@ -105,8 +115,7 @@ def best_below(
     for candidate in found:
         if candidate.criterion < best.criterion - _TIE:
             best = candidate
-    is_visible = best.r2 - rival.r2 > _INVISIBLE or best.df > rival.df + 0.5
-    return best if is_visible and is_material(rival.r2, best.r2) else None
+    return best if is_material(rival.r2, best.r2) and _is_visible(rival, best) else None
 
 
 def better_than_last(model: Searchable, last: float) -> Candidate | None:
@@ -117,8 +126,7 @@ def better_than_last(model: Searchable, last: float) -> Candidate | None:
 def remedy(better: Candidate, top: float, model: Model) -> str:
     """How to make a grid that starts at `top` reach the better fit."""
     ratio = 10.0 ** math.floor(math.log10(better.lam / top))
-    options = f"lminratio={ratio:g}"
-    advice = f"Extend the grid with {options}, or list smaller values in lam."
+    advice = f"The grid reaches it with lminratio={ratio:g} or less, or with such values in lam."
     if model.alpha < 1 and model.family == "gaussian":
         advice += " With alpha below 1, an outcome in large units calls for this."
     return advice
@@ -144,7 +152,7 @@ def path_shortfall(
         return ""
     advice = remedy(better, table["lam"][0], model.model)
     if may_end:
-        advice += " Set nodevcrit=True as well, so that the path does not end early."
+        advice += " Set nodevcrit=True, so that the path does not end early."
     return (
         f"The path stops short: at lambda = {better.lam:.3g}, below its last row, "
         f"{CRITERIA[criterion]} is smaller and R-squared is {better.r2:.6g}, against "
