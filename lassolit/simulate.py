@@ -21,7 +21,7 @@ from .calls import Call, one_blas_thread, stage
 from .errors import InputError, require_memory
 from .options.commands import command
 from .options.rules import choice, each, integer, number
-from .results.single_fit import Fit
+from .results.penalised_fit import Fit
 from .sample.schema import as_list
 from .tuning.information.lasso2 import lasso2
 from .tuning.rigorous.rlasso import rlasso
@@ -162,7 +162,7 @@ def _fits(methods: Sequence[str], sample: _Sample, seed: int) -> list[_Line | Fi
     fits: list[_Line | Fit] = []
     for method in methods:
         if method in _CRITERIA:
-            fits.append(path.select(method))
+            fits.append(path.at(id=path._chosen(method)))  # `select` would also judge the grid
         elif method == "cv":
             fits.append(cvlasso(X, y, nfolds=5, seed=seed, progress=False).select("lopt"))
         elif method in _RIGOROUS:

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.io.stata import StataMissingValue
+from pandas.io.stata import StataMissingValue  # type: ignore[attr-defined]
 
 from ..arrays import Floats, Ints, Mask, is_sparse
 from ..errors import InputError, listed
@@ -132,7 +132,7 @@ def _tidy_levels(levels: "pd.Index[Any]", name: object) -> "pd.Index[Any]":
         values = levels.to_numpy(dtype=float)
         require_finite(values, name)
         levels = levels.where(~np.isnan(values))  # Arrow keeps NaN apart from null
-        return levels.where(values != _SAS_ZERO, 0)
+        levels = levels.where(values != _SAS_ZERO, 0)
     return levels
 
 # %% ../../nbs/sample/columns.ipynb #df3adcf4

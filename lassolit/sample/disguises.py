@@ -8,6 +8,7 @@ __all__ = ['refuse_disguised_text', 'warn_of_value_labels', 'case_twins', 'note_
 # %% ../../nbs/sample/disguises.ipynb #a0443a2c
 import numbers
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -99,14 +100,24 @@ def warn_of_value_labels(categoricals: dict[str, pd.CategoricalDtype]) -> None:
     )
 
 # %% ../../nbs/sample/disguises.ipynb #d8d05698
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\ufeff]")
+
+
+def _bare_spelling(level: str | bytes) -> str:
+    text = level if isinstance(level, str) else level.decode("latin-1")
+    if not text.isascii():
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
+    return " ".join(text.lower().split()).rstrip(".\0")
+
+
 def case_twins(levels: "pd.Index[Any]") -> list[list[str | bytes]]:
-    """The sets of levels that differ only by letter case."""
+    """The sets of levels that differ only by letter case, or by such a slip."""
     if levels.dtype.kind not in "OUS":
         return []
-    spellings: dict[str | bytes, list[str | bytes]] = defaultdict(list)
+    spellings: dict[str, list[str | bytes]] = defaultdict(list)
     for level in levels.tolist():
         if isinstance(level, str | bytes):
-            spellings[level.lower()].append(level)
+            spellings[_bare_spelling(level)].append(level)
     return [twins for twins in spellings.values() if len(twins) > 1]
 
 # %% ../../nbs/sample/disguises.ipynb #a8c596ed
@@ -115,17 +126,17 @@ def note_case_twins(
 ) -> list[str]:
     """Sentences for the footer, from the levels of each factor and of each column of groups."""
     notes = []
+    differ = "that differ only by case, spacing or a full stop"
     for name, levels in factors.items():
         if twins := case_twins(levels):
             spellings = listed((" and ".join(map(repr, each)) for each in twins), 3)
-            notes.append(f"Levels of {name} that differ only by case are kept apart: {spellings}.")
+            notes.append(f"Levels of {name} {differ} are kept apart: {spellings}.")
     for name, levels in groupings.items():
         if twins := case_twins(levels):
-            notes.append(f"Groups of {name} whose labels differ only by case are kept apart.")
+            notes.append(f"Groups of {name} with labels {differ} are kept apart.")
             warn(
                 "letter case",
-                f"{name!r} has labels that differ only by case, such as {twins[0][0]!r} and "
-                f"{twins[0][1]!r}, and they count as different groups. If they are one, convert "
-                "the column with .str.lower().",
+                f"{name!r} has labels {differ}, such as {twins[0][0]!r} and {twins[0][1]!r}. They "
+                "count as different groups. If they are one, recode them, as with .str.lower().",
             )
     return notes

@@ -179,7 +179,7 @@ def _fold_codes(
 
 
 def _fold_labels(levels: "pd.Index[Any]", codes: "pd.Series[int]") -> "pd.Series[Any]":
-    labels = np.append(levels.to_numpy(dtype=object), [None])  # type: ignore[arg-type]
+    labels = np.append(levels.to_numpy(dtype=object), [None])
     return pd.Series(labels[codes.to_numpy()], codes.index, dtype=object, name="fold")
 
 # %% ../../nbs/sample/encoded_partitions.ipynb #41c4d224

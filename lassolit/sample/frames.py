@@ -19,6 +19,7 @@ from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, listed, optional, require_memory, suggest
 from .columns import in_native_order, is_swapped, read_numbers
 from .misread import reading_hint
+from .notation import stata_advice
 from .precision import column_precision, rounding_of
 
 # %% ../../nbs/sample/frames.ipynb #2566d945
@@ -126,7 +127,8 @@ def _dense_matrix(frame: pd.DataFrame, positions: list[int]) -> Floats | None:
 def _is_zero_filled(dtype: object) -> bool:
     if not isinstance(dtype, pd.SparseDtype) or dtype.kind not in "biuf":
         return False
-    return dtype.fill_value is not pd.NA and bool(dtype.fill_value == 0)
+    fill: Any = dtype.fill_value
+    return fill is not pd.NA and bool(fill == 0)
 
 
 def _nonzero_entries(column: "pd.Series[Any]") -> tuple[Ints, Floats]:
@@ -176,7 +178,7 @@ class Header:
 
     def unknown(self, name: Hashable) -> InputError:
         """The error for a column that is not there."""
-        advice = suggest(name, self.names)
+        advice = stata_advice(name, self.names) or suggest(name, self.names)
         if not advice:
             advice = f" It has {listed(map(repr, self.names)) or 'no columns'}."
         return InputError(f"The data has no column {name!r}.{advice}{reading_hint(self.names)}")

@@ -20,7 +20,6 @@ def open_sample(
     formula: Any, data: Any, options: SampleOptions, *, outcome: OutcomeKind = "real"
 ) -> Sample | PartitionedSample:
     """The estimation sample of a call, whether its data is in memory or in Dask partitions."""
-    options = options if isinstance(options, SampleOptions) else SampleOptions.of(options)
     if not (library_of(data).startswith("dask") or library_of(formula).startswith("dask")):
         return build_sample(formula, data, options, outcome=outcome)
     if outcome != "real":

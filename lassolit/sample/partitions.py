@@ -21,6 +21,7 @@ from ..options.records import SampleOptions
 from ..problems.moments import Cells, Moments, measure
 from ..problems.rows import Rows, Splits
 from ..problems.sources import MomentSource, Source
+from .dropping import in_order_of_reasons
 from .encoded_partitions import Encoding, LazyFolds, Partitions, changed_rows
 from .encoding import learn_encoder
 from .passes import Reader, needed_columns, pooled, served_formula
@@ -154,7 +155,7 @@ def _schema(survey: Survey, contents: Contents, reader: Reader, *, formula: Any)
         outcome=outcome,
         names=encoder.names,
         n=survey.n,
-        dropped=dict(survey.dropped),
+        dropped=in_order_of_reasons(survey.dropped),
         encoder=encoder,
         sources=contents.sources,
         effect_levels=(contents.groupings["fe"].used,) if "fe" in contents.groupings else (),

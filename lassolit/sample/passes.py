@@ -97,13 +97,13 @@ def served_formula(formula: Any, frame: Any, options: SampleOptions) -> Formula:
         )
     _refuse_options(options)
     table = Table(frame._meta)
-    if isinstance(formula, str):
-        used = set(option_columns(table, options))
-        formula = parse(formula, table, lambda: unused_columns(table, used))
-    for factor in (formula.outcome, *(factor for term in formula.terms for factor in term)):
+    used = set(option_columns(table, options))
+    others = functools.partial(unused_columns, table, used)
+    parsed: Formula = parse(formula, table, others) if isinstance(formula, str) else formula
+    for factor in (parsed.outcome, *(factor for term in parsed.terms for factor in term)):
         if isinstance(factor, Expression) and (factor.has_lags or factor.mixes_rows):
             raise not_served(f"The term {factor}, which may need other rows,")
-    return formula
+    return parsed
 
 # %% ../../nbs/sample/passes.ipynb #f66dfed7
 def needed_columns(formula: Formula, frame: Any, options: SampleOptions) -> Any:

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..options.records import SampleOptions
 from ..problems.rows import Rows
 from .columns import Labels
-from .encoding import Encoder, States, Values
+from .encoding import Encoder
 from .expressions import Categories, Numbers, evaluate
 from .formula import Expression, Factor, Formula, parse
 from .frames import Table, own_index, split_columns, to_pandas
@@ -35,6 +35,7 @@ from lassolit.sample.outcomes import (
 )
 from .precision import with_outcome
 from .timeline import Timeline, read_timeline
+from .values import States, Values
 
 # %% ../../nbs/sample/reading.ipynb #22907c4e
 @dataclass(frozen=True)
@@ -59,16 +60,17 @@ class Data:
 
 # %% ../../nbs/sample/reading.ipynb #f0277186
 def _read_data(given: Any, y: Any, options: SampleOptions, several_folds: bool) -> Data:
-    table = array = precision = None
+    table = precision = None
+    array: Any = None
     if isinstance(given, pd.DataFrame):
         table = Table(given)
-        indexed = given
+        indexed: Any = given
         if not isinstance(given.index, pd.RangeIndex):
             signs_of_shift(given).refuse(given.columns)
     else:
         array, precision = read_stored_matrix(given)
         indexed = y if isinstance(y, pd.Series) else None
-    n = table.n if table else np.shape(array)[0]
+    n = table.n if table else array.shape[0]
     if n == 0:
         raise InputError("The data has no rows. Check the filter or the file that it came from.")
     columns = read_option_columns(
@@ -120,8 +122,7 @@ def _evaluate_outcome(
         return Outcome.of_labels(factor, value.labels)
     if not isinstance(value, Numbers) or len(value.names) != 1:
         raise InputError(f"The outcome {factor} must be one column of numbers.")
-    rounding = getattr(value, "precision", None)
-    precision = 0.0 if rounding is None else float(rounding[0])
+    precision = 0.0 if value.precision is None else float(value.precision[0])
     return Outcome(factor, np.ascontiguousarray(value.values[:, 0]), precision=precision)
 
 # %% ../../nbs/sample/reading.ipynb #311dcd81
@@ -233,8 +234,7 @@ def _predictors(
 ) -> tuple[Any, Floats | None]:
     """The matrix X in these rows, and the precision of its columns."""
     if encoder and reading.values:
-        precision = getattr(encoder, "precision", lambda values: None)(reading.values)
-        return encoder.matrix(reading.values, rows), precision
+        return encoder.matrix(reading.values, rows), encoder.precision(reading.values)
     X = reading.data.array
     return X if isinstance(rows, slice) else X[rows], reading.data.array_precision
 

@@ -29,14 +29,11 @@ from lassolit.sample.dropping import (
 )
 from .encoding import Encoder, learn_encoder
 from .expressions import Categories
-from .matrices import matrix_gaps, read_matrix  # noqa: F401
-from .option_columns import option_columns  # noqa: F401
 from lassolit.sample.outcomes import (
     Classes,
     OutcomeKind,
     as_events,
     in_groups_of_zeros,
-    read_outcome,  # noqa: F401
     require_counts,
 )
 from .reading import Reading, read_call, relearn, rows_of
@@ -231,7 +228,6 @@ def build_sample(
     several_folds: bool = False,
 ) -> Sample:
     """The estimation sample of a call with a formula and a table, or with X and y."""
-    options = options if isinstance(options, SampleOptions) else SampleOptions.of(options)
     reading = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
     selection, held_out, notes = _select(reading, outcome)
     rows = selection.rows

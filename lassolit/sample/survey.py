@@ -26,7 +26,6 @@ from lassolit.sample.dropping import (
     rows_missing,
     too_few_rows,
 )
-from .encoding import Values
 from .expressions import Categories
 from .frames import Table
 from .misread import Shift, signs_of_shift
@@ -34,6 +33,7 @@ from .option_columns import warn_of_negligible_weights
 from .passes import Reader, folds_of, not_served, over_partitions, text_columns
 from .reading import Reading
 from .remarks import bare_categoricals
+from .values import Values
 
 # %% ../../nbs/sample/survey.ipynb #8b6bff41
 @dataclass(frozen=True)
@@ -123,7 +123,9 @@ def _contents(
         for factor, value in reading.values.factors.items()
         if isinstance(value, Categories)
     }
-    groupings = {name: _levels(each[0], selection) for name, each in columns.labels.items() if each}
+    groupings: dict[Hashable, Levels] = {
+        name: _levels(each[0], selection) for name, each in columns.labels.items() if each
+    }
     if folds:
         groupings.setdefault("foldvar", Levels(used=folds.levels, order=folds.levels))
     categoricals = bare_categoricals(Table(partition), list(factors))
@@ -133,7 +135,7 @@ def _contents(
         sources=columns.sources,
         constant=reading.constant,
         factors=factors,
-        groupings={**groupings},
+        groupings=groupings,
         text=frozenset(map(str, text_columns(partition))),
         ordered={name: bool(dtype.ordered) for name, dtype in categoricals.items()},
         group_folds=_group_folds(reading, selection, folds),

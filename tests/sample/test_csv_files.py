@@ -1,4 +1,4 @@
-"""A file saved as people save it, and read with plain read_csv, gives the clean result or names the cause."""
+"""A file as people save it, read by plain read_csv, gives the clean result or names the cause."""
 
 import io
 
@@ -11,6 +11,7 @@ from support.commands import (
     clean_frame,
     every_command,
     formula_commands,
+    recorded_warnings,
     refused,
     run,
 )
@@ -115,6 +116,21 @@ def test_missing_values_that_pandas_knows_drop_their_rows(command):
     assert_same(
         run(command, read(GAPPY.to_csv(index=False, na_rep="NA"))), run(command, GAPPY.dropna())
     )
+
+
+@every_command
+def test_a_row_of_totals_is_pointed_out(command):
+    numeric = DATA.drop(columns="colour").assign(y=DATA["y"] + 10)
+    for data, expected in [(numeric, False), (pd.concat([numeric, numeric.agg(["sum"])]), True)]:
+        with recorded_warnings() as messages:
+            run(command, read(data.to_csv(index=False)))
+        assert any("row of totals" in message for message in messages) == expected
+
+
+@pytest.mark.parametrize("slip", ["red.", "\uff52\uff45\uff44", "red\u200b"])
+def test_a_slip_in_a_label_is_in_the_footer(slip):
+    fit = call("lasso2", "y ~ .", read(TEXT.replace("red", slip, 1)), lam=1)
+    assert f"'red' and {slip!r}" in " ".join(repr(fit).split())
 
 
 @every_command

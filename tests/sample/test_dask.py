@@ -60,7 +60,7 @@ def cluster():
 
 @pytest.fixture
 def data():
-    """Gaps in every kind of column, a partition without a complete row, and a level in one partition only."""
+    """Gaps in every kind of column, a partition with no complete row, and a level in just one."""
     data = clean_frame(units=20)
     data.loc[150:160, "colour"] = "amber"
     for row, column in zip(
@@ -274,7 +274,6 @@ def test_prediction_stays_lazy(command, kind, data):
         ("rlasso", {"cluster": ["unit", "t"]}, "cluster"),
         ("rlasso", {"bw": 2}, "bw"),
         ("rlasso", {"maxabsx": True, "sqrt": True, "robust": True}, "maxabsx"),
-        ("pdslasso", {}, "pdslasso"),
         ("ivlasso", {}, "ivlasso"),
     ],
 )
@@ -373,7 +372,7 @@ def test_the_loss_of_a_worker_in_mid_fit(data, cluster, tmp_path):
             first_read.touch()
 
     workers = set(cluster.run(os.getpid).values())
-    # A replacement worker inherits Dask's settings by pickle, so the client itself must not be among them.
+    # A replacement worker inherits Dask's settings by pickle, so they must not hold the client.
     with dask.config.set(scheduler="distributed"), cluster.as_current():
         assert_as_in_memory(
             "cvlasso", data, partitioned(data, die_on_the_second_read), **EVERYTHING

@@ -1,4 +1,4 @@
-"""Fixed effects, weights, categoricals, lags and prediction, each against the same model written out by hand."""
+"""Fixed effects, weights, categoricals, lags and prediction, against the model written by hand."""
 
 import numpy as np
 import pandas as pd
