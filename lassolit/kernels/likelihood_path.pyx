@@ -20,6 +20,7 @@ cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's mer
 cdef double QUADRATIC = 0.1  # a move of the index that leaves the curvatures within about 10%
 cdef double LONGEST_MOVE = 500  # of the index in one step: further, the exponential is clamped
 cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
+cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
 cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
 cdef Py_ssize_t FRESH_ITERATIONS = 3  # that a penalty would take even with a new Hessian
 cdef Py_ssize_t PATIENCE = 500  # iterations without a lower violation, after which it gives up
@@ -48,7 +49,8 @@ cdef class LikelihoodSolver:
     cdef Py_ssize_t[::1] candidates
     cdef Py_ssize_t n_candidates, n_watched, n_factored, n_solved, maxiter
     cdef double lam, older_lam, oldest_lam, tolerance, null_size, least_bound
-    cdef double noise, inside, violation, last_descent, step_scale, drift, wasted
+    cdef double offset_squares, noise
+    cdef double inside, violation, last_descent, step_scale, drift, wasted
     cdef bint restart
     cdef readonly Py_ssize_t iterations, renewals
 
@@ -59,6 +61,7 @@ cdef class LikelihoodSolver:
         self.design = hessian.design
         self.loss = hessian.loss
         self.offset = offset
+        self.offset_squares = dot(self.design.n, &self.offset[0], &self.offset[0])
         self.l1 = l1
         self.l2 = hessian.l2
         self.norms = hessian.norms
@@ -81,22 +84,23 @@ cdef class LikelihoodSolver:
         self.lam = lam
         self.n_solved = 1
 
-    cdef void _evaluate(self) noexcept nogil:
-        """Compute the index from the coefficients, and then the loss and the gradients' noise."""
+    cdef double _residual_size(self) noexcept nogil:
+        return sqrt(dot(self.design.n, &self.loss.residual[0], &self.loss.residual[0]))
+
+    cdef void _find_noise(self) noexcept nogil:
+        """The rounding of a gradient, over its column's length."""
         cdef Py_ssize_t j, k, n = self.design.n
-        cdef double* residual = &self.loss.residual[0]
         cdef double* curvature = &self.loss.curvature[0]
-        memcpy(&self.index[0], &self.offset[0], n * sizeof(double))
-        self.design.add(&self.candidates[0], self.n_watched, &self.coef[0], &self.index[0])
-        self.loss.evaluate(&self.index[0])
-        cdef double terms = n + dot(n, &self.offset[0], &self.offset[0])
+        cdef double terms = n + self.offset_squares
         for k in range(self.n_watched):
             j = self.candidates[k]
             terms += (self.coef[j] * self.norms[j]) ** 2
-        cdef double size = sqrt(dot(n, residual, residual))
-        self.noise = ROUNDING * (size + sqrt(dot(n, curvature, curvature)) * sqrt(terms / n))
+        cdef double through_index = sqrt(dot(n, curvature, curvature)) * sqrt(terms / n)
+        self.noise = ROUNDING * (self._residual_size() + through_index)
+        if not self.noise < INFINITY:  # an overflow excuses nothing
+            self.noise = 0
         if self.null_size == 0:
-            self.null_size = max(size, self.noise)
+            self.null_size = max(self._residual_size(), self.noise)
 
     cdef inline double _unit(self, Py_ssize_t j) noexcept nogil:
         if self.l1[j] > 0:
@@ -111,6 +115,7 @@ cdef class LikelihoodSolver:
         cdef Py_ssize_t j, k
         cdef double miss, bound, relative
         cdef bint balanced = True
+        self._find_noise()
         self.inside = self.violation = 0
         for k in range(self.n_watched):
             j = self.candidates[k]
@@ -143,6 +148,12 @@ cdef class LikelihoodSolver:
                 self.n_watched += 1
                 self.direction[j] = self.last_imbalance[j] = 0
         return self.n_watched - before
+
+    cdef void _evaluate(self) noexcept nogil:
+        """Compute the index afresh from the coefficients, and the loss there."""
+        memcpy(&self.index[0], &self.offset[0], self.design.n * sizeof(double))
+        self.design.add(&self.candidates[0], self.n_watched, &self.coef[0], &self.index[0])
+        self.loss.evaluate(&self.index[0])
 
     cdef int _find_gradients(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t* ids = &self.candidates[0] + start
@@ -178,7 +189,7 @@ cdef class LikelihoodSolver:
 
     cdef int _update_factor(self) except -1 nogil:
         cdef Py_ssize_t j = self._next_to_enter(-1)
-        cdef bint urgent
+        cdef double violation
         self._release_idle()
         if self.hessian.needs_renewal:
             self._renew()
@@ -189,8 +200,9 @@ cdef class LikelihoodSolver:
                 return 0
             if not self.hessian.has_room(j):
                 self._renew()
-            urgent = fabs(self.imbalance[j]) > SWAP_MARGIN * self.inside * self._unit(j)
-            if self.hessian.enter(j, urgent or self.coef[j] != 0):
+            violation = fabs(self.imbalance[j]) / self._unit(j)
+            if self.hessian.enter(j, violation > SWAP_MARGIN * self.inside or self.coef[j] != 0):
+                self.inside = max(self.inside, violation)
                 self.restart = True
             if self.hessian.needs_renewal:
                 self._renew()
@@ -390,7 +402,9 @@ cdef class LikelihoodSolver:
     cdef int _solve_at(self, double lam) except -1 nogil:
         cdef double strong_level = min(2 * lam - self.lam, lam)
         cdef Py_ssize_t i
-        if lam < self.lam:
+        cdef double size = self._residual_size()
+        cdef bint extrapolates = lam < self.lam
+        if extrapolates:
             self._extrapolate(lam)
         self.lam = lam
         self.drift = INFINITY
@@ -399,6 +413,10 @@ cdef class LikelihoodSolver:
         self.n_watched = 0
         self._watch(strong_level)
         self._evaluate()
+        if extrapolates and not self._residual_size() <= OVERSHOOT * size:
+            memcpy(&self.coef[0], &self.older[0], self.design.width * sizeof(double))
+            self._watch(strong_level)
+            self._evaluate()
         return self._converge()
 
     cdef void _write(self, double* index, double* effects) noexcept nogil:

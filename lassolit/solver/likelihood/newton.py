@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse, special
+from scipy import linalg, sparse
 
 from ...arrays import NO_POSITIONS, Floats, Ints, is_sparse
 from ...calls import interruptible, tick, warn

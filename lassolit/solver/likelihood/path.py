@@ -15,7 +15,6 @@ from ...arrays import NO_POSITIONS, Floats, Mask, blocks, is_sparse
 from ...calls import stage, tick
 from ...kernels.likelihood_hessian import StaleHessian
 from ...kernels.likelihood_path import LikelihoodSolver, Stretch
-from ...kernels.screening import rough_products
 from ...problems.dense_rows import DenseProblem
 from .columns import KernelColumns, coefficients_of, effects_of
 from .fits import LikelihoodPath
@@ -94,36 +93,20 @@ def _plain_stretches(
         yield kernel.solve(route.lambdas[block], route.tolerances[block], candidates)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #c7945a70
-_LANES = 8
-_SINGLE_ROUNDING = 6e-8
-
-
-def _gradient_bounds(linear: DenseProblem, residuals: Floats) -> Floats:
-    """An upper bound on the size of each column's gradient, for up to eight fits."""
-    count, n = residuals.shape
-    lengths = np.linalg.norm(residuals, axis=1) + 1e-300
-    lanes = np.zeros((n, _LANES), np.float32)
-    lanes[:, :count] = residuals.T / lengths
-    rough = np.abs(rough_products(linear.store.single, lanes)[:count])
-    return np.asarray(
-        (rough + (n + 8) * _SINGLE_ROUNDING) * linear.store.lengths * lengths[:, None]
-    )
-
-
 def _entry_levels(problem: LikelihoodProblem, etas: Floats, l1: Floats) -> Floats:
     """For each fit, the penalty below which each column may break its condition."""
     assert isinstance(problem.linear, DenseProblem)
     residuals = problem.weights * problem.family.residuals(problem.rows.y, etas)
-    return _levels(_gradient_bounds(problem.linear, residuals), l1[: problem.p])
+    rough, of_fit, of_column = problem.linear.store.screen(residuals)
+    return _levels(np.abs(rough) + np.outer(of_fit, of_column), l1[: problem.p])
 
 
 def _levels(gradients: Floats, l1: Floats) -> Floats:
     return np.divide(np.abs(gradients), l1, out=np.full(gradients.shape, np.inf), where=l1 > 0)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cea8d207
-_REACH = (
-    0.9  # a column is taken along if it would enter at this share of the stretch's last penalty
-)
+_LANES = 8  # fits that one pass can check
+_REACH = 0.9  # of a stretch's last penalty: columns that would enter there are taken along
 _LONGEST_STRETCH = 0.6  # the least ratio of a stretch's last penalty to its first
 
 

@@ -138,7 +138,7 @@ def unshifted(
     effects: list[Floats],
     deviance: Floats,
 ) -> Fits:
-    """The fits with these (m, k) `coefs`, and Z's (groups, m) coefficients beside shifted columns."""
+    """Fits from the (m, k) `coefs` of shifted columns, and Z's (groups, m) `effects`."""
     rows = problem.rows
     intercepts = np.zeros(len(coefs))
     if effects:
