@@ -24,15 +24,15 @@ if abi3:
     macros.append(("Py_LIMITED_API", settings["cython"]["limited_api"]))
     options["bdist_wheel"] = {"py_limited_api": "cp311"}
 
+names = settings["cython"]["modules"].split()
+sources = {f"lassolit.kernels.{name}": [f"lassolit/kernels/{name}.pyx"] for name in names}
+# Cython writes this module itself. It holds the code for memoryviews, which every kernel would
+# otherwise repeat, at several seconds of compiling each.
+SHARED = "lassolit.kernels._shared"
+sources[SHARED] = []
 kernels = [
-    Extension(
-        f"lassolit.kernels.{name}",
-        [f"lassolit/kernels/{name}.pyx"],
-        extra_compile_args=flags,
-        define_macros=macros,
-        py_limited_api=abi3,
-    )
-    for name in settings["cython"]["modules"].split()
+    Extension(name, files, extra_compile_args=flags, define_macros=macros, py_limited_api=abi3)
+    for name, files in sources.items()
 ]
 
 setup(
@@ -43,6 +43,7 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if checked else "build/cython",
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,

@@ -60,7 +60,8 @@ def translated() -> list[Path]:
     """The C file of each kernel. setup.py runs Cython, whatever it is asked."""
     command = [sys.executable, "setup.py", "--version"]
     subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
-    return [ROOT / "build" / "cython" / "lassolit" / "kernels" / f"{name}.c" for name in MODULES]
+    folder = ROOT / "build" / "cython" / "lassolit" / "kernels"
+    return [folder / f"{name}.c" for name in [*MODULES, "_shared"]]
 
 
 def compile_with_zig(target: str, sources: list[Path], work: Path) -> None:
@@ -127,7 +128,7 @@ def portable() -> None:
     with tempfile.TemporaryDirectory() as work:
         for target in TARGETS:
             compile_with_zig(target, sources, Path(work))
-            print(f"{len(sources)} kernels compile for {target}.", flush=True)
+            print(f"{len(MODULES)} kernels compile for {target}.", flush=True)
     with_c = [code for code in map(hand_written_c, MODULES) if code]
     if not with_c:
         sys.exit("No hand-written C was found.")
