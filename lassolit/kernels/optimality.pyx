@@ -9,6 +9,7 @@ from lassolit.kernels.vector cimport axpy, forward
 
 MARGIN = 0.1  # we aim for this share of the tolerance, so that a check from outside agrees
 cdef double LAST_EXCUSE = 4  # times ROUNDING, for a search that could get no closer
+cdef double HARMLESS = 2e-9  # a violation that even the worst case of rounding may excuse
 cdef double BLUR = 1e-5  # the share of y'y, or of the objective, that rounding may hide
 
 cdef enum:
@@ -31,7 +32,10 @@ cdef inline double _unit(Support support, Py_ssize_t j) noexcept nogil:
 cdef inline double _allowed(
     Support support, Py_ssize_t j, double tol, double rounding
 ) noexcept nogil:
-    return tol * _unit(support, j) + rounding * support.norm[j] * support.scale
+    cdef double unit = _unit(support, j)
+    cdef double at_worst = rounding * support.norm[j] * support.scale
+    cdef double likely = rounding * support.norm[j] * support.likely_scale
+    return tol * unit + min(at_worst, _larger(likely, HARMLESS * unit))
 
 
 cdef inline double _imbalance(Support support, Py_ssize_t j) noexcept nogil:

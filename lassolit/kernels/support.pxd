@@ -26,7 +26,7 @@ cdef class Support:
 
     # As of the last update_gradient.
     cdef double[::1] gradient
-    cdef double rss, scale
+    cdef double rss, scale, likely_scale
 
     cdef object tick
     cdef double work  # multiplications since the last tick

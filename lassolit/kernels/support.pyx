@@ -57,22 +57,22 @@ cdef class Support:
         cdef Py_ssize_t m = self.factor.size
         cdef double rss = self.yy
         cdef double scale = sqrt(self.yy)
+        cdef double squares = self.yy
+        cdef double term
         memcpy(&self.gradient[0], &self.xy[0], self.p * sizeof(double))
         subtract_columns(
-            n=self.p,
-            G=&self.gram[0, 0],
-            ld=self.gram.strides[0] // <Py_ssize_t>sizeof(double),
-            m=m,
-            A=&self.active[0],
-            coef=&self.coef[0],
-            y=&self.gradient[0],
+            n=self.p, G=&self.gram[0, 0], ld=self.gram.strides[0] // <Py_ssize_t>sizeof(double),
+            m=m, A=&self.active[0], coef=&self.coef[0], y=&self.gradient[0],
         )
         for i in range(m):
             j = self.active[i]
             rss -= self.coef[j] * (self.xy[j] + self.gradient[j])
-            scale += fabs(self.coef[j]) * self.norm[j]
+            term = fabs(self.coef[j]) * self.norm[j]
+            scale += term
+            squares += term * term
         self.rss = fmax(rss, 0)
         self.scale = scale
+        self.likely_scale = sqrt(squares)
         return self.spend(<double>m * self.p)
 
     cdef void _stage(self, Py_ssize_t count) noexcept nogil:

@@ -11,7 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import EPSILON, Floats, Ints, Mask
+from ..problems.checks import require, require_array
 from ..problems.problem import Problem
+from ..state import stored
 
 # %% ../../nbs/solver/objective.ipynb #eaf3aed0
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Penalty:
         return float(self.l1[selected] @ sizes + 0.5 * self.l2[selected] @ sizes**2)
 
 # %% ../../nbs/solver/objective.ipynb #935e04bb
+@stored("solution")
 @dataclass(frozen=True)
 class Solution:
     """Fits at L penalties."""
@@ -56,6 +59,14 @@ class Solution:
             violation=self.violation[chosen],
             converged=self.converged[chosen],
         )
+
+    def _check(self) -> None:
+        require_array(self.support, "support", (None,), np.intp)
+        require((self.support >= 0).all(), "support")
+        require_array(self.converged, "solution", (None,), np.bool_)
+        for each in (self.lambdas, self.rss, self.violation):
+            require(np.shape(each) == self.converged.shape, "solution")
+        require(np.shape(self.coefs) == (len(self.converged), len(self.support)), "solution")
 
 # %% ../../nbs/solver/objective.ipynb #f728bedf
 def _stacked(parts: list[Solution]) -> tuple[Ints, Floats]:
@@ -91,6 +102,7 @@ def joined(parts: list[Solution]) -> Solution:
 
 # %% ../../nbs/solver/objective.ipynb #c5e6dbb4
 _ROUNDING = 64 * EPSILON  # of a gradient, relative to the size of its terms
+_HARMLESS = 2e-9  # a violation that even the worst case of rounding may excuse
 _BLUR = 1e-5  # the share of y'y that rounding may hide in a converged fit
 
 
@@ -99,7 +111,10 @@ def _within_rounding(
 ) -> Mask:
     """For each fit, whether rounding explains the `excess` of its misses over the tolerance."""
     scale = np.sqrt(problem.yy) + np.abs(coefs) @ norms
-    excused = _ROUNDING * np.outer(scale, norms)
+    likely_scale = np.sqrt(problem.yy + coefs**2 @ norms**2)  # independent errors add in squares
+    at_worst = np.outer(_ROUNDING * scale, norms)
+    likely = np.outer(_ROUNDING * likely_scale, norms)
+    excused = np.minimum(at_worst, np.maximum(likely, _HARMLESS * units))
     sharp = EPSILON * scale**2 <= _BLUR * problem.yy
     return np.asarray((excess <= excused).all(axis=1) & sharp)
 
