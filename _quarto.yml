@@ -64,6 +64,7 @@ website:
               - kernels/crossproducts.ipynb
               - kernels/held_out.ipynb
               - kernels/screening.ipynb
+              - kernels/bound.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb
           - section: Problems
@@ -85,9 +86,12 @@ website:
             contents:
               - solver/objective.ipynb
               - solver/dense.ipynb
+              - solver/column_set.ipynb
+              - solver/anchors.ipynb
+              - solver/duplicates.ipynb
+              - solver/working_set.ipynb
               - solver/large_support.ipynb
               - solver/dual_newton.ipynb
-              - solver/working_set.ipynb
               - solver/ridge.ipynb
               - solver/path.ipynb
               - solver/refit.ipynb

@@ -218,20 +218,37 @@ def shifted(
 cdef extern from *:
     """
     /* One column times eight lanes, all of length n. */
-    LL_LOOP void ll_times_lanes(ptrdiff_t n, ptrdiff_t run, const short *x, const short *lanes,
-                                double *out) {
-        for (int k = 0; k < 8; k++) out[k] = 0;
+    LL_STEP void ll_times_lanes(ptrdiff_t n, ptrdiff_t run, const short *x, const short *lanes,
+                                double *totals) {
         for (ptrdiff_t start = 0; start < n; start += run) {
-            ptrdiff_t stop = start + run < n ? start + run : n;
+            /* The mask tells the compiler that whole registers cover the run. */
+            ptrdiff_t length = (n - start < run ? n - start : run) & ~(ptrdiff_t)15;
             int sums[8] = {0};
-            for (ptrdiff_t i = start; i < stop; i++)
-                for (int k = 0; k < 8; k++) sums[k] += x[i] * lanes[k * n + i];
-            for (int k = 0; k < 8; k++) out[k] += sums[k];
+            for (ptrdiff_t i = 0; i < length; i++)
+                for (int k = 0; k < 8; k++) sums[k] += x[start + i] * lanes[k * n + start + i];
+            for (int k = 0; k < 8; k++) totals[k] += sums[k];
         }
     }
     """
-    void times_lanes "ll_times_lanes"(
-        Py_ssize_t n, Py_ssize_t run, const short* x, const short* lanes, double* out
+
+
+cdef extern from *:
+    """
+    /* All p columns: out[k, j] is the product with lane k, times both steps and a scale. */
+    LL_LOOP void ll_all_times_lanes(ptrdiff_t n, ptrdiff_t p, ptrdiff_t run, const short *X,
+                                    const double *steps, const double *scales, const short *lanes,
+                                    const double *lane_steps, double *out) {
+        for (ptrdiff_t j = 0; j < p; j++) {
+            double totals[8] = {0};
+            ll_times_lanes(n, run, X + j * n, lanes, totals);
+            double unit = steps[j] * scales[j];
+            for (int k = 0; k < 8; k++) out[k * p + j] = totals[k] * unit * lane_steps[k];
+        }
+    }
+    """
+    void all_times_lanes "ll_all_times_lanes"(
+        Py_ssize_t n, Py_ssize_t p, Py_ssize_t run, const short* X, const double* steps,
+        const double* scales, const short* lanes, const double* lane_steps, double* out,
     ) noexcept nogil
 
 
@@ -241,7 +258,8 @@ cdef _Coarsener _lanes_of(const double[:, ::1] residuals):
     if residuals.shape[0] > LANES:
         raise ValueError(f"a pass takes at most {LANES} residuals")
     cdef _Coarsener lanes = _Coarsener(n, LANES)
-    memset(&lanes.values[0, 0], 0, LANES * _padded(n) * sizeof(short))
+    lanes.values[:, :] = 0
+    lanes.steps[:] = 0
     for k in range(residuals.shape[0]):
         lanes.add(k, &residuals[k, 0], 0, squares_about(n, &residuals[k, 0], 0))
     return lanes
@@ -273,47 +291,19 @@ def rough_products(coarse, const double[:, ::1] residuals, const double[::1] sca
     cdef const short[:, ::1] values = coarse.values
     cdef const double[::1] steps = coarse.steps
     cdef _Coarsener lanes = _lanes_of(residuals)
-    cdef Py_ssize_t j, k
     cdef Py_ssize_t count = residuals.shape[0]
-    products = np.empty((count, values.shape[0]))
+    products = np.empty((LANES, values.shape[0]))
     cdef double[:, ::1] out = products
-    cdef double sums[LANES]
-    cdef double unit
     if lanes.values.shape[1] != values.shape[1]:
         raise ValueError("the residuals must be as long as the columns")
     with nogil:
-        for j in range(values.shape[0]):
-            times_lanes(values.shape[1], RUN, &values[j, 0], &lanes.values[0, 0], sums)
-            unit = steps[j] * scales[j]
-            for k in range(count):
-                out[k, j] = sums[k] * unit * lanes.steps[k]
-    return products, lanes.result.lengths[:count], _column_errors(coarse, lanes, count, scales)
-
-
-cdef extern from *:
-    """
-    LL_LOOP void ll_raise_peaks(ptrdiff_t n, double scale, const double *x, double *peaks) {
-        #pragma omp simd
-        for (ptrdiff_t i = 0; i < n; i++) {
-            double size = scale * fabs(x[i]);
-            peaks[i] = size > peaks[i] ? size : peaks[i];
-        }
-    }
-    """
-    void raise_peaks "ll_raise_peaks"(
-        Py_ssize_t n, double scale, const double* x, double* peaks
-    ) noexcept nogil
-
-
-def peaks(const double[:, ::1] products, const double[::1] levels):
-    """For each column j, the largest |products[k, j]| / levels[k]."""
-    result = np.zeros(products.shape[1])
-    cdef double[::1] out = result
-    cdef Py_ssize_t k
-    with nogil:
-        for k in range(products.shape[0]):
-            raise_peaks(products.shape[1], 1 / levels[k], &products[k, 0], &out[0])
-    return result
+        all_times_lanes(
+            n=values.shape[1], p=values.shape[0], run=RUN, X=&values[0, 0], steps=&steps[0],
+            scales=&scales[0], lanes=&lanes.values[0, 0], lane_steps=&lanes.steps[0],
+            out=&out[0, 0],
+        )
+    column_errors = _column_errors(coarse, lanes, count, scales)
+    return products[:count], lanes.result.lengths[:count], column_errors
 
 
 cdef extern from *:

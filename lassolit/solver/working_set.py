@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, is_sparse
+from ..arrays import Floats, Ints, Mask, is_sparse
 from ..kernels.active_set import Report
 from ..problems.row_problems import RowProblem
-from .anchors import Anchors, anchors_among, continued, growth_and_drift
+from .anchors import Anchors, anchors_among, continued, suspects_among
 from .column_set import ColumnSet
 from .dense import dense_path, start_kernel
 from .dual_newton import newton_path, suits_newton
@@ -23,15 +24,24 @@ from .large_support import descent_path
 from .objective import Penalty, Solution
 
 # %% ../../nbs/solver/working_set.ipynb #171e31b7
-@dataclass(frozen=True)
-class _Appetite:
-    near: float  # the predicted pressure at which a column joins
-    least_room: int  # this many may always join at once ...
-    growth: float  # ... or this many for each column in the set
+_LEAST_WAITING = 50  # columns
+_LEAST_WAITING_IF_SPARSE = 500
+_COLUMNS_PER_WAITING = 64  # of all p
+_WAITING_PER_ROW = 1.5  # a lasso selects at most one column for each row, and exchanges some
 
 
-_DENSE = _Appetite(near=0.9, least_room=100, growth=0.5)
-_SPARSE = _Appetite(near=0.8, least_room=500, growth=1)
+def _most_waiting(problem: RowProblem, selected: int) -> int:
+    least = _LEAST_WAITING_IF_SPARSE if is_sparse(problem.rows.X) else _LEAST_WAITING
+    for_a_pass = min(problem.p // _COLUMNS_PER_WAITING, int(_WAITING_PER_ROW * problem.rank))
+    return max(least, for_a_pass, selected)
+
+
+def _highest(candidates: Ints, pressure: Floats | NDArray[np.float32], count: int) -> Ints:
+    """The `count` candidates with the highest pressure, in ascending order."""
+    if len(candidates) <= count:
+        return candidates
+    rounded = pressure.astype(np.float32)  # so that a tie goes to the earlier column
+    return np.sort(candidates[(-rounded).argsort(kind="stable")[:count]])
 
 # %% ../../nbs/solver/working_set.ipynb #5846bcdd
 class _WorkingSet:
@@ -40,7 +50,6 @@ class _WorkingSet:
     def __init__(self, problem: RowProblem, penalty: Penalty) -> None:
         self.problem = problem
         self.penalty = penalty
-        self.appetite = _SPARSE if is_sparse(problem.rows.X) else _DENSE
         self.few = ColumnSet(problem)
         self.coef = np.empty(0)
         self.outside = np.isfinite(penalty.l1)  # not in the set, and allowed to enter
@@ -53,13 +62,16 @@ class _WorkingSet:
             self.coef = np.concatenate([self.coef, np.zeros(len(new))])
             self.outside[new] = False
 
-    def add_worst(self, candidates: Ints, pressure: Floats) -> None:
-        """Add the `candidates`; or, if they are many, those with the highest `pressure`."""
-        room = max(self.appetite.least_room, int(self.appetite.growth * len(self.coef)))
-        if len(candidates) > room:  # rounded, so that ties go to the earlier column
-            order = np.argsort(-pressure.astype(np.float32), kind="stable")
-            candidates = np.sort(candidates[order[:room]])
-        self.add(candidates)
+    def remove(self, leaving: Mask) -> None:
+        """Let go of the columns at these places in the set."""
+        kept = (~leaving).nonzero()[0]
+        self.outside[self.few.columns[leaving]] = True
+        self.few.keep(kept)
+        self.coef = self.coef[kept]
+
+    @property
+    def most_waiting(self) -> int:
+        return _most_waiting(self.problem, int(np.count_nonzero(self.coef)))
 
 # %% ../../nbs/solver/working_set.ipynb #252e7b8b
 _DISTINCT_LEVELS = 1.001  # closer levels give no trend, only rounding
@@ -97,25 +109,42 @@ def _begin(work: _WorkingSet, first_lambda: float) -> _Outlook:
     return _Outlook(float(entry_levels.max()) or first_lambda, slopes, trend=0.0)
 
 # %% ../../nbs/solver/working_set.ipynb #977da0f9
-_BEHIND = 0.2  # this far below the pressure for joining, an unselected column is idle
+_TRUST = 0.7  # the share of the predicted change in pressure that we believe
+_NEAR = 0.8  # the predicted pressure that is worth a place in the set
+_BEHIND = 0.6  # and below which a column is idle
+_SLACK = 1.5  # times the number that should be waiting: a column that ranks lower is idle too
 _IDLE_SHARE = 0.25  # of the set, at which the idle columns leave
 
 
+def _predicted(work: _WorkingSet, outlook: _Outlook, target: float) -> NDArray[np.float32]:
+    """Each column's pressure at the level `target`."""
+    now = (1 - _TRUST) / outlook.level
+    then = _TRUST / target
+    pressure = outlook.slopes * (now + then)
+    pressure += outlook.trend * (then * (outlook.level - target))
+    pressure *= work.reach
+    np.abs(pressure, out=pressure)
+    return pressure.astype(np.float32)  # so that duplicates tie, whatever the rounding
+
+# %% ../../nbs/solver/working_set.ipynb #55d430f4
 def _prepare(work: _WorkingSet, outlook: _Outlook, target: float) -> None:
     """Make the set fit the pressures that are predicted at the level `target`."""
-    pressure = np.abs(outlook.slopes + outlook.trend * (outlook.level - target))
-    pressure *= work.reach
-    pressure *= 1 / target
+    pressure = _predicted(work, outlook, target)
     columns = work.few.columns
-    behind = pressure[columns] < work.appetite.near - _BEHIND
-    idle = behind & (work.coef == 0) & (work.penalty.l1[columns] > 0)
+    pressure[columns[work.coef != 0]] = 0
+    near = (pressure > _NEAR).nonzero()[0]
+    ranked = np.sort(pressure[near])[::-1]
+    most = work.most_waiting
+    last_kept = int(_SLACK * most)
+
+    behind = ranked[last_kept] if len(ranked) > last_kept else _BEHIND
+    idle = (pressure[columns] < behind) & (work.coef == 0) & (work.penalty.l1[columns] > 0)
     if len(columns) > np.count_nonzero(idle) > _IDLE_SHARE * len(columns):
-        kept = (~idle).nonzero()[0]
-        work.outside[columns[idle]] = True
-        work.few.keep(kept)
-        work.coef = work.coef[kept]
-    candidates = ((pressure > work.appetite.near) & work.outside).nonzero()[0]
-    work.add_worst(candidates, pressure[candidates])
+        work.remove(idle)
+    if len(ranked) > most:
+        near = near[pressure[near] >= ranked[most - 1]]
+    new = near[work.outside[near]]
+    work.add(_highest(new, pressure[new], most))
 
 # %% ../../nbs/solver/working_set.ipynb #2a30c520
 @dataclass(frozen=True)
@@ -148,11 +177,15 @@ class _Screened:
 
 
 def _suspects(work: _WorkingSet, fits: _Fits, anchors: Anchors) -> _Screened:
-    peak, error = anchors.peak(work.reach)
-    growth, drift = growth_and_drift(anchors, work.few.gram, fits.coefs, fits.report.levels)
-    bound = (peak + error) * growth + work.reach * drift
-    suspects = ((bound > 1) & work.outside).nonzero()[0]
-    return _Screened(anchors, suspects, sure=peak[suspects] - error[suspects])
+    suspects, sure = suspects_among(
+        work.outside,
+        anchors,
+        reach=work.reach,
+        gram=work.few.gram,
+        coefs=fits.coefs,
+        levels=fits.report.levels,
+    )
+    return _Screened(anchors, suspects, sure)
 
 
 def _screen(work: _WorkingSet, fits: _Fits, anchors: Anchors | None) -> _Screened:
@@ -182,7 +215,7 @@ def _check(work: _WorkingSet, fits: _Fits, screened: _Screened) -> bool:
         if pressure.max() <= 1 + _MARGIN * work.penalty.tolerance:
             return True
     near = pressure > _NEAR_VIOLATION
-    work.add_worst(suspects[near], pressure[near])
+    work.add(_highest(suspects[near], pressure[near], max(work.most_waiting, len(work.coef))))
     return False
 
 # %% ../../nbs/solver/working_set.ipynb #d0e29815
