@@ -178,6 +178,7 @@ website:
               - results/likelihood_tuning.ipynb
               - results/joint.ipynb
               - results/causal_fit.ipynb
+              - results/cross_fit.ipynb
               - results/labels.ipynb
               - results/codec.ipynb
               - results/files.ipynb
@@ -226,6 +227,12 @@ website:
               - inference/estimates.ipynb
               - inference/weak_instruments.ipynb
               - inference/commands.ipynb
+              - inference/folds.ipynb
+              - inference/training.ipynb
+              - inference/nuisance.ipynb
+              - inference/crossfitting.ipynb
+              - inference/fold_design.ipynb
+              - inference/ddml.ipynb
           - section: Clients
             contents:
               - datasets.ipynb

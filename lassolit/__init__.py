@@ -20,6 +20,7 @@ if _find_spec("lassolit.kernels.active_set") is None:
 from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
 from lassolit.inference.commands import ivlasso, pdslasso
+from lassolit.inference.ddml import ddml
 from lassolit.results.causal_fit import CausalFit
 from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
 from lassolit.results.comparison import compare
@@ -54,6 +55,7 @@ __all__ = [
     "cvlassologit",
     "cvlassopoisson",
     "datasets",
+    "ddml",
     "explore",
     "ivlasso",
     "lasso2",

@@ -23,6 +23,7 @@ from .base import Result, without_data
 from .joint import Estimate, joint_inference
 from .rigorous_fit import RigorousFit
 from .supscore import SupScore, in_a_sentence
+from .tabulated import Column, Tabulated, effect_column
 from ..state import PRIVATE, stored
 
 if TYPE_CHECKING:
@@ -174,7 +175,7 @@ class CausalRefitter(Protocol):
 # %% ../../nbs/results/causal_fit.ipynb #b7e34224
 @stored("causal fit")
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class CausalFit(_Effects, _Selection, _Diagnostics):
+class CausalFit(_Effects, _Selection, _Diagnostics, Tabulated):
     """The result of `pdslasso`, `ivlasso`, `ddml`, `telasso`, `dslogit` or `dspoisson`."""
 
     _command: str
@@ -198,6 +199,9 @@ class CausalFit(_Effects, _Selection, _Diagnostics):
 
     def _report(self) -> Report:
         return _table(self)
+
+    def _column(self) -> Column:
+        return effect_column(self)
 
 # %% ../../nbs/results/causal_fit.ipynb #9754e642
 def _plot(fit: CausalFit, joint: bool, estimator: str | None, ax: "Axes | None") -> "Axes":
