@@ -196,6 +196,8 @@ def _numbers_from_objects(column: "pd.Series[Any]", present: list[Any], name: ob
 def read_column(column: "pd.Series[Any]", name: object) -> Floats | Labels:
     """Read a column as numbers if it holds numbers, and as labels if it holds categories."""
     dtype = column.dtype
+    if dtype == np.float64:  # the commonest, which needs no search for missing values
+        return with_true_zeros(column.to_numpy())
     if isinstance(dtype, pd.CategoricalDtype) or (dtype.kind == "O" and "dictionary" in str(dtype)):
         return read_labels(column, name)
     if dtype.kind in "biuf":

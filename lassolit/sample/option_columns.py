@@ -121,7 +121,7 @@ def read_option_columns(
     labels: dict[str, list[Labels]] = {option: [] for option in LABEL_OPTIONS}
     numbers: dict[str, Floats] = {}
     time = None
-    for option in COLUMN_OPTIONS:
+    for option in [each for each in COLUMN_OPTIONS if getattr(options, each) is not None]:
         items = split_columns(getattr(options, option), n, table)
         columns = [find_column(option, item, table, n=n, index=index) for item in items]
         _refuse_too_many(option, len(columns), several_folds)

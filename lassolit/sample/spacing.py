@@ -34,6 +34,7 @@ class _Code:
 
 # %% ../../nbs/sample/spacing.ipynb #fe80d1a2
 _YEARS = range(1500, 2500)
+_SHORT_YEARS = range(10, 100)  # smaller numbers are too easily plain period numbers
 _NUMBER_MONTHS = "Number the months, as 12 * ({name} // 100) + {name} % 100"
 _NUMBER_QUARTERS = "Number the quarters, as 4 * ({name} // 10) + {name} % 10"
 _NUMBER_PERIODS = "Convert it to dates, or number the periods"
@@ -41,8 +42,7 @@ _CODES = [
     _Code("yyyyq", base=10, last_part=4, years=_YEARS, remedy=_NUMBER_QUARTERS),
     _Code("yyyyqq", base=100, last_part=4, years=_YEARS, remedy=_NUMBER_PERIODS),
     _Code("yyyymm", base=100, last_part=12, years=_YEARS, remedy=_NUMBER_MONTHS),
-    # Smaller numbers are too easily plain period numbers.
-    _Code("yymm", base=100, last_part=12, years=range(10, 100), remedy=_NUMBER_MONTHS),
+    _Code("yymm", base=100, last_part=12, years=_SHORT_YEARS, remedy=_NUMBER_MONTHS),
     _Code("yyyyww", base=100, last_part=53, years=_YEARS, remedy=_NUMBER_PERIODS),
     _Code("yyyyddd", base=1000, last_part=366, years=_YEARS, remedy=_NUMBER_PERIODS),
 ]
@@ -54,7 +54,10 @@ _WEEKS_TO_TELL = 3  # fewer could lack the same two days by chance
 
 def _are_coded_days(times: Ints) -> bool:
     years = times // 10_000
-    if not _YEARS.start <= years.min() <= years.max() < _YEARS.stop:
+    is_plausible = any(
+        years.min() >= each.start and years.max() < each.stop for each in (_YEARS, _SHORT_YEARS)
+    )
+    if not is_plausible or np.ptp(times // 100) == 0:  # within one month the code counts days
         return False
     months = times // 100 % 100
     days = times % 100
@@ -74,9 +77,12 @@ def _coding_advice(times: Ints, name: object) -> str:
             remedy = code.remedy.format(name=name)
             return f"{name!r} looks coded as {code.spelling}, which jumps each year. {remedy}."
     if _are_coded_days(times):
+        spelling, year = (
+            ("yyyymmdd", "%Y") if int(times[0]) // 10_000 in _YEARS else ("yymmdd", "%y")
+        )
         return (
-            f"{name!r} looks coded as yyyymmdd, which jumps each month. Convert it with "
-            "pandas.to_datetime(..., format='%Y%m%d')."
+            f"{name!r} looks coded as {spelling}, which jumps each month. Convert it with "
+            f"pandas.to_datetime(..., format='{year}%m%d')."
         )
     if _skip_weekends(times):
         return (

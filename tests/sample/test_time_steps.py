@@ -102,6 +102,7 @@ PATTERNS = {
     .strftime("%G%V")
     .astype(int),
     "yyyymmdd": coded("D", "%Y%m%d"),
+    "as yymmdd": coded("D", "%y%m%d"),
     "without weekends": day_numbers("B"),
     "often 31": day_numbers("ME"),
     "delta=7": day_numbers("W"),
