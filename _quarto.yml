@@ -112,6 +112,14 @@ website:
               - kernels/likelihood_path.ipynb
           - section: Formulas
             contents:
+              - sample/disguises.ipynb
+              - sample/columns.ipynb
+              - sample/precision.ipynb
+              - sample/misread.ipynb
+              - sample/frames.ipynb
+              - sample/clock.ipynb
+              - sample/timeline.ipynb
+              - sample/spacing.ipynb
               - sample/varlist.ipynb
               - sample/notation.ipynb
               - sample/syntax.ipynb
@@ -131,14 +139,20 @@ website:
               - sample/selecting.ipynb
               - sample/schema.ipynb
               - sample/safety.ipynb
-          - section: Sample
-            contents:
-              - sample/columns.ipynb
-              - sample/frames.ipynb
-              - sample/timeline.ipynb
+              - sample/matrices.ipynb
+              - sample/outcomes.ipynb
+              - sample/option_columns.ipynb
+              - sample/reading.ipynb
+              - sample/dropping.ipynb
+              - sample/remarks.ipynb
               - sample/sample.ipynb
+              - sample/passes.ipynb
+              - sample/survey.ipynb
+              - sample/encoded_partitions.ipynb
               - sample/partitions.ipynb
               - sample/opening.ipynb
+          - section: Sample
+            contents:
           - section: Display
             contents:
               - display/tables.ipynb
