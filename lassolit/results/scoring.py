@@ -27,9 +27,11 @@ def area_under_curve(y: Floats, index: Floats, w: Floats) -> float:
     places = np.unique(index, return_inverse=True)[1]
     events = np.bincount(places, w * y)
     others = np.bincount(places, w * (1 - y))
-    pairs = events.sum() * others.sum()
-    below = np.cumsum(others) - others / 2
-    return float(events @ below / pairs) if pairs else np.nan
+    others_so_far = np.cumsum(others)
+    if not (events.any() and others.any()):
+        return np.nan
+    share_below = (others_so_far - others / 2) / others_so_far[-1]
+    return float(np.average(share_below, weights=events))
 
 # %% ../../nbs/results/scoring.ipynb #2fa741ee
 def _linear_measures(y: Floats, fitted: Floats, w: Floats) -> dict[str, float]:

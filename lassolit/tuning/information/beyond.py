@@ -155,6 +155,6 @@ def path_shortfall(
         advice += " Set nodevcrit=True, so that the path does not end early."
     return (
         f"The path stops short: at lambda = {better.lam:.3g}, below its last row, "
-        f"{CRITERIA[criterion]} is smaller and R-squared is {better.r2:.6g}, against "
-        f"{abs(rival.r2):.6g} for the fit chosen. {advice}"
+        f"{CRITERIA[criterion]} is smaller and R-squared is {better.r2:.6f}, against "
+        f"{abs(rival.r2):.6f} for the fit chosen. {advice}"
     )

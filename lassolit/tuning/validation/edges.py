@@ -44,7 +44,7 @@ def _warning_at_bottom(whole: Searchable, curve: Curve, at_bottom: str) -> str:
         where = f"{at_bottom} the smallest lambda of the grid"
     return (
         f"{where}, and lambda = {better.lam:.3g} fits materially better, with R-squared "
-        f"{better.r2:.6g}. {remedy(better, curve.lambdas[0], whole.model)}"
+        f"{better.r2:.6f}. {remedy(better, curve.lambdas[0], whole.model)}"
     )
 
 # %% ../../../nbs/tuning/validation/edges.ipynb #49e812a7

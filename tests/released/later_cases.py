@@ -1,0 +1,77 @@
+"""Results that version 0.1 lacked, and the questions that a saved file must answer."""
+
+import numpy as np
+from released.cases import ATTRIBUTES, CAUSAL, GRID, SHARED, between, frame, kind_of, on
+
+import lassolit as ll
+
+EVENT = "event ~ a + b + d + colour"
+COUNT = "count ~ a + b + d"
+OF_A_LIKELIHOOD = "coef_post intercept_post deviance null_deviance loglik family classes loss"
+BY_ROW = {"folds", "windows", "split_mspe"}
+
+
+def outcomes():
+    data = frame()
+    data["event"] = np.where(data["y"] + 2 * data["e"] > data["y"].median(), "yes", "no")
+    data["count"] = np.exp(data["y"] / 3).round()
+    data["treated"] = data["a"] + data["c"] > 0
+    data["test"] = data["fold"] == 1
+    return data
+
+
+def effect(command, **options):
+    return outcomes, lambda data: getattr(ll, command)(data, **(CAUSAL | options))
+
+
+LATER_CASES = {
+    "logit_fit": on(outcomes, "lassologit", EVENT, lam=2, holdout="test", weights="w"),
+    "logit_path": on(outcomes, "lassologit", EVENT, postlogit=True, lambdan=True, lcount=8),
+    "logit_cv": on(outcomes, "cvlassologit", EVENT, seed=1, nfolds=3, alpha=[0.5, 1], **GRID),
+    "logit_rigorous": on(outcomes, "rlassologit", EVENT),
+    "poisson_path": on(outcomes, "lassopoisson", COUNT, fe="unit", exposure="w", lcount=8),
+    "poisson_cv": on(outcomes, "cvlassopoisson", COUNT, foldvar="fold", offset="e", **GRID),
+    "poisson_rigorous": on(outcomes, "rlassopoisson", COUNT, cluster="unit", c=0.5),
+    "ddml": effect("ddml", d=["a", "b"], seed=1, reps=2),
+    "telasso": effect("telasso", d="treated", seed=1),
+    "dslogit": effect("dslogit", y="event", d="a"),
+    "dspoisson": effect("dspoisson", y="count", d="a", exposure="w"),
+}
+
+
+def attributes(result, without=()):
+    names = SHARED + ATTRIBUTES[kind_of(result)].split() + OF_A_LIKELIHOOD.split()
+    return {
+        name: getattr(result, name) for name in names if name not in without and name in dir(result)
+    }
+
+
+def answers_without_data(result, inputs):
+    """What a result that was saved without data still says."""
+    found = attributes(result, without=BY_ROW | {"steps"})
+    if isinstance(result, ll.Fit):
+        is_linear = hasattr(result, "coef_ols")
+        if is_linear or result.options.get("fe") is None:
+            rows = inputs[0] if isinstance(inputs, tuple) else inputs
+            found["predictions"] = np.asarray(result.predict(rows))[-12:]
+    if isinstance(result, ll.Path | ll.CrossValidation):
+        found["select"] = answers_without_data(result.select(), inputs)
+        found["at(id)"] = attributes(result.at(id=2))
+    if isinstance(result, ll.CausalFit):
+        found["joint"] = result.joint(numsim=200)
+        found["covariance"] = result.covariance()
+    return found
+
+
+def answers_with_data(result, inputs):
+    """The same, and what it gives when fitted again."""
+    found = answers_without_data(result, inputs)
+    if isinstance(result, ll.Fit):
+        found["score"] = result.score(inputs)
+    if isinstance(result, ll.Path):
+        found["at(lam)"] = answers_with_data(result.at(between(result.lambdas)), inputs)
+    if isinstance(result, ll.CrossValidation):
+        found["split_path"] = result.split_path(2).coefs
+    if "folds" in dir(result):
+        found["folds"] = result.folds
+    return found
