@@ -31,7 +31,9 @@ website:
       - section: Guide
         contents:
           - guide/install.ipynb
+          - guide/methods.ipynb
           - guide/data.ipynb
+          - guide/sharing.ipynb
           - guide/stata.ipynb
           - guide/other_packages.ipynb
           - guide/scikit_learn.ipynb
@@ -40,6 +42,7 @@ website:
           - guide/reference.ipynb
       - section: Source
         contents:
+          - map.ipynb
           - section: Foundations
             contents:
               - arrays.ipynb
