@@ -23,9 +23,10 @@ _PROBE_SEED = 0
 
 
 def _has_many_ties(problem: Problem, penalty: Penalty, eligible: Ints) -> bool:
-    loadings = penalty.l1[eligible]
-    keys = np.sort(np.abs(problem.xy[eligible]) / loadings)
-    ties = np.count_nonzero(keys[1:] - keys[:-1] <= _ROUNDING * keys[-1])
+    keys = np.abs(problem.xy.take(eligible)) / penalty.l1.take(eligible)
+    keys /= keys.max() or 1
+    rounded = np.sort(keys.astype(np.float32))  # quicker to sort, and rounding seldom parts a tie
+    ties = np.count_nonzero(rounded[1:] == rounded[:-1])
     return bool(ties > _FEW_TIES * len(eligible))
 
 # %% ../../nbs/solver/duplicates.ipynb #834369af
