@@ -8,7 +8,7 @@ import numpy as np
 from libc.math cimport fmax, sqrt
 from libc.string cimport memcpy, memset
 
-from lassolit.kernels.vector cimport LINE_DOUBLES, Columns, columns_of, next_line
+from lassolit.kernels.vector cimport LINE_DOUBLES, Columns, axpy, columns_of, next_line
 
 cdef enum:
     LANES = 8  # residuals to a pass: their sums fit the registers. The C below assumes it
@@ -16,6 +16,7 @@ cdef enum:
     SHORTS = 16  # in a vector register; coarse columns are padded to a multiple of this
     RUN = 512  # rows whose products are summed in 32 bits; longer runs need a coarser step
     COLUMNS_AT_ONCE = 32  # of a row-major matrix: whole cache lines, and few enough to stay there
+    LEAST_SUBTOTAL = 512  # terms: about the root of a long column's, which rounds least
     TICK_NUMBERS = 1 << 24  # numbers copied between two looks for an interrupt
     TICK_WORK = 1 << 25  # sparse multiplications between two such looks
 
@@ -380,28 +381,54 @@ def sparse_products(
     return result
 
 
-cdef tuple _by_rows(Columns X, Py_ssize_t n, const Py_ssize_t[::1] chosen):
-    """(bounds, places, values): row i has the entries from bounds[i] to bounds[i + 1]."""
-    cdef Py_ssize_t place, i, k, row
-    cdef Py_ssize_t count = 0
-    for place in range(chosen.shape[0]):
-        count += X.starts[chosen[place] + 1] - X.starts[chosen[place]]
-    cdef Py_ssize_t[::1] bounds = np.zeros(n + 2, np.intp)
-    cdef Py_ssize_t[::1] places = np.empty(count, np.intp)  # among the chosen columns
-    cdef double[::1] values = np.empty(count)
-    with nogil:
-        for place in range(chosen.shape[0]):
-            for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
-                bounds[X.rows[i] + 2] += 1
-        for row in range(n):
-            bounds[row + 2] += bounds[row + 1]
-        for place in range(chosen.shape[0]):  # bounds[row + 1] is the row's next free entry
-            for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
-                k = bounds[X.rows[i] + 1]
-                places[k] = place
-                values[k] = X.values[i]
-                bounds[X.rows[i] + 1] = k + 1
-    return bounds, places, values
+cdef class _ByRows:
+    """Some columns, by rows: row i has the entries from bounds[i] to bounds[i + 1]."""
+
+    cdef Py_ssize_t[::1] bounds
+    cdef Py_ssize_t[::1] places  # of each entry's column, among those chosen
+    cdef double[::1] values
+    cdef double[::1] subtotals  # one for each column
+
+    cdef void fill(self, Columns X, Py_ssize_t n, const Py_ssize_t[::1] chosen) except *:
+        cdef Py_ssize_t place, i, k, row
+        self.bounds = np.zeros(n + 2, np.intp)
+        self.subtotals = np.zeros(chosen.shape[0])
+        with nogil:
+            for place in range(chosen.shape[0]):
+                for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
+                    self.bounds[X.rows[i] + 2] += 1
+            for row in range(n):
+                self.bounds[row + 2] += self.bounds[row + 1]
+        self.places = np.empty(self.bounds[n + 1], np.intp)
+        self.values = np.empty(self.bounds[n + 1])
+        with nogil:
+            for place in range(chosen.shape[0]):  # bounds[row + 1] is the row's next free entry
+                for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
+                    k = self.bounds[X.rows[i] + 1]
+                    self.places[k] = place
+                    self.values[k] = X.values[i]
+                    self.bounds[X.rows[i] + 1] = k + 1
+
+    cdef Py_ssize_t add_products(self, Columns X, Py_ssize_t j, double* out) noexcept nogil:
+        """Add the products of column j with these columns to `out`, and return the work done."""
+        cdef Py_ssize_t i, k, row, stop
+        cdef Py_ssize_t width = self.subtotals.shape[0]
+        cdef Py_ssize_t start = X.starts[j]
+        cdef Py_ssize_t work = 0
+        cdef double* sums = out  # the first stretch needs no subtotal
+        while start < X.starts[j + 1]:
+            stop = min(start + max(<Py_ssize_t>LEAST_SUBTOTAL, width), X.starts[j + 1])
+            for i in range(start, stop):
+                row = X.rows[i]
+                work += 1 + self.bounds[row + 1] - self.bounds[row]
+                for k in range(self.bounds[row], self.bounds[row + 1]):
+                    sums[self.places[k]] += X.values[i] * self.values[k]
+            if sums != out:
+                axpy(width, 1, sums, out)
+                self.subtotals[:] = 0
+            sums = &self.subtotals[0]
+            start = stop
+        return work
 
 
 def sparse_gram(
@@ -409,20 +436,17 @@ def sparse_gram(
 ):
     """X[:, first]' X[:, second], for X of n rows in compressed columns."""
     cdef Columns X = columns_of(matrix)
-    cdef Py_ssize_t[::1] bounds, places
-    cdef double[::1] values
-    bounds, places, values = _by_rows(X, n, first)
+    cdef _ByRows by_rows = _ByRows()
+    by_rows.fill(X, n, first)
     result = np.zeros((second.shape[0], first.shape[0]))
     cdef double[:, ::1] out = result
-    cdef Py_ssize_t j, i, k, row
+    cdef Py_ssize_t k
     cdef Py_ssize_t work = 0
+    if not first.shape[0]:
+        return result.T
     with nogil:
-        for j in range(second.shape[0]):
-            for i in range(X.starts[second[j]], X.starts[second[j] + 1]):
-                row = X.rows[i]
-                work += 1 + bounds[row + 1] - bounds[row]
-                for k in range(bounds[row], bounds[row + 1]):
-                    out[j, places[k]] += X.values[i] * values[k]
+        for k in range(second.shape[0]):
+            work += by_rows.add_products(X, second[k], &out[k, 0])
             if work > TICK_WORK:
                 work = 0
                 with gil:

@@ -128,6 +128,14 @@ def test_screening(p, n):
     np.testing.assert_array_equal(snapshot(X, np.zeros(n), False, idle).exact.T, X)
 
 
+def test_the_gram_matrix_of_long_dummies_keeps_its_digits():
+    n = 300_000
+    X = sparse.csc_array(np.column_stack([np.full(n, 1.1), 0.7 * (np.arange(n) % 3 == 0)]))
+    both = np.arange(2, dtype=np.intp)
+    expected = [[n * 1.1**2, n / 3 * 1.1 * 0.7], [n / 3 * 1.1 * 0.7, n / 3 * 0.7**2]]
+    np.testing.assert_allclose(sparse_gram(compressed(X), n, both, both, idle), expected, rtol=3e-14)
+
+
 @pytest.mark.parametrize("count", [1, 8])
 @pytest.mark.parametrize("n", [2, 15, 17, 512, 513, 5000])
 @pytest.mark.parametrize("centre", [False, True])
