@@ -7,7 +7,6 @@ __all__ = ['explore']
 
 # %% ../nbs/workbench.ipynb #10553b64
 import functools
-import keyword
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,10 +14,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .calls import warn
+from .display.shorthand import Spelling, spell_formula, spell_names
 from .errors import InputError
 from .results.comparison import compare
 from .results.penalised_fit import Fit
 from .sample.frames import to_pandas
+from .sample.varlist import varlist
 from .tuning.information.lasso2 import lasso2
 from .tuning.rigorous.rlasso import rlasso
 from .tuning.validation.cvlasso import cvlasso
@@ -101,19 +102,27 @@ def _options(model: _Model, approach: _Approach) -> dict[str, Any]:
     options |= approach.options
     return {name: value for name, value in options.items() if name == "alpha" or value}
 
-# %% ../nbs/workbench.ipynb #ce13a453
-def _quoted(name: str) -> str:
-    return name if name.isidentifier() and not keyword.iskeyword(name) else f"`{name}`"
+# %% ../nbs/workbench.ipynb #a4e953cd
+def _text(spelling: Spelling, data: pd.DataFrame) -> str:
+    expanded = varlist(spelling.patterns, data) if spelling.patterns else ""
+    return f"{spelling.before}{expanded}{spelling.after}"
 
 
 def _call(data: pd.DataFrame, model: _Model, approach: _Approach) -> tuple[str, Callable[[], Any]]:
     """A line of Python, and a function that does what it says."""
     command = _COMMANDS[model.family][approach.tuning]
     options = _options(model, approach)
-    formula = f"{_quoted(model.outcome)} ~ {' + '.join(map(_quoted, _regressors(model)))}"
-    keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    code = f"ll.{command.__name__}({formula!r}, data{keywords})"
-    return code, functools.partial(command, formula, data, **options)
+    columns = [str(name) for name in data.columns]
+    reserved = {*model.fe, *(options[name] for name in ("cluster", "weights") if name in options)}
+    formula = spell_formula(model.outcome, _regressors(model), columns, reserved=reserved)
+    typed = {name: repr(value) for name, value in options.items()}
+    for name in options.keys() & {"partial", "notpen"}:
+        if spelling := spell_names(model.controls, columns):
+            options[name] = _text(spelling, data)
+            typed[name] = spelling.code
+    keywords = "".join(f", {name}={text}" for name, text in typed.items())
+    code = f"ll.{command.__name__}({formula.code}, data{keywords})"
+    return code, lambda: command(_text(formula, data), data, **options)
 
 # %% ../nbs/workbench.ipynb #548cd12e
 _Fits = dict[str, tuple[Fit, str] | InputError]

@@ -18,7 +18,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .plots import losses, plot_criteria, plot_path, plot_validation
-from .rigorous_explorer import RigorousExplorer as RigorousExplorer
 from .style import GREY, INK, RED
 from .widget import Explorer, Picture, Shown, facts, grid_slider, jump_button
 from ..errors import listed

@@ -65,12 +65,28 @@ def _latex_copy(table: Any) -> Any:
     return twin
 
 
-def _latex_style(table: Any) -> dict[str, Any]:
-    style = dict(table._display_styles["tex_style"])
+def _style(table: Any, name: str, given: dict[str, Any] | None, width: str) -> dict[str, Any]:
+    """The user's style for LaTeX or Typst, with this `width` for long labels."""
+    style = dict(table._display_styles[name]) | (given or {})
     longest = max(len(str(label)) for label in table.df.index.get_level_values(-1))
     if longest > _LONGEST_UNWRAPPED:
-        style.setdefault("first_col_width", r"0.36\linewidth")
+        style.setdefault("first_col_width", width)
     return style
+
+# %% ../../nbs/display/paper_table.ipynb #0c5fd612
+_LABELS_SHARE = 0.3  # of the table's width, at least
+_MOST_AT_FULL_SIZE = 4  # models; with more, their numbers need a smaller font
+
+
+def _share_out_width(table: Any, style: dict[str, Any]) -> None:
+    labels, *models = table.columns
+    if len(models) > _MOST_AT_FULL_SIZE and style["font_size_pt"] == 11:  # maketables' default
+        style["font_size_pt"] = 9
+    widths = [column.width for column in table.columns]
+    if style["first_col_width"] is None and all(widths):
+        labels.width = max(labels.width, int(_LABELS_SHARE * sum(widths)))
+        for column in models:
+            column.width = (sum(widths) - labels.width) // len(models)
 
 # %% ../../nbs/display/paper_table.ipynb #02dd6129
 def _with_digits(options: dict[str, Any]) -> dict[str, Any]:
@@ -123,23 +139,27 @@ class _Cells(ETable):  # type: ignore[misc]
         ]
         return cells, legend
 
+    def _extract_fixef_string(self, model: Any) -> str:
+        """pyfixest writes "a + b", in which maketables would find neither "a" nor "b"."""
+        return re.sub(r"\s*\+\s*", "+", super()._extract_fixef_string(model) or "")
+
     def _build_fe_df(self, **arguments: Any) -> pd.DataFrame:
         rows: pd.DataFrame = super()._build_fe_df(**arguments)
         return rows.rename(index=lambda label: f"Fixed effects: {label}")
 
 # %% ../../nbs/display/paper_table.ipynb #c4a968d1
-class PaperTable(_Cells):
-    """A `maketables.ETable` in which names stay text, and penalised estimates stand alone."""
-
-    def __init__(self, models: Sequence[Any], whole: Collection[str], **options: Any) -> None:
-        self._whole = whole
-        self._exact_format = "coef_fmt" in options
-        super().__init__(models, **_with_digits(options))
-        self.df: pd.DataFrame = _without_empty_statistics(self.df)
-
+class _Formats(ETable):  # type: ignore[misc]
     def _output_tex(self, tex_style: dict[str, Any] | None = None, **options: Any) -> str:
-        style = _latex_style(self) | (tex_style or {})
+        style = _style(self, "tex_style", tex_style, width=r"0.33\linewidth")
         return str(ETable._output_tex(_latex_copy(self), tex_style=style, **options))
+
+    def _output_typst(self, typst_style: dict[str, Any] | None = None, **options: Any) -> str:
+        style = _style(self, "typst_style", typst_style, width="30%")
+        return str(super()._output_typst(typst_style=style, **options))
+
+    def _build_docx_table(self, table: Any, s: dict[str, Any]) -> None:
+        _share_out_width(table, s)
+        super()._build_docx_table(table, s)
 
     def _escape_typst(self, text: str, escape_asterisks: bool = True) -> str:
         return re.sub(r"([$@`~/])", r"\\\1", super()._escape_typst(text))
@@ -148,6 +168,16 @@ class PaperTable(_Cells):
         bundle = dict(super()._repr_mimebundle_(*arguments, **options))
         page = f'<div class="tex2jax_ignore mathjax_ignore">{bundle["text/html"]}</div>'
         return bundle | {"text/html": page, "text/plain": repr(self)}
+
+# %% ../../nbs/display/paper_table.ipynb #33d1031f
+class PaperTable(_Cells, _Formats):
+    """A `maketables.ETable` in which names stay text, and penalised estimates stand alone."""
+
+    def __init__(self, models: Sequence[Any], whole: Collection[str], **options: Any) -> None:
+        self._whole = whole
+        self._exact_format = "coef_fmt" in options
+        super().__init__(models, **_with_digits(options))
+        self.df: pd.DataFrame = _without_empty_statistics(self.df)
 
     def __repr__(self) -> str:
         return _as_text(self)

@@ -18,7 +18,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..arrays import Floats
-from .effect_plots import plot_intervals as plot_intervals
 from .labels import label_ends, line_labels, name_rows, room_for_labels
 from lassolit.display.style import (
     BLUE,

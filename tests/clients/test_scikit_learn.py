@@ -27,7 +27,7 @@ every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
 
 
 def weights_are_not_counts(estimator):
-    reason = "Weights are analytic: the penalty depends on the number of rows, which repeating a row changes."
+    reason = "Weights are analytic: the penalty depends on the number of rows, which repeats change."
     return {
         f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")
     }

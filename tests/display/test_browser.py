@@ -15,11 +15,21 @@ from playwright.sync_api import expect, sync_playwright
 import lassolit as ll
 
 HOUSING = ll.datasets.housing()
+SURVEY = """
+import numpy as np, pandas as pd
+rng = np.random.default_rng(0)
+topics = ["income", "rent", "hours"]
+names = [f"household_survey_wave_three_{topics[k % 3]}_item_{k:03d}_in_dollars" for k in range(300)]
+survey = pd.DataFrame(rng.normal(size=(400, 300)), columns=names)
+survey["spending"] = survey[names[:40]].sum(axis=1) + rng.normal(size=400)
+"""
 CELLS = {
     "path": "ll.lasso2('medv ~ .', data).explore()",
     "cv": "ll.cvlasso('medv ~ .', data, seed=123, alpha=[0.5, 1]).explore()",
     "rigorous": "ll.rlasso('medv ~ .', data).explore()",
     "workbench": "ll.explore(data)",
+    "causal": "ll.pdslasso(data, y='medv', d='nox', controls='.').explore()",
+    "wide": f"{SURVEY}\nll.explore(survey)",
 }
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)
@@ -144,3 +154,33 @@ def test_workbench(page):
     page.get_by_label("Tuning").select_option("AIC")
     expect_fit(page, ll.lasso2("medv ~ rm + age + lstat", HOUSING, alpha=0).select("aic"))
     expect(page.get_by_text("not for ridge")).to_have_count(0)
+
+
+def test_causal(page):
+    open_explorer(page, "causal")
+    for _ in range(4):
+        page.locator(".noUi-handle").press("ArrowLeft")
+    page.get_by_label("Errors").select_option("robust")
+    page.get_by_label("Estimator").select_option("chs_post")
+    effect = ll.pdslasso(HOUSING, y="medv", d="nox", controls=".", c=0.9, robust=True)
+    coef, se = effect.estimates.loc[("chs_post", "nox"), ["coef", "se"]]
+    figures = page.locator(".lassolit-facts").first
+    expect(figures).to_contain_text(f"effect {coef:.6g}")
+    expect(figures).to_contain_text(f"standard error {se:.4g}")
+
+
+def test_a_workbench_of_300_long_names(page):
+    open_explorer(page, "wide")
+    assert page.locator(".lassolit-explorer").bounding_box()["height"] < 1500
+    expect(page.locator(".lassolit-code")).to_contain_text("spending ~ .")
+    predictors = page.get_by_label("Predictors")
+    page.get_by_label("Search").fill("rent")
+    expect(predictors.locator("option")).to_have_count(100)
+    assert predictors.evaluate("list => list.scrollWidth <= list.clientWidth")  # nothing clipped
+    page.get_by_role("button", name="Only").first.click()
+    expect(page.locator(".lassolit-code")).to_contain_text("ll.varlist('*rent*', data)")
+    picture = page.locator("img.widget-image")
+    expect(picture).to_have_css("opacity", "1")
+    page.get_by_role("button", name="None").first.click()
+    expect(page.get_by_role("alert")).to_contain_text("the last one that could be fitted")
+    expect(picture).to_have_css("opacity", "0.25")

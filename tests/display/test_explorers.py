@@ -1,10 +1,15 @@
 """Explorers without a browser: the model on show, and the line of Python that makes it."""
 
+import gc
+import weakref
+
+import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
 
 import lassolit as ll
+from lassolit.display.tables import escaped
 
 
 @pytest.fixture
@@ -139,3 +144,165 @@ def test_a_bad_choice_shows_its_message_and_can_be_undone(data, name, bad, good,
     bench.controls[name].value = good
     assert message not in shown(bench)
     assert_reproduced(bench, data=data)
+
+
+@pytest.fixture(scope="module")
+def survey():
+    """Sixty long names, of which the first thirty matter, among columns of other kinds."""
+    rng = np.random.default_rng(0)
+    topics = ["income", "rent", "hours"]
+    names = [f"household_survey_{topics[k % 3]}_item_{k:02d}_total_in_dollars" for k in range(60)]
+    frame = pd.DataFrame(rng.normal(size=(600, 60)), columns=names)
+    signal = frame[names[:30]] @ np.linspace(1.5, 0.4, 30)
+    return frame.assign(
+        village=[f"v{k % 40}" for k in range(600)],
+        visited=pd.date_range("2020-01-01", periods=600).where(np.arange(600) > 99),
+        weight=rng.uniform(0.5, 2, 600),
+        total_income=signal + rng.normal(size=600),
+    )
+
+
+@pytest.mark.parametrize(
+    ("chosen", "controls"),
+    [
+        (slice(None), slice(0)),
+        (slice(10, 40), slice(0)),
+        (slice(0, None, 3), slice(1, None, 3)),
+        (np.arange(60) % 3 != 1, slice(0)),
+    ],
+    ids=["all", "a stretch", "two topics", "all but a topic"],
+)
+def test_the_workbench_writes_many_columns_short(survey, chosen, controls):
+    names = survey.columns[:60]
+    bench = ll.explore(survey)
+    bench.controls["controls"].value = list(names[controls])
+    bench.controls["predictors"].value = list(names[chosen])
+    assert len(bench.code) < 200
+    assert set(bench.fit.coef.index) == {*names[chosen], *names[controls]}
+    assert set(bench.fit.loadings.index) == set(names[chosen])
+    assert bench.fit.n_obs == 600
+    assert_reproduced(bench, data=survey)
+
+
+def test_the_workbench_takes_clusters_and_weights(survey):
+    bench = ll.explore(survey.iloc[:, 55:])
+    bench.controls["outcome"].value = "total_income"
+    bench.controls["cluster"].value = "village"
+    bench.controls["weights"].value = "weight"
+    for approach in ("EBIC", "CV lse", "Rigorous"):
+        bench.controls["approach"].value = approach
+        assert list(bench.fit.coef.index) == list(survey.columns[55:60])
+        assert 'role="alert"' not in shown(bench)
+        assert_reproduced(bench, data=survey.iloc[:, 55:])
+    X = survey.iloc[:, 55:60]
+    direct = ll.rlasso(X, survey["total_income"], weights=survey["weight"], cluster=survey.village)
+    np.testing.assert_allclose(bench.fit.loadings, direct.loadings)
+
+
+def test_a_search_refits_nothing_and_keeps_the_choice(data):
+    bench = ll.explore(data)
+    before = (bench.fit, bench.controls["predictors"].value)
+    bench.controls["search"].value = "LSTAT"
+    assert bench.controls["predictors"].children[0].options == ("lstat",)
+    assert (bench.fit, bench.controls["predictors"].value) == before
+    bench.controls["outcome"].value = "tax"  # which the search hides
+    assert bench.code.startswith("ll.lasso2('tax ~")
+
+
+def test_an_old_model_never_passes_as_the_new(data):
+    explorer = ll.lasso2("medv ~ .", data).explore()
+    states = []
+    explorer.observe(
+        lambda change: states.append("lassolit-stale" in change["new"]), "_dom_classes"
+    )
+    explorer.controls["id"].value = 5
+    assert states == [True, False]
+    bench = ll.explore(data)
+    bench.controls["predictors"].value = ()
+    assert "lassolit-stale" in bench._dom_classes
+
+
+def plotted_names(explorer, panel=0):
+    return [label.get_text() for label in explorer._picture.figure.axes[panel].get_yticklabels()]
+
+
+def test_the_rigorous_explorer_keeps_the_borderline_in_sight(survey):
+    X = survey.iloc[:, :60].set_axis([f"x{k}" for k in range(60)], axis=1)
+    explorer = ll.rlasso(X, survey["total_income"], c=0.5).explore()
+    for c in (0.5, 1.5):
+        explorer.controls["c"].value = c
+        fit = explorer.fit
+        residuals = survey["total_income"] - fit.predict(X)
+        pull = (X - X.mean()).T @ residuals / X.std()
+        weakest = (fit.coef * X.std()).abs()[fit.selected].idxmin()
+        strongest_left_out = pull.abs().drop(fit.selected).idxmax()
+        assert {weakest, strongest_left_out} <= set(plotted_names(explorer))
+        assert len(fit.selected) > 20 or c > 1
+
+
+def test_a_path_can_be_standardised_and_a_line_picked_out(data):
+    path = ll.lasso2("medv ~ .", data)
+    explorer = path.explore()
+    explorer.controls["stdcoef"].value = True
+    explorer.controls["highlight"].label = "nox"
+    highlighted, _cursor = explorer._picture.figure.axes[0].lines[-2:]
+    expected = path.coefs["nox"] * data["nox"].std() / data["medv"].std()
+    np.testing.assert_allclose(highlighted.get_ydata(), expected)
+    assert_reproduced(explorer, data=data)
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "town"}])
+def test_causal(data, options):
+    call = {"y": "medv", "d": ["nox", "crim"], "controls": "."}
+    effect = ll.pdslasso(data, **call, **options)
+    explorer = effect.explore()
+    pd.testing.assert_frame_equal(explorer.fit.estimates, effect.estimates)
+    choices = {"c": 0.5, "errors": "robust", "estimator": "chs_post", "name": "crim"}
+    for name, value in choices.items():
+        explorer.controls[name].value = value
+    again = eval(explorer.code, {"ll": ll, "data": data})
+    assert (again.options["c"], again.options["robust"]) == (0.5, True)
+    pd.testing.assert_frame_equal(explorer.fit.estimates, again.estimates)
+    assert f"{again.estimates['coef']['chs_post', 'crim']:.6g}" in shown(explorer)
+    entered = [name for name in again.selected_controls if name not in effect.selected_controls]
+    assert f"<b>entered</b> {escaped(entered[0])}" in shown(explorer)
+
+
+def test_a_step_of_a_causal_fit_says_why_it_cannot_be_explored(data):
+    with pytest.raises(ll.InputError, match="rlasso"):
+        ll.pdslasso(data, y="medv", d="nox", controls=".").steps["medv"].explore()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda data: ll.lasso2("medv ~ .", data),
+        lambda data: ll.cvlasso("medv ~ .", data, nfolds=2),
+        lambda data: ll.rlasso("medv ~ .", data),
+        lambda data: ll.pdslasso(data, y="medv", d="nox", controls="."),
+    ],
+)
+def test_a_closed_explorer_frees_its_result(data, make):
+    result = make(data)
+    alive = weakref.ref(result)
+    open_widgets = len(ipywidgets.widgets.widget._instances)
+    explorer = result.explore()
+    explorer.close()
+    explorer.close()
+    assert len(ipywidgets.widgets.widget._instances) <= open_widgets
+    assert explorer.fit.n_obs == 506
+    del result, explorer
+    gc.collect()
+    assert alive() is None
+
+
+def test_a_closed_workbench_frees_its_copy_of_the_data(data):
+    def copies():
+        gc.collect()
+        frames = [each for each in gc.get_objects() if type(each) is pd.DataFrame]
+        return sum("marked" in frame.columns for frame in frames)
+
+    bench = ll.explore(data.assign(marked="x"))
+    assert copies() >= 1
+    bench.close()
+    assert copies() == 0

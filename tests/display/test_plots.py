@@ -10,6 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import lassolit as ll
+from lassolit.display.effect_plots import plot_intervals, plot_overlap
 
 matplotlib.use("Agg")
 HOUSING = ll.datasets.housing()
@@ -101,3 +102,56 @@ def test_each_criterion_is_marked_at_its_minimum():
     lines = path.plot_criteria(ax=new_axes()).lines
     marked = [line.get_ydata()[line.get_markevery()[0]] for line in lines]
     np.testing.assert_allclose(marked, path.table[["aic", "aicc", "bic", "ebic"]].min())
+
+
+def test_a_dictionary_is_drawn_standardised_with_whole_names():
+    formula = "medv ~ (poly(nox, 2) + poly(rm, 2) + poly(lstat, 2, raw=True))**2"
+    path = ll.lasso2(formula, HOUSING, lcount=20)
+    ax = path.plot(stdcoef=True, falling=True, ax=new_axes())
+    standardised = ll.lasso2(formula, HOUSING, lcount=20, stdcoef=True).coefs
+    named = [line for line in ax.lines if line.get_label() in standardised]
+    assert [text.get_text().replace("\n", "") for text in ax.texts] == [
+        line.get_label() for line in named
+    ]
+    assert len(named) >= 5
+    for line in named:
+        np.testing.assert_allclose(line.get_ydata(), standardised[line.get_label()])
+    assert ax.xaxis_inverted() and "falling" in ax.get_xlabel()
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_long_names_keep_the_word_that_tells_them_apart():
+    data = HOUSING.rename(columns="census_tract_of_1970_{}_as_published_by_the_bureau".format)
+    fit = ll.rlasso(data.iloc[:, :-1], data.iloc[:, -1])
+    labels = [label.get_text() for label in fit.plot(ax=new_axes()).get_yticklabels()]
+    assert {label.strip("…") for label in labels} == {"chas", "rm", "ptratio", "b", "lstat"}
+
+
+@pytest.mark.parametrize("count", [1, 8])
+def test_intervals_of_any_number_of_estimators_stay_in_their_rows(count):
+    index = pd.MultiIndex.from_product([range(count), ["a", "b"]], names=["estimator", "name"])
+    coef = pd.Series(np.linspace(-1, 1, 2 * count), index)
+    estimates = pd.DataFrame({"coef": coef, "ci_low": coef - 1, "ci_high": coef + 1})
+    ax = plot_intervals(estimates, "y", new_axes(), ratio="Odds ratio")
+    points = np.vstack([line.get_xydata() for line in ax.lines[1:]])
+    np.testing.assert_allclose(points[:, 0], np.exp(coef))
+    assert list(np.rint(points[:, 1])) == [0, 1] * count
+    assert len(set(points[:, 1])) == 2 * count
+
+
+def test_the_joint_band_is_drawn():
+    effects = ll.pdslasso(HOUSING, y="medv", d=["rm", "chas", "nox"], controls=".")
+    band = effects.plot(joint=True, ax=new_axes()).collections[0]
+    ends = np.array(band.get_segments())[:, :, 0]
+    np.testing.assert_allclose(ends, effects.joint()[["band_low", "band_high"]])
+
+
+def test_each_arm_of_the_overlap_is_scaled_to_itself():
+    counts = pd.DataFrame({0: [90, 10], 1: [1, 3]}, pd.interval_range(0.0, 1.0, periods=2))
+    ax = plot_overlap(counts, 0.05, "$d$", new_axes())
+    ax.figure.canvas.draw()
+    shares = [list(patch.get_data().values) for patch in ax.patches[::2]]
+    assert shares == [[0.9, 0.1], [0.25, 0.75]]
+    assert [line.get_xdata()[0] for line in ax.lines] == [0.05, 0.95]
