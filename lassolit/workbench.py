@@ -7,6 +7,7 @@ __all__ = ['explore']
 
 # %% ../nbs/workbench.ipynb #10553b64
 import functools
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,8 +22,11 @@ from .results.penalised_fit import Fit
 from .sample.frames import to_pandas
 from .sample.varlist import varlist
 from .tuning.information.lasso2 import lasso2
+from .tuning.information.lassologit import lassologit, lassopoisson
 from .tuning.rigorous.rlasso import rlasso
+from .tuning.rigorous.rlassologit import rlassologit, rlassopoisson
 from .tuning.validation.cvlasso import cvlasso
+from .tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 
 if TYPE_CHECKING:
     from lassolit.display.workbench import Workbench
@@ -51,11 +55,23 @@ _ESTIMATORS: dict[str, dict[str, Any]] = {
 }
 _COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
     "Linear": {"criterion": lasso2, "validation": cvlasso, "theory": rlasso},
+    "Logit": {"criterion": lassologit, "validation": cvlassologit, "theory": rlassologit},
+    "Poisson": {"criterion": lassopoisson, "validation": cvlassopoisson, "theory": rlassopoisson},
 }
 
-# %% ../nbs/workbench.ipynb #021acbbf
+# %% ../nbs/workbench.ipynb #6e7bbf50
 def _families(data: pd.DataFrame, outcome: str) -> tuple[list[str], str]:
-    return ["Linear"], ""
+    """The families that can fit an outcome, and a sentence on the one that suits it."""
+    values = data.iloc[:, [str(name) for name in data.columns].index(outcome)].dropna()
+    numeric = values.dtype.kind in "biuf"
+    if values.astype(str).nunique() == 2:  # as text, since a cell may hold a list
+        advice = "The outcome has two values, so the Logit family suits it."
+        return ["Linear", "Logit"] if numeric else ["Logit"], advice
+    if not numeric or (values < 0).any():
+        return ["Linear"], ""
+    if (values == values.round()).all():
+        return ["Linear", "Poisson"], "If the outcome is a count, the Poisson family suits it."
+    return ["Linear", "Poisson"], ""
 
 # %% ../nbs/workbench.ipynb #765ba780
 @dataclass(frozen=True)
@@ -87,20 +103,31 @@ def _regressors(model: _Model) -> list[str]:
     return [*penalised, *model.controls]
 
 # %% ../nbs/workbench.ipynb #c8c8f2e0
-def _options(model: _Model, approach: _Approach) -> dict[str, Any]:
-    options = dict(_ESTIMATORS[model.estimator])
+def _estimator_options(model: _Model, approach: _Approach) -> dict[str, Any]:
+    options = _ESTIMATORS[model.estimator]
+    name = model.estimator.lower()
+    if model.family != "Linear" and options.keys() - {"alpha"}:
+        raise InputError(f"The {name} is for the linear family. Choose another estimator.")
     if approach.tuning == "theory" and options.keys() - {"sqrt"}:
         raise InputError(
-            "Rigorous penalties exist for the lasso and the square-root lasso, "
-            f"not for {model.estimator.lower()}."
+            f"Rigorous penalties exist for the lasso and the square-root lasso, not for {name}."
         )
-    options["partial"] = list(model.controls)
-    options["fe"] = list(model.fe)
+    return options
+
+
+def _options(model: _Model, approach: _Approach, command: Callable[..., Any]) -> dict[str, Any]:
+    """The options that differ from the command's defaults."""
+    options = dict(_estimator_options(model, approach))
+    options["partial" if model.family == "Linear" else "notpen"] = list(model.controls) or None
+    options["fe"] = list(model.fe) or None
     options["weights"] = model.weights
     if approach.tuning != "criterion":
         options["cluster"] = model.cluster
+    if approach.tuning == "validation" and model.family == "Logit" and model.cluster is None:
+        options["stratified"] = True  # or a rare event could be missing from a fold
     options |= approach.options
-    return {name: value for name, value in options.items() if name == "alpha" or value}
+    defaults = {name: each.default for name, each in inspect.signature(command).parameters.items()}
+    return {name: value for name, value in options.items() if value != defaults.get(name)}
 
 # %% ../nbs/workbench.ipynb #a4e953cd
 def _text(spelling: Spelling, data: pd.DataFrame) -> str:
@@ -111,7 +138,7 @@ def _text(spelling: Spelling, data: pd.DataFrame) -> str:
 def _call(data: pd.DataFrame, model: _Model, approach: _Approach) -> tuple[str, Callable[[], Any]]:
     """A line of Python, and a function that does what it says."""
     command = _COMMANDS[model.family][approach.tuning]
-    options = _options(model, approach)
+    options = _options(model, approach, command)
     columns = [str(name) for name in data.columns]
     reserved = {*model.fe, *(options[name] for name in ("cluster", "weights") if name in options)}
     formula = spell_formula(model.outcome, _regressors(model), columns, reserved=reserved)

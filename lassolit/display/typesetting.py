@@ -111,7 +111,7 @@ class NeverZero(float):
 
     def __format__(self, spec: str) -> str:
         text = super().__format__(spec)
-        if self == 0 or not math.isfinite(self) or re.search("[1-9]", text):
+        if not self or not math.isfinite(self) or re.search("[1-9]", text):
             return text
         decimals = 1 - math.floor(math.log10(abs(self)))
         return super().__format__(f".{decimals}f" if decimals <= _MOST_DECIMALS else ".1e")

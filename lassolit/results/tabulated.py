@@ -125,6 +125,9 @@ def _fit_notes(fit: "Fit", refit: bool) -> tuple[str, ...]:
     notes = [_NO_ERRORS]
     if refit and fit._model.family == "gaussian":
         notes.append("Under post-estimation OLS, R² is that of the penalised fit.")
+    if refit != fit._uses_refit and fit._model.family != "gaussian":
+        measured = "refit" if fit._uses_refit else "penalised fit"
+        notes.append(f"The pseudo R² of {fit._model.name.lower()} is that of the {measured}.")
     if _r2_key(fit) == "r2_within":
         notes.append("Within R² is net of fixed effects and partialled-out columns.")
     return tuple(notes)

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from doubleml import DoubleMLData, DoubleMLPLR
+import statsmodels.api as sm
+from doubleml import DoubleMLData, DoubleMLIRM, DoubleMLPLR
 from scipy import sparse
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso
@@ -18,22 +19,32 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import lassolit as ll
-from lassolit.estimators import CVLasso, ICLasso, RigorousLasso
+from lassolit.estimators import CVLasso, ICLasso, LogisticLasso, PoissonLasso, RigorousLasso
 
 X = ll.datasets.housing()
 y = X.pop("medv")
 MODELS = [ICLasso(), CVLasso(3, random_state=0), RigorousLasso()]
+TUNINGS = ["ebic", "cv", "rigorous"]
+LIKELIHOODS = [
+    kind(tuning, cv=2, random_state=0)
+    for kind in (LogisticLasso, PoissonLasso)
+    for tuning in TUNINGS
+]
+PATIENTS = ll.datasets.nmes().iloc[:1000]
+TRAITS = PATIENTS[["hospital", "chronic", "age", "school", "income"]]
 every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
 
 
 def weights_are_not_counts(estimator):
-    reason = "Weights are analytic: the penalty depends on the number of rows, which repeats change."
+    reason = (
+        "Weights are analytic: the penalty depends on the number of rows, which repeats change."
+    )
     return {
         f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")
     }
 
 
-@parametrize_with_checks(MODELS, expected_failed_checks=weights_are_not_counts)
+@parametrize_with_checks(MODELS + LIKELIHOODS, expected_failed_checks=weights_are_not_counts)
 def test_estimator_checks(estimator, check):
     check(estimator)
 
@@ -114,3 +125,59 @@ def test_a_predefined_split_counts_rows_of_zero_weight():
     np.testing.assert_allclose(
         model.result_.table, ll.cvlasso(X, y, foldvar=folds, weights=weights).table
     )
+
+
+@pytest.mark.parametrize("tuning", TUNINGS)
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix])
+def test_a_refitted_logit_and_count_are_maximum_likelihood(tuning, form):
+    rows = form(TRAITS.to_numpy())
+    logit = LogisticLasso(tuning, post=True, random_state=0).fit(rows, PATIENTS["insurance"])
+    design = sm.add_constant(TRAITS.loc[:, logit.coef_[0] != 0])
+    expected = sm.Logit(PATIENTS["insurance"] == "yes", design).fit(disp=0).predict()
+    np.testing.assert_allclose(logit.predict_proba(rows), np.c_[1 - expected, expected], rtol=1e-6)
+    assert list(logit.predict(rows)) == list(np.where(expected > 0.5, "yes", "no"))
+    count = PoissonLasso(tuning, post=True, random_state=0).fit(rows, PATIENTS["visits"])
+    design = sm.add_constant(TRAITS.loc[:, count.coef_ != 0])
+    expected = sm.Poisson(PATIENTS["visits"], design).fit(disp=0).predict()
+    np.testing.assert_allclose(count.predict(rows), expected, rtol=1e-6)
+    assert logit.coef_.any() and count.coef_.any()
+
+
+@pytest.mark.parametrize("tuning", ["bic", "cv"])
+def test_the_penalised_count_is_optimal_at_the_chosen_penalty(tuning):
+    model = PoissonLasso(tuning, rule="lse", random_state=0).fit(TRAITS, PATIENTS["visits"])
+    residuals = PATIENTS["visits"] - model.predict(TRAITS)
+    pull = (TRAITS.T @ residuals / TRAITS.std(ddof=0) / model.lam_).to_numpy()
+    active = model.coef_ != 0
+    np.testing.assert_allclose(pull[active], np.sign(model.coef_[active]), rtol=1e-7)
+    assert np.abs(pull).max() < 1 + 1e-7
+
+
+def test_a_separated_refit_gives_way_to_the_penalised_fit():
+    insured = PATIENTS["insurance"] == "yes"
+    traits = TRAITS.assign(tell=insured & (PATIENTS.index % 2 == 0))
+    with pytest.warns(ll.LassolitWarning, match="holds the penalised coefficients"):
+        model = LogisticLasso("rigorous", post=True).fit(traits, insured)
+    np.testing.assert_array_equal(model.coef_[0], model.result_.coef)
+
+
+def test_doubleml_takes_the_classifier_and_the_count_model():
+    rng = np.random.default_rng(0)
+    controls = rng.normal(size=(2000, 20))
+    d = rng.binomial(1, 1 / (1 + np.exp(-controls[:, 0])))
+    outcome = rng.poisson(np.exp(0.5 * d + 0.5 * controls[:, 0]))
+    truth = (np.exp(0.5) - 1) * np.exp(0.5**2 / 2)
+    learners = (PoissonLasso("rigorous", post=True), LogisticLasso("rigorous", post=True))
+    data = DoubleMLData.from_arrays(controls, outcome, d)
+    effect = DoubleMLIRM(data, *learners, draw_sample_splitting=False)
+    effect.set_sample_splitting(list(KFold(3).split(controls))).fit()
+    assert abs(effect.coef[0] - truth) < 3 * effect.se[0] < 0.25
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [(PoissonLasso("theory"), "rigorous"), (PoissonLasso("rigorous", l1_ratio=0.5), "l1_ratio")],
+)
+def test_a_bad_tuning_is_refused(model, message):
+    with pytest.raises(ll.InputError, match=message):
+        model.fit(TRAITS, PATIENTS["visits"])

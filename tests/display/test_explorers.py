@@ -306,3 +306,35 @@ def test_a_closed_workbench_frees_its_copy_of_the_data(data):
     assert copies() >= 1
     bench.close()
     assert copies() == 0
+
+
+def test_the_workbench_offers_the_family_that_suits_the_outcome():
+    data = ll.datasets.nmes().iloc[:400]
+    bench = ll.explore(data)
+    controls = bench.controls
+    controls["controls"].value = ["age"]
+    controls["outcome"].value = "insurance"  # yes or no
+    assert bench.fit.family == "logit" and "age" not in bench.fit.selected
+    assert_reproduced(bench, data=data)
+    controls["outcome"].value = "visits"
+    assert controls["family"].options == ("Linear", "Poisson")
+    assert bench.code.startswith("ll.lasso2(")
+    controls["family"].value = "Poisson"
+    for approach, robust in (("Rigorous", False), ("Robust", True)):
+        controls["approach"].value = approach
+        assert (bench.fit.family, bench.fit.options["robust"]) == ("poisson", robust)
+        assert_reproduced(bench, data=data)
+    controls["estimator"].value = "Square-root lasso"
+    assert "for the linear family" in shown(bench)
+
+
+def test_the_explorers_of_a_logit_use_its_words():
+    data = ll.datasets.nmes().iloc[:400]
+    call = ("insurance ~ school + income + age", data)
+    curve = ll.cvlassologit(*call, seed=1, lossmeasure="class", lambdan=True, lcount=8).explore()
+    assert "Misclassification" in shown(curve) and "lambda/n" in shown(curve)
+    rigorous = ll.rlassologit(*call).explore()
+    rigorous.controls["c"].value = 2.2
+    assert "sqrt" not in rigorous.controls and rigorous.fit.options["c"] == 2.2
+    for explorer in (curve, rigorous, ll.lassologit(*call, lcount=8).explore()):
+        assert_reproduced(explorer, data=data)

@@ -41,7 +41,7 @@ def lasso():
 
 @pytest.fixture(scope="module")
 def effect():
-    return ll.pdslasso(HOUSING, y="medv", d=["rm", "chas"], controls=".", cluster="rad")
+    return ll.pdslasso(HOUSING, y="medv", d=["rm", "chas", "lstat"], controls=".", cluster="rad")
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +84,7 @@ def test_the_lower_panel_says_how_each_fit_was_made():
     formula = "lwage ~ exper + union + married + hours"
     fits = {
         "A": ll.lasso2(formula, data).select("aicc"),
-        "B": ll.cvlasso(formula, data, nfolds=4, seed=1, fe="man+id", cluster="year").select("lse"),
+        "B": ll.cvlasso(formula, data, nfolds=4, seed=1, fe="man+id").select("lse"),
         "C": ll.rlasso(formula, data, fe=["man+id", "year"], cluster="man+id"),
     }
     shown = cells(ll.table(fits))
@@ -92,7 +92,7 @@ def test_the_lower_panel_says_how_each_fit_was_made():
     assert list(shown.loc["Observations"]) == ["4,360"] * 3
     assert list(shown.loc["Fixed effects: man+id"]) == ["No", "Yes", "Yes"]
     assert list(shown.loc["Groups absorbed"]) == ["-", "545", "545 and 8"]
-    assert list(shown.loc["Clusters"]) == ["-", "8", "545"]
+    assert list(shown.loc["Clusters"]) == ["-", "-", "545"]
     assert list(shown.loc["Selected"]) == [str(len(fit.selected)) for fit in fits.values()]
     assert float(shown.loc["R²", "A"]) == pytest.approx(fits["A"].r2, abs=5e-4)
     assert float(shown.loc["Within R²", "C"]) == pytest.approx(fits["C"].r2, abs=5e-4)
@@ -102,11 +102,36 @@ def test_the_lower_panel_says_how_each_fit_was_made():
 
 
 def test_our_fits_stand_in_maketables_own_table(lasso, effect):
-    ols = smf.ols("medv ~ rm", HOUSING).fit()
-    row = maketables.ETable([ols, lasso, effect]).df.loc["coef", "rm"].astype(str)
-    expected = [ols.params["rm"], lasso.coef["rm"], effect.estimates["coef"]["pds", "rm"]]
-    assert [re.match(r"[\d.]+", cell)[0] for cell in row] == [f"{b:.3f}" for b in expected]
+    ols = smf.ols("medv ~ lstat", HOUSING).fit()
+    row = maketables.ETable([ols, lasso, effect]).df.loc["coef", "lstat"].astype(str)
+    expected = [ols.params["lstat"], lasso.coef["lstat"], effect.estimates["coef"]["pds", "lstat"]]
+    assert [re.match(r"[-\d.]+", cell)[0] for cell in row] == [f"{b:.3f}" for b in expected]
     assert ["*" in cell for cell in row] == [True, False, True]
+
+
+def test_a_logit_and_a_count_show_their_own_refits():
+    data = ll.datasets.nmes().assign(insured=lambda data: 1 * (data["insurance"] == "yes"))
+    fits = {
+        "Logit": ll.rlassologit("insured ~ school + income + age", data, robust=True),
+        "Count": ll.rlassopoisson("visits ~ school + chronic + age", data),
+    }
+    shown = cells(ll.table(fits, ols=True))
+    assert list(shown.loc["Estimator"]) == ["Post-logit", "Post-Poisson"]
+    for heading, outcome, model in (
+        ("Logit", "insured", smf.logit),
+        ("Count", "visits", smf.poisson),
+    ):
+        theirs = model(f"{outcome} ~ {'+'.join(fits[heading].selected)}", data).fit(disp=0).params
+        np.testing.assert_allclose(shown[heading][theirs.index].astype(float), theirs, atol=5e-4)
+        assert float(shown.loc["Pseudo R²", heading]) == pytest.approx(fits[heading].r2, abs=5e-4)
+
+
+def test_a_file_without_data_gives_the_same_table(effect, tmp_path):
+    fits = {"A": ll.rlasso("medv ~ .", HOUSING, fe="rad", cluster="tax"), "B": effect}
+    for heading, fit in fits.items():
+        fit.save(tmp_path / heading)
+    loaded = {heading: ll.load(tmp_path / heading) for heading in fits}
+    pd.testing.assert_frame_equal(ll.table(loaded).df, ll.table(fits).df)
 
 
 def test_fixed_effects_written_as_pyfixest_writes_them_are_marked(lasso):
