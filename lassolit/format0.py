@@ -301,6 +301,7 @@ def _cross_validation(old: Any) -> CrossValidation:
         _models=[estimator.model for estimator in estimators],
         _curves=[_curve(curve, run.lambdas) for curve in old._curves],
         _n_planned=len(shares),
+        n_splits=len(old._scored),
         _splits_are_anonymous=False,
         _folds=_folds(old._folds),
         _windows=run.plan.windows,

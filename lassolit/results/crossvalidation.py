@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, Self
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import NO_POSITIONS, Floats, Ints
 from ..calls import Call
 from ..display.tables import Report
 from ..errors import InputError, listed
@@ -23,7 +23,7 @@ from ..options.rules import choice, integer
 from .base import Result, ids, without_data
 from .choices import first_minimum
 from .curve import Curve, curve_lines
-from .fit_rows import Choice, FitRows, fit_in_row
+from .fit_rows import GIVEN, Choice, FitRows, fit_in_row
 from .model import Model
 from .path import Path
 from .path_rows import Refitter
@@ -70,6 +70,7 @@ def _without_data(result: "CrossValidation", refitter: SplitRefitter) -> dict[st
     changes: dict[str, Any] = {"_refitter": None, "_finished": fits}
     if not result._splits_are_anonymous:
         changes["_curves"] = [replace(curve, errors=None) for curve in result._curves]
+        changes["_scored"] = NO_POSITIONS
     if result._folds is not None:
         changes["_folds"] = WITHHELD
     if result._windows is not None:
@@ -118,7 +119,10 @@ _RULE = choice("lopt", "lse")
 @stored("cross-validation")
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class CrossValidation(Result):
-    """Estimated prediction errors along a grid, for one or more values of alpha."""
+    """Estimated prediction errors along a grid, for one or more values of alpha.
+
+    - `n_splits`: the number of splits that had rows to validate on.
+    """
 
     _command: str
     _title: str
@@ -133,6 +137,7 @@ class CrossValidation(Result):
     _windows: pd.DataFrame | Withheld | None
     _refitter: SplitRefitter | None = field(default=None, metadata=PRIVATE)
     _finished: FinishedFits | None = None
+    n_splits: int
 
     def _require_refitter(self, what: str) -> SplitRefitter:
         if self._refitter is None:
@@ -169,11 +174,6 @@ class CrossValidation(Result):
         """The largest lambda reached from `lopt` within one standard error of the minimum."""
         curve = self._curves[self._best]
         return float(curve.lambdas[curve.lse])
-
-    @property
-    def n_splits(self) -> int:
-        """The number of splits that had rows to validate on."""
-        return len(self._scored)
 
     def _table(self, curve: Curve) -> pd.DataFrame:
         columns = {"lam": curve.lambdas, self._error_name: curve.mean, "se": curve.se}
@@ -222,6 +222,10 @@ class CrossValidation(Result):
     def _selections(self) -> dict[str, Fit]:
         return {}
 
+    def _fit(self, place: int, rows: FitRows, row: int, how: Choice = GIVEN) -> Fit:
+        rows = replace(rows, model=self._models[place])  # which also counts the clusters
+        return fit_in_row(self._schema, self._options, rows, row, how)
+
     def select(self, rule: SelectionRule = "lopt") -> Fit:
         """The fit on all rows at "lopt" or "lse", and the chosen alpha."""
         name = _RULE("rule", rule)
@@ -232,7 +236,7 @@ class CrossValidation(Result):
                 whole = self._require_refitter("select").whole(self._best)
                 rows = whole.fit_at(getattr(self, name))
             how = Choice(f"CV ({name})", f"Lambda chosen by cross-validation ({name}).")
-            self._selections[name] = fit_in_row(self._schema, self._options, rows, 0, how)
+            self._selections[name] = self._fit(self._best, rows, 0, how)
         return self._selections[name]
 
     def at(self, id: int, alpha: float | None = None) -> Fit:
@@ -244,10 +248,9 @@ class CrossValidation(Result):
             raise InputError(f"id must be at most {count}, and alpha one of {listed(alphas)}.")
         place = self._best if alpha is None else alphas.index(alpha)
         if self._finished is not None:
-            rows = self._finished.along_grid[place]
-            return fit_in_row(self._schema, self._options, rows, row, Choice())
+            return self._fit(place, self._finished.along_grid[place], row)
         rows = self._require_refitter("at").whole(place).fit_at(self._curves[place].lambdas[row])
-        return fit_in_row(self._schema, self._options, rows, 0, Choice())
+        return self._fit(place, rows, 0)
 
     def predict(
         self,

@@ -147,7 +147,7 @@ class LikelihoodFit(Fit):
             warn("separation", f"{note} post=False uses the lasso, which always exists.")
         return equation
 
-    def predict(  # type: ignore[override]
+    def predict(
         self,
         data: Any,
         kind: str | None = None,

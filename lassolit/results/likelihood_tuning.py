@@ -54,5 +54,5 @@ class LikelihoodValidation(CrossValidation):
 class RigorousLikelihoodFit(LikelihoodFit, RigorousFit):
     """A logistic or Poisson lasso whose penalty comes from theory. `n_iter` counts its fits."""
 
-    lambda0: ClassVar[Absent] = Absent("Use lam.")  # type: ignore[assignment, misc]
-    supscore: ClassVar[Absent] = Absent("There is no such test.")  # type: ignore[assignment, misc]
+    lambda0: ClassVar[Absent] = Absent("Use lam.")  # type: ignore[misc]
+    supscore: ClassVar[Absent] = Absent("There is no such test.")  # type: ignore[misc]

@@ -22,10 +22,10 @@ from ...results.model import Model, Reporting
 from ...sample.sample import Sample
 from ...sample.schema import Schema
 from ...solver.families import Family
-from ...solver.likelihood.fits import Fits
+from ...solver.likelihood.fits import Fits, LikelihoodPath
 from ...solver.likelihood.maximum import NullFit, refit
 from ...solver.likelihood.measures import degrees_of_freedom, held_out_loss
-from ...solver.likelihood.path import LikelihoodPath, solve_path
+from ...solver.likelihood.path import solve_path
 from ...solver.likelihood.problem import LikelihoodProblem
 from ...solver.objective import Penalty
 from ...state import stored
@@ -226,6 +226,14 @@ class LikelihoodEstimator:
     null: NullFit
     alpha: float
     held_out: Rows | None = None
+
+    def _stored_fields(self) -> dict[str, Any]:
+        names = ("schema", "problem", "spec", "loadings", "alpha", "held_out")
+        return {name: getattr(self, name) for name in names}
+
+    @classmethod
+    def _from_stored(cls, **fields: Any) -> "LikelihoodEstimator":
+        return cls(**fields, null=null_of(fields["problem"], fields["loadings"]))
 
     @property
     def options(self) -> LikelihoodOptions:

@@ -23,7 +23,8 @@ from ...sample.opening import open_sample
 from ...sample.sample import Sample
 from ...sample.schema import Schema
 from ...solver.families import LOGIT, Family
-from ...solver.likelihood.maximum import NoMaximum, NullFit, null_fit
+from ...solver.likelihood.maximum import NullFit, null_fit
+from ...solver.likelihood.newton import NoMaximum
 from ...solver.likelihood.problem import LikelihoodProblem
 from ...solver.objective import Penalty
 from ...state import stored

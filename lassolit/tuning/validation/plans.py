@@ -36,6 +36,7 @@ class Plan:
     folds: Callable[[], Any] | None = None  # gives each row's fold
     windows: pd.DataFrame | None = None
     is_anonymous: bool = False  # whether each validation set is many rows, drawn at random
+    clusters: tuple[int, ...] = ()  # how many were kept whole
     unscored: int = 0  # rows that are known beforehand to be beyond prediction
 
 
@@ -117,6 +118,7 @@ def _fold_plan(sample: Sample, options: SplitOptions) -> Plan:
         sizes=len(folds) - counts,
         folds=FoldLabels(folds, labels, sample.keep, sample.index),
         is_anonymous=_is_anonymous(len(folds), options),
+        clusters=tuple(len(each.levels) for each in sample.clusters),
     )
 
 # %% ../../../nbs/tuning/validation/plans.ipynb #673307f7

@@ -6,7 +6,7 @@
 __all__ = ['SplitScore', 'Validated', 'require_grid', 'conclude']
 
 # %% ../../../nbs/tuning/validation/verdict.ipynb #371488f7
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -121,7 +121,7 @@ def conclude(
         _command=command,
         _title=plan.title,
         _measure=measure,
-        _models=[whole.model for whole in wholes],
+        _models=[replace(whole.model, clusters=plan.clusters) for whole in wholes],
         _curves=curves,
         _scored=scored,
         _n_planned=len(scores),
@@ -130,4 +130,5 @@ def conclude(
         _folds=plan.folds,
         _windows=plan.windows,
         _refitter=run,
+        n_splits=len(scored),
     )
