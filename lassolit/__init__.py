@@ -21,6 +21,8 @@ from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
 from lassolit.inference.commands import ivlasso, pdslasso
 from lassolit.inference.ddml import ddml
+from lassolit.inference.ratios import dslogit, dspoisson
+from lassolit.inference.treatment import telasso
 from lassolit.results.causal_fit import CausalFit
 from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
 from lassolit.results.comparison import compare
@@ -56,6 +58,8 @@ __all__ = [
     "cvlassopoisson",
     "datasets",
     "ddml",
+    "dslogit",
+    "dspoisson",
     "explore",
     "ivlasso",
     "lasso2",
@@ -69,6 +73,7 @@ __all__ = [
     "simulate",
     "supscore",
     "table",
+    "telasso",
     "varlist",
 ]
 

@@ -82,7 +82,7 @@ FoldFits = dict[tuple[Target, Tuning], FoldFit]
 
 def _fit_fold(plan: Plan, division: Division, fold: int) -> FoldFits:
     held_out = plan.evidence.rows.take(np.flatnonzero(division.folds == fold))
-    found = {}
+    found: FoldFits = {}
     for arm in dict.fromkeys(target.arm for target in plan.targets):
         training = Training(division, training_rows(division, fold, arm))
         _require_enough(training, plan.tuning)

@@ -14,9 +14,9 @@ import numpy as np
 from ..arrays import Ints, Mask, is_sparse
 from .parts import Parts
 from ..problems.problem import Problem
-from ..problems.rows import Roles, Rows, Splits
+from ..problems.rows import Roles, Splits
 from ..problems.sources import MomentSource, Source, is_narrow, open_source
-from ..tuning.rigorous.evidence import RowEvidence
+from ..tuning.rigorous.evidence import RowEvidence, in_rows
 
 # %% ../../nbs/inference/training.ipynb #ffa6a6f5
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def divide(evidence: RowEvidence, parts: Parts, folds: Ints, arms: Ints | None =
         arms = np.zeros(len(folds), dtype=np.intp)
     present, cells = np.unique(2 * folds + arms, return_inverse=True)
     measured = None
-    if not is_sparse(rows.X) and is_narrow(*rows.X.shape, shallow=False):
+    if not is_sparse(rows.X) and is_narrow(len(folds), rows.X.shape[1], shallow=False):
         everything = np.ones((1, len(present)), dtype=bool)
         source = open_source(rows, parts.partial, Splits(cells, everything, ~everything))
         measured = source if isinstance(source, MomentSource) else None
@@ -58,7 +58,7 @@ def _source_of(training: "Training") -> Source:
             source.splits = Splits(cells, is_present & ~held_out, held_out)
             return source
     present, inner = np.unique(division.folds[training.chosen], return_inverse=True)
-    return open_source(training.rows, partial, Splits.of_folds(inner, len(present)))
+    return open_source(training.evidence.rows, partial, Splits.of_folds(inner, len(present)))
 
 # %% ../../nbs/inference/training.ipynb #bd10eeb1
 @dataclass(frozen=True, eq=False)
@@ -69,14 +69,9 @@ class Training:
     chosen: Ints  # their positions
 
     @cached_property
-    def rows(self) -> Rows:
-        return self.division.evidence.rows.take(self.chosen)
-
-    @cached_property
     def evidence(self) -> RowEvidence:
-        ways = self.division.evidence.clusters
-        renumbered = (np.unique(codes[self.chosen], return_inverse=True)[1] for codes in ways)
-        return RowEvidence(self.rows, tuple(renumbered))
+        """A copy of the rows, which is made only if a fit needs them."""
+        return in_rows(self.division.evidence, self.chosen)
 
     @cached_property
     def source(self) -> Source:

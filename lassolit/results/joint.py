@@ -54,7 +54,7 @@ def correlation(covariance: Floats) -> Floats:
     units = np.where(se > 0, se, np.inf)
     matrix = covariance / np.outer(units, units)
     np.fill_diagonal(matrix, 1.0)
-    return matrix
+    return np.asarray(matrix)
 
 
 def _unit_root(covariance: Floats) -> Floats:

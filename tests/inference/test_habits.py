@@ -10,7 +10,7 @@ from support.mixes import assert_close
 
 import lassolit as ll
 
-CAUSAL = ["pdslasso", "ivlasso", "ddml"]
+CAUSAL = ["pdslasso", "ivlasso", "ddml", "telasso", "dslogit", "dspoisson"]
 
 
 @pytest.mark.parametrize("command", CAUSAL)
@@ -157,6 +157,15 @@ MAKERS = {
     "pdslasso": lambda data: ll.pdslasso(data, d="a + e", controls="b + d", fe="unit", **SHARED),
     "ivlasso": lambda data: ll.ivlasso(
         data, endog="a", instruments="b + c", controls="d", c=0.5, sscset=True, **SHARED
+    ),
+    "telasso": lambda data: ll.telasso(
+        data, d="offer", controls="a + d", nfolds=2, seed=1, **SHARED
+    ),
+    "dslogit": lambda data: ll.dslogit(
+        data, d="a + e", controls="c + d", **SHARED | {"y": "offer"}
+    ),
+    "dspoisson": lambda data: ll.dspoisson(
+        data, d="a", controls="b + d", exposure=data.w, **SHARED | {"y": "t"}
     ),
     "ddml": lambda data: ll.ddml(data, d="a + e", controls="b + d", fe="unit", reps=2, **SHARED),
 }

@@ -167,4 +167,4 @@ class PartitionScores(Scores):
     def sharing(self, residual: Residual | None) -> Any:
         if residual is None or not self.dependence.n_clusters:
             return None
-        return sparse.diags(_latest_sums(self, residual).sizes)
+        return sparse.diags(np.asarray(_latest_sums(self, residual).sizes))

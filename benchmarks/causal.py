@@ -1,0 +1,83 @@
+"""Cross-fitting against DoubleML with scikit-learn's learners, on the same folds and grid sizes."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import doubleml
+import numpy as np
+import pandas as pd
+from formulaic import model_matrix
+from sklearn.linear_model import LassoCV, LogisticRegressionCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+import lassolit as ll
+from benchmarks.measure import Comparison, best_times
+
+CONTROLS = "(inc + age + fsize + marr + male + pira)**2 + I(inc**2) + I(age**2)"
+FOLDS = 5
+INNER_FOLDS = FOLDS - 1  # tuning="cv" validates on the training rows' own folds
+
+
+def _default(command: Callable[..., Any], option: str) -> Any:
+    return inspect.signature(command).parameters[option].default
+
+
+def _lasso() -> Any:
+    """scikit-learn's lasso on cvlasso's grid, for standardised columns."""
+    grid = {"alphas": _default(ll.cvlasso, "lcount"), "eps": _default(ll.cvlasso, "lminratio")}
+    return make_pipeline(StandardScaler(), LassoCV(cv=INNER_FOLDS, **grid))
+
+
+def _logit() -> Any:
+    """scikit-learn's logistic regression with its default penalty, the ridge.
+
+    Its solvers for the lasso are slower still, so this is the harder comparison.
+    """
+    size = _default(ll.cvlassologit, "lcount")
+    learner = LogisticRegressionCV(Cs=size, cv=INNER_FOLDS, scoring="neg_log_loss")
+    return make_pipeline(StandardScaler(), learner)
+
+
+def _compare(
+    work: str, ours: Callable[[], ll.CausalFit], theirs: Callable[[], Any], at_most: float
+) -> Comparison:
+    latest: dict[str, Any] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # scikit-learn's, on convergence and defaults to come
+        own, other = best_times(
+            lambda: latest.update(ours=ours()), lambda: latest.update(theirs=theirs()), seconds=0
+        )
+    first = latest["ours"].estimates.iloc[0]
+    peer = latest["theirs"]
+    note = f"{first.coef:.3f} ({first.se:.3f}) against {peer.coef[0]:.3f} ({peer.se[0]:.3f})"
+    return Comparison(work, "pension", "DoubleML", own / other, at_most=at_most, note=note)
+
+
+def causal(seed: int) -> Iterator[Comparison]:
+    """Our times include building the columns; DoubleML is handed them."""
+    pension = ll.datasets.pension()
+    folds = np.arange(len(pension)) % FOLDS
+    splits = [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(FOLDS)]
+    X = pd.DataFrame(model_matrix(f"{CONTROLS} - 1", pension)).to_numpy()
+    data = doubleml.DoubleMLData.from_arrays(X, pension["nettfa"], pension["e401k"])
+    model = {"y": "nettfa", "d": "e401k", "controls": CONTROLS, "foldvar": folds, "tuning": "cv"}
+
+    def peer(kind: Any, second_learner: Any) -> Any:
+        estimator = kind(data, _lasso(), second_learner, draw_sample_splitting=False)
+        return estimator.set_sample_splitting(splits).fit()
+
+    yield _compare(
+        'ddml, tuning="cv"',
+        lambda: ll.ddml(pension, **model, progress=False),
+        lambda: peer(doubleml.DoubleMLPLR, _lasso()),
+        at_most=1 / 10,
+    )
+    yield _compare(
+        'telasso, tuning="cv"',
+        lambda: ll.telasso(pension, **model, progress=False),
+        lambda: peer(doubleml.DoubleMLIRM, _logit()),
+        at_most=1 / 3,
+    )
