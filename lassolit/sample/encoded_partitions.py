@@ -9,14 +9,14 @@ __all__ = ['Block', 'Encoding', 'only_names_files', 'changed_rows', 'Partitions'
 import functools
 import operator
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import NO_POSITIONS, Ints, Mask
-from ..errors import InputError, optional
+from ..arrays import NO_POSITIONS, Ints, Mask, is_sparse
+from ..errors import InputError, optional, require_memory
 from ..problems.rows import Rows
 from .columns import Labels
 from .dropping import complete_rows
@@ -46,6 +46,15 @@ class Encoding:
     in_one_fold: Mask | None  # for each fixed-effect group
 
 # %% ../../nbs/sample/encoded_partitions.ipynb #7fbf2c5b
+def _dense(rows: Rows) -> Rows:
+    """Moments are measured on dense rows, so a partition's sparse columns are filled in."""
+    if not is_sparse(rows.X):
+        return rows
+    n, p = rows.X.shape
+    require_memory(float(n) * p, "A dense copy of one partition", "Use smaller partitions.")
+    return replace(rows, X=rows.X.toarray())
+
+# %% ../../nbs/sample/encoded_partitions.ipynb #61ce8036
 def _encode(encoding: Encoding, partition: pd.DataFrame, number: int) -> Block | None:
     reading = encoding.reader.read(partition, encoding.encoder.is_plain)
     selection = complete_rows(reading)
@@ -58,6 +67,7 @@ def _encode(encoding: Encoding, partition: pd.DataFrame, number: int) -> Block |
     }
     effects = [Labels(codes["fe"], encoding.levels["fe"])] if "fe" in codes else []
     rows = rows_of(reading, selection.rows, encoder=encoding.encoder, groups=effects)
+    rows = _dense(rows)
     cells = np.zeros(selection.n, dtype=np.intp)
     if folds := folds_of(reading, selection, encoding.reader.options, number=number):
         cells = 2 * folds.recoded(encoding.levels["foldvar"])

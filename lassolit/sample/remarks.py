@@ -19,6 +19,7 @@ from .disguises import note_case_twins, warn_of_value_labels
 from .formula import Expression, Factor
 from .frames import Table
 from .option_columns import LABEL_OPTIONS, warn_of_negligible_weights
+from .precision import warn_of_rounded_labels
 from .reading import Reading
 from .spacing import spacing_advice, warn_of_crossed_units
 
@@ -82,8 +83,13 @@ def warn_of_totals(reading: Reading, rows: Mask | slice) -> None:
 
 # %% ../../nbs/sample/remarks.ipynb #60e03a30
 def bare_categoricals(table: Table, factors: list[Factor]) -> dict[str, pd.CategoricalDtype]:
-    """The types of those factors that are categorical columns of the table."""
-    names = [factor for factor in factors if not isinstance(factor, Expression)]
+    """The types of the categorical columns that these factors are, or are lags of."""
+    names: list[Hashable] = []
+    for factor in factors:
+        if not isinstance(factor, Expression):
+            names.append(factor)
+        elif factor.has_lags and not factor.code.startswith("C("):
+            names += [name for name in sorted(factor.columns) if name in table]
     dtypes = {str(name): table.column(name).dtype for name in names}
     return {name: each for name, each in dtypes.items() if isinstance(each, pd.CategoricalDtype)}
 
@@ -102,6 +108,7 @@ def remark_on_columns(
     groupings = {
         title: labels.take(rows).levels
         for title, labels in columns.groupings(*LABEL_OPTIONS).items()
-        if labels.levels.dtype.kind not in "iuf"
+        if labels.levels.dtype.kind not in "iu"
     }
+    warn_of_rounded_labels(groupings)
     return note_case_twins({str(factor): each for factor, each in levels.items()}, groupings)

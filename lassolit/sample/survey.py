@@ -31,6 +31,7 @@ from .frames import Table
 from .misread import Shift, signs_of_shift
 from .option_columns import warn_of_negligible_weights
 from .passes import Reader, folds_of, not_served, over_partitions, text_columns
+from .precision import warn_of_rounded_labels
 from .reading import Reading
 from .remarks import bare_categoricals
 from .values import Values
@@ -221,4 +222,5 @@ def remark_on_survey(survey: Survey) -> list[str]:
         for option, levels in contents.groupings.items()
         for title in contents.sources[str(option)]
     }
+    warn_of_rounded_labels(groupings)
     return notes + note_case_twins({name: each.used for name, each in factors.items()}, groupings)

@@ -37,6 +37,13 @@ def test_files_with_their_columns_in_different_orders(command, formula, tmp_path
     np.testing.assert_allclose(chosen(result).predict(lazy).compute(), chosen(result).predict(data))
 
 
+def test_sparse_columns_in_partitions():
+    data = clean_frame()[["y", "a", "unit"]]
+    lazy = dd.from_pandas(pd.get_dummies(data, columns=["unit"], sparse=True, drop_first=True), 3)
+    expected = call("rlasso", "y ~ a + C(unit)", data, robust=True)
+    assert_same(call("rlasso", "y ~ .", lazy, robust=True), expected)
+
+
 def lazy_frame(kind, folder):
     """A frame with an unused column of names, and one of secret numbers that comes last."""
     data = clean_frame().assign(name=[f"patient{row}" for row in range(120)], secret=SECRET)

@@ -54,6 +54,19 @@ def test_one_value_label_is_pointed_out(command, data):
     assert "'age'" not in warnings_of(command, labelled, terms=["C(age)"])
 
 
+def test_a_lag_of_a_labelled_number(data):
+    labelled = through_stata(data, {"age": {90: "90 and over"}})
+    assert "90 and over" in warnings_of("rlasso", labelled, terms=["L(age)"])
+    assert warnings_of("rlasso", labelled, terms=["C(L(age))"]) == ""
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame, lambda data: dd.from_pandas(data, 4)])
+def test_identifiers_too_long_for_float32(convert, data):
+    for start, expected in [(10**7, False), (10**8, True)]:
+        stored = data.assign(unit=(start + data["unit"]).astype("float32"))
+        assert ("run together" in warnings_of("rlasso", convert(stored), fe="unit")) == expected
+
+
 def test_a_value_label_that_no_row_has(data):
     labelled = through_stata(data, {"age": {99: "refused"}})
     assert "convert_categoricals" in warnings_of("rlasso", labelled, terms=["age"])
