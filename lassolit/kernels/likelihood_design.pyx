@@ -3,6 +3,8 @@
 
 import numpy as np
 
+cimport cython
+
 from lassolit.kernels.vector cimport axpy, columns_of, dot
 
 
@@ -34,6 +36,31 @@ cdef extern from *:
     ) noexcept nogil
 
 
+cdef extern from *:
+    """
+    LL_LOOP void ll_dot_twelve(ptrdiff_t n, const double **x, const double **v, double *out) {
+        const double *x0 = x[0], *x1 = x[1], *x2 = x[2], *x3 = x[3];
+        const double *u = v[0], *w = v[1], *z = v[2];
+        double a0 = 0, a1 = 0, a2 = 0, a3 = 0, b0 = 0, b1 = 0, b2 = 0, b3 = 0;
+        double c0 = 0, c1 = 0, c2 = 0, c3 = 0;
+        #pragma omp simd reduction(+:a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            a0 += x0[i] * u[i]; b0 += x0[i] * w[i]; c0 += x0[i] * z[i];
+            a1 += x1[i] * u[i]; b1 += x1[i] * w[i]; c1 += x1[i] * z[i];
+            a2 += x2[i] * u[i]; b2 += x2[i] * w[i]; c2 += x2[i] * z[i];
+            a3 += x3[i] * u[i]; b3 += x3[i] * w[i]; c3 += x3[i] * z[i];
+        }
+        out[0] = a0; out[1] = a1; out[2] = a2; out[3] = a3;
+        out[4] = b0; out[5] = b1; out[6] = b2; out[7] = b3;
+        out[8] = c0; out[9] = c1; out[10] = c2; out[11] = c3;
+    }
+    """
+    void dot_twelve "ll_dot_twelve"(
+        Py_ssize_t n, const double** x, const double** v, double* out
+    ) noexcept nogil
+
+
+@cython.final
 cdef class Design:
     """The columns of X and then the extra ones, both as `compressed` gives them."""
 
@@ -42,6 +69,7 @@ cdef class Design:
         self.p = len(X[2]) - 1
         self.width = self.p + len(extra[2]) - 1
         self.arrays = (X, extra)  # keeps them alive
+        self.is_dense = X[1] is None
         self.X = columns_of(X)
         self.extra = columns_of(extra)
 
@@ -60,6 +88,8 @@ cdef class Design:
         """How many numbers these columns hold."""
         cdef double total = 0
         cdef Py_ssize_t k
+        if self.is_dense and self.extra.rows == NULL:
+            return <double>count * self.n
         for k in range(count):
             total += self.column(ids[k]).count
         return total
@@ -117,6 +147,26 @@ cdef class Design:
                 n_waiting = 0
         for k in range(n_waiting):
             out[waiting_ids[k]] = dot(self.n, waiting[k], vector)
+
+    cdef void cross(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vectors,
+        Py_ssize_t n_vectors, double* out, Py_ssize_t ld,
+    ) noexcept nogil:
+        """Set out[v * ld + k] to vector v times the dense column ids[k]."""
+        cdef const double* columns[4]
+        cdef const double* three[3]
+        cdef double found[12]
+        cdef Py_ssize_t a, b, k, v
+        for k in range(0, count, 4):
+            for a in range(4):
+                columns[a] = self.column(ids[min(k + a, count - 1)]).values
+            for v in range(0, n_vectors, 3):
+                for b in range(3):
+                    three[b] = vectors + min(v + b, n_vectors - 1) * self.n
+                dot_twelve(self.n, columns, three, found)
+                for b in range(min(3, n_vectors - v)):
+                    for a in range(min(4, count - k)):
+                        out[(v + b) * ld + k + a] = found[4 * b + a]
 
     def normal_product(self, const double[::1] coef):
         """X'X coef, over all columns: both products, in a form that Python can call."""

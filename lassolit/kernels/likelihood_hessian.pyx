@@ -3,6 +3,7 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport sqrt
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
@@ -23,6 +24,7 @@ ctypedef fused real:
     double
 
 
+@cython.final
 cdef class StaleHessian:
     """X'VX plus the ridge, for up to `capacity` columns. `norms` are the columns' lengths."""
 
@@ -35,7 +37,8 @@ cdef class StaleHessian:
         self.tick = tick
         self.factor = Factor(capacity)
         self.matrix = np.empty((capacity, capacity))
-        self.curvature, self.spread = np.zeros((2, design.n))
+        self.curvature = np.zeros(design.n)
+        self.vectors = np.zeros(design.n * (min(BATCH, capacity) if design.is_dense else 1))
         self.totals, self.means = np.zeros((2, loss.n_groups + 1))
         self.by_id, self.diagonals = np.zeros((2, design.width))
         self.learnt, self.members = np.zeros((2, capacity + 1), dtype=np.intp)
@@ -63,30 +66,57 @@ cdef class StaleHessian:
             if self.totals[g] > 0:
                 means[g] /= self.totals[g]
 
-    cdef int _learn(self, Py_ssize_t j) except -1 nogil:
+    cdef void _add_weighted(self, Py_ssize_t j, double* out) noexcept nogil:
+        """Add V times column j, less its group means, to `out`."""
         cdef Column x = self.design.column(j)
-        cdef double* spread = &self.spread[0]  # zero between calls
         cdef const double* curvature = &self.curvature[0]
-        cdef Py_ssize_t i, k, own = self.n_learnt
+        cdef Py_ssize_t i, k
         if self.loss.n_groups:
             self._group_means(j, &self.means[0])
             for i in range(self.design.n):
-                spread[i] = -curvature[i] * self.means[self.loss.groups[i]]
-        for k in range(x.count):
-            i = k if x.rows == NULL else x.rows[k]
-            spread[i] += curvature[i] * x.values[k]
-        self.learnt[own] = j
-        self.slot[j] = own
-        self.n_learnt += 1
-        self.design.products(&self.learnt[0], self.n_learnt, spread, &self.by_id[0])
-        for k in range(self.n_learnt):
-            self.matrix[own, k] = self.matrix[k, own] = self.by_id[self.learnt[k]]
-        if self.loss.n_groups or x.rows == NULL:
-            memset(spread, 0, self.design.n * sizeof(double))
+                out[i] -= curvature[i] * self.means[self.loss.groups[i]]
+        if x.rows == NULL:
+            for i in range(x.count):
+                out[i] += curvature[i] * x.values[i]
         else:
             for k in range(x.count):
-                spread[x.rows[k]] = 0
-        return self.spend(self.design.entries(&self.learnt[0], self.n_learnt))
+                out[x.rows[k]] += curvature[x.rows[k]] * x.values[k]
+
+    cdef void _learn_sparse(self, Py_ssize_t own) noexcept nogil:
+        """Fill the row of slot `own`, up to the diagonal."""
+        cdef Column x = self.design.column(self.learnt[own])
+        cdef double* vector = &self.vectors[0]  # zero between calls
+        cdef Py_ssize_t k
+        self._add_weighted(self.learnt[own], vector)
+        self.design.products(&self.learnt[0], own + 1, vector, &self.by_id[0])
+        for k in range(own + 1):
+            self.matrix[own, k] = self.by_id[self.learnt[k]]
+        if self.loss.n_groups or x.rows == NULL:
+            memset(vector, 0, self.design.n * sizeof(double))
+        else:
+            for k in range(x.count):
+                vector[x.rows[k]] = 0
+
+    cdef int learn(self, const Py_ssize_t* ids, Py_ssize_t count) except -1 nogil:
+        """Learn up to BATCH new columns, for which there must be room."""
+        cdef Py_ssize_t k, first = self.n_learnt, n = self.design.n
+        cdef double* vectors = &self.vectors[0]
+        for k in range(count):
+            self.learnt[first + k] = ids[k]
+            self.slot[ids[k]] = first + k
+        self.n_learnt += count
+        if self.design.is_dense:
+            memset(vectors, 0, count * n * sizeof(double))
+            for k in range(count):
+                self._add_weighted(ids[k], vectors + k * n)
+            self.design.cross(
+                &self.learnt[0], self.n_learnt, vectors, count,
+                &self.matrix[first, 0], self.capacity,
+            )
+        else:
+            for k in range(count):
+                self._learn_sparse(first + k)
+        return self.spend(count * self.design.entries(&self.learnt[0], self.n_learnt))
 
     cdef int _learn_together(self, Py_ssize_t count) except -1 nogil:
         """Learn the first `count` members, which are dense, in place of all others."""
@@ -116,12 +146,14 @@ cdef class StaleHessian:
         cdef double total = 0
         for i in range(n):
             total += self.loss.curvature[i]
+        cdef double least = LEAST_CURVATURE * total / n
         for i in range(n):
-            self.curvature[i] = self.loss.curvature[i] + LEAST_CURVATURE * total / n
+            self.curvature[i] = self.loss.curvature[i] + least
         self.totals[:] = 0
         self.totals[self.loss.n_groups] = total  # after those of the groups
-        for i in range(n if self.loss.n_groups else 0):
-            self.totals[self.loss.groups[i]] += self.curvature[i]
+        if self.loss.n_groups:
+            for i in range(n):
+                self.totals[self.loss.groups[i]] += self.curvature[i]
         for k in range(self.n_learnt):
             self.slot[self.learnt[k]] = -1
         self.n_learnt = 0
@@ -133,7 +165,7 @@ cdef class StaleHessian:
         cdef double* L = self.factor.L
         for k in range(count):
             for i in range(k, count):
-                L[k * ld + i] = self.matrix[k, i]
+                L[k * ld + i] = self.matrix[i, k]
             L[k * ld + k] += self.ridge_level * self.l2[self.members[k]]
             self.factor.fit[k] = self.factor.pull[k] = 0
         return self.factor.factorise(count, DEPENDENT if self.is_exact else SINGLE_PIVOT)
@@ -144,10 +176,10 @@ cdef class StaleHessian:
         self.ridge_level = level
         self.needs_renewal = False
         self._take_curvature()
-        if self.design.X.rows != NULL or self.design.X.values == NULL:
+        if not self.design.is_dense:
             self.is_exact = True
             for k in range(count):
-                self._learn(self.members[k])
+                self.learn(&self.members[k], 1)
         elif count:
             self._learn_together(count)
         if not count or self._factorise(count):
@@ -164,24 +196,22 @@ cdef class StaleHessian:
         """In multiplications of a pass over the data."""
         cdef double m = self.factor.size
         cdef double products = self.design.entries(&self.members[0], self.factor.size) * m / 2
-        if self.design.X.rows == NULL:
+        if self.design.is_dense:
             products /= BLAS_SPEED if self.is_exact else 2 * BLAS_SPEED
         return products + 2 * m * self.design.n + m * m * m / (3 * BLAS_SPEED)
 
-    cdef bint has_room(self, Py_ssize_t j) noexcept nogil:
-        return self.slot[j] >= 0 or self.n_learnt < self.capacity
-
     cdef int enter(self, Py_ssize_t j, bint even_if_dependent) except -1 nogil:
-        """Make a column that has room a member, and return whether it became one."""
-        cdef Py_ssize_t i, m = self.factor.size
+        """Make a learnt column a member, and return whether it became one."""
+        cdef Py_ssize_t i, other, own = self.slot[j], m = self.factor.size
         cdef double* row = self.factor.staged
-        if self.slot[j] < 0:
-            self._learn(j)
         for i in range(m):
-            row[i] = self.matrix[self.slot[j], self.slot[self.members[i]]]
+            other = self.slot[self.members[i]]
+            row[i] = self.matrix[max(own, other), min(own, other)]
         forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, row)
-        cdef double diagonal = self.matrix[self.slot[j], self.slot[j]]
-        diagonal = max(diagonal, DEPENDENT * self.diagonal(j)) + self.ridge_level * self.l2[j]
+        cdef double diagonal = self.matrix[own, own]
+        if self.loss.n_groups:  # whose means may have taken all of it
+            diagonal = max(diagonal, DEPENDENT * self.diagonal(j))
+        diagonal += self.ridge_level * self.l2[j]
         cdef double pivot = diagonal - dot(m, row, row)
         self.spend(0.5 * m * m)
         if not self.is_exact and pivot < SINGLE_PIVOT * diagonal:
@@ -225,7 +255,9 @@ cdef class StaleHessian:
             raise ValueError("expected a new Hessian with room for every column")
         self.renew(0)
         self.is_exact = True
+        cdef Py_ssize_t j
         for j in range(self.design.width):
+            self.learn(&j, 1)
             self.enter(j, True)
         self.is_exact = False
         self.renew(0)
@@ -233,12 +265,24 @@ cdef class StaleHessian:
         return np.asarray(step)
 
 
+cdef extern from *:
+    """
+    LL_LOOP void ll_to_single(ptrdiff_t n, double a, const double *r, const double *x, float *out) {
+        #pragma omp simd
+        for (ptrdiff_t i = 0; i < n; i++) out[i] = (float)(a * r[i] * x[i]);
+    }
+    """
+    void to_single "ll_to_single"(
+        Py_ssize_t n, double a, const double* r, const double* x, float* out
+    ) noexcept nogil
+
+
 cdef void _fill_block(
     StaleHessian hessian, const double* means, Py_ssize_t start, Py_ssize_t rows, real* block
 ) noexcept nogil:
     """Some rows of the learnt columns over their norms, times the root of the scaled curvature."""
     cdef Py_ssize_t i, k, n_groups = hessian.loss.n_groups
-    cdef double* roots = &hessian.spread[0]
+    cdef double* roots = &hessian.vectors[0]
     cdef double scale, mean_curvature = hessian.totals[n_groups] / hessian.design.n
     cdef const double* x
     cdef const Py_ssize_t* groups
@@ -251,11 +295,12 @@ cdef void _fill_block(
             groups = &hessian.loss.groups[start]
             for i in range(rows):
                 block[i] = <real>(scale * roots[i] * (x[i] - means[k * n_groups + groups[i]]))
+        elif real is float:
+            to_single(rows, scale, roots, x, block)
         else:
             for i in range(rows):
-                block[i] = <real>(scale * roots[i] * x[i])
+                block[i] = scale * roots[i] * x[i]
         block += rows
-    memset(roots, 0, rows * sizeof(double))
 
 
 cdef int _fill_matrix(StaleHessian hessian, const double* means, real* room) except -1 nogil:
@@ -278,5 +323,5 @@ cdef int _fill_matrix(StaleHessian hessian, const double* means, real* room) exc
         scale = hessian.norms[hessian.learnt[k]] * hessian.totals[hessian.loss.n_groups] / n
         for i in range(k, m):
             entry = scale * hessian.norms[hessian.learnt[i]] * room[k * m + i]
-            hessian.matrix[k, i] = hessian.matrix[i, k] = entry
+            hessian.matrix[i, k] = entry
     return 0

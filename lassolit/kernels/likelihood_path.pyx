@@ -5,14 +5,15 @@ from collections import namedtuple
 
 import numpy as np
 
+cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, copysign, fabs, log, sqrt
 from libc.string cimport memcpy, memset
 
 from lassolit.kernels.likelihood_design cimport Design
-from lassolit.kernels.likelihood_hessian cimport StaleHessian
+from lassolit.kernels.likelihood_hessian cimport BATCH, StaleHessian
 from lassolit.kernels.likelihood_loss cimport Loss
-from lassolit.kernels.vector cimport dot
+from lassolit.kernels.vector cimport axpy, dot
 
 cdef double ROUNDING = 4 * DBL_EPSILON  # of a gradient, relative to the size of its terms
 cdef double MARGIN = 0.5  # of the tolerance: leaves room for a reader's own rounding
@@ -20,13 +21,27 @@ cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's mer
 cdef double QUADRATIC = 0.1  # a move of the index that leaves the curvatures within about 10%
 cdef double LONGEST_MOVE = 500  # of the index in one step: further, the exponential is clamped
 cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
+cdef double NEARLY_IN = 0.96  # of its bound: such a gradient is likely to reach it soon
 cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
+cdef double RELUCTANCE = 3  # renewals' worth of waste before one: a new Hessian ages too
 cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
 cdef Py_ssize_t FRESH_ITERATIONS = 3  # that a penalty would take even with a new Hessian
 cdef Py_ssize_t PATIENCE = 500  # iterations without a lower violation, after which it gives up
 cdef Py_ssize_t MOST_CUTS = 100  # of one step
 
 Stretch = namedtuple("Stretch", ["coefs", "etas", "effects", "violation", "converged"])
+
+
+cdef extern from *:
+    """
+    LL_LOOP double ll_largest_size(ptrdiff_t n, const double *x) {
+        double most = 0;
+        #pragma omp simd reduction(max:most)
+        for (ptrdiff_t i = 0; i < n; i++) most = fabs(x[i]) > most ? fabs(x[i]) : most;
+        return most;
+    }
+    """
+    double largest "ll_largest_size"(Py_ssize_t n, const double* x) noexcept nogil
 
 
 cdef struct Line:  # the objective along a direction
@@ -37,6 +52,7 @@ cdef struct Line:  # the objective along a direction
     double first_zero  # the length at which a coefficient reaches zero
 
 
+@cython.final
 cdef class LikelihoodSolver:
     """One path. Columns from `n_factored` on are preconditioned by the diagonal alone."""
 
@@ -187,6 +203,24 @@ cdef class LikelihoodSolver:
                     lowest = j
         return lowest if lowest < self.n_factored else -1
 
+    cdef int _learn_with_others(self, Py_ssize_t first) except -1 nogil:
+        """Learn a column, and in the same pass some that look about to enter."""
+        cdef Py_ssize_t batch[BATCH]
+        cdef Py_ssize_t j, k, count = 1
+        if self.hessian.n_learnt == self.hessian.capacity:
+            self._renew()
+        cdef Py_ssize_t room = min(self.hessian.capacity - self.hessian.n_learnt, <Py_ssize_t>BATCH)
+        batch[0] = first
+        for k in range(self.n_watched):
+            if count == room or not self.design.is_dense:
+                break
+            j = self.candidates[k]
+            if j != first and j < self.n_factored and self.hessian.slot[j] < 0:
+                if fabs(self.gradient[j]) >= NEARLY_IN * self.lam * self.l1[j]:
+                    batch[count] = j
+                    count += 1
+        return self.hessian.learn(batch, count)
+
     cdef int _update_factor(self) except -1 nogil:
         cdef Py_ssize_t j = self._next_to_enter(-1)
         cdef double violation
@@ -198,8 +232,8 @@ cdef class LikelihoodSolver:
                 self.n_factored = 0
                 self._release_idle()
                 return 0
-            if not self.hessian.has_room(j):
-                self._renew()
+            if self.hessian.slot[j] < 0:
+                self._learn_with_others(j)
             violation = fabs(self.imbalance[j]) / self._unit(j)
             if self.hessian.enter(j, violation > SWAP_MARGIN * self.inside or self.coef[j] != 0):
                 self.inside = max(self.inside, violation)
@@ -273,12 +307,12 @@ cdef class LikelihoodSolver:
 
     cdef double _search(self, double length, Line line) noexcept nogil:
         """Cut `length` back until the objective has fallen; leave the loss evaluated there."""
-        cdef Py_ssize_t _, i, n = self.design.n
+        cdef Py_ssize_t _, n = self.design.n
         cdef double* trial = &self.trial[0]
         cdef double slope, secant
         for _ in range(MOST_CUTS):
-            for i in range(n):
-                trial[i] = self.index[i] + length * self.change[i]
+            memcpy(trial, &self.index[0], n * sizeof(double))
+            axpy(n, length, &self.change[0], trial)
             self.loss.evaluate(trial)
             if length * line.largest_change <= QUADRATIC:
                 break
@@ -294,12 +328,11 @@ cdef class LikelihoodSolver:
     cdef Line _line(self, double descent) noexcept nogil:
         """Fill `change`, and describe the objective along the direction."""
         cdef Line line = Line(descent, 0, 0, 0, INFINITY)
-        cdef Py_ssize_t i, j, k
+        cdef Py_ssize_t j, k
         cdef double d
         memset(&self.change[0], 0, self.design.n * sizeof(double))
         self.design.add(&self.candidates[0], self.n_watched, &self.direction[0], &self.change[0])
-        for i in range(self.design.n):
-            line.largest_change = max(line.largest_change, fabs(self.change[i]))
+        line.largest_change = largest(self.design.n, &self.change[0])
         for k in range(self.n_watched):
             j = self.candidates[k]
             d = self.direction[j]
@@ -340,7 +373,7 @@ cdef class LikelihoodSolver:
         cdef double work = 2 * self.design.entries(&self.candidates[0], self.n_watched)
         if iteration >= FRESH_ITERATIONS:
             self.wasted += work + ROW_WORK * self.design.n + m * m
-        if self.wasted > self.hessian.renewal_cost() and self.drift > QUADRATIC:
+        if self.wasted > RELUCTANCE * self.hessian.renewal_cost() and self.drift > QUADRATIC:
             self.hessian.needs_renewal = True
         self._update_factor()
         cdef double beta = self._conjugacy()
@@ -425,8 +458,9 @@ cdef class LikelihoodSolver:
         memcpy(index, &self.index[0], self.design.n * sizeof(double))
         for g in range(self.loss.n_groups):
             effects[g] = self.loss.effect(g)
-        for i in range(self.design.n if self.loss.n_groups else 0):
-            index[i] += effects[self.loss.groups[i]]
+        if self.loss.n_groups:
+            for i in range(self.design.n):
+                index[i] += effects[self.loss.groups[i]]
 
     def solve(self, const double[::1] lambdas, const double[::1] tolerances, candidates):
         """Solve at each penalty in turn. The `candidates` must include every non-zero column."""

@@ -54,6 +54,7 @@ def _route(largest: float, lambdas: Floats, tolerance: float) -> _Route:
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cf0ebe03
 _MOST_FACTORISED = 2500  # dense columns: the matrix and its factor take 100 MB
+_SPARE_COLUMNS = 50
 _MOST_FACTORISED_SPARSE = 1000  # a pass is far cheaper, and is soon outweighed by a solve
 
 
@@ -73,6 +74,8 @@ def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodS
     most = _MOST_FACTORISED_SPARSE if is_sparse(rows.X) else _MOST_FACTORISED
     l2 = np.append(penalty.l2, np.zeros(len(l1) - p))
     norms = np.sqrt(np.where(columns.squares > 0, columns.squares, 1))
+    if not l2.any():  # a lasso needs no more columns than there are rows
+        most = min(most, 2 * len(rows.y) + _SPARE_COLUMNS)
     capacity = min(n_factored + 1, most)
     hessian = StaleHessian(columns.design, columns.loss(), l2, norms, capacity, tick)
     offset = np.zeros(len(rows.y)) if rows.offset is None else rows.offset
@@ -106,10 +109,19 @@ def _levels(gradients: Floats, l1: Floats) -> Floats:
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cea8d207
 _LANES = 8  # fits that one pass can check
-_REACH = 0.9  # of a stretch's last penalty: columns that would enter there are taken along
+_REACH = 0.8  # of a stretch's last penalty: columns that would enter there are taken along
 _LONGEST_STRETCH = 0.6  # the least ratio of a stretch's last penalty to its first
 
 
+def _levels_ahead(levels: Floats, lambdas: Floats) -> Floats:
+    """Each column's entry level a stretch further on, if its share of its bound keeps its trend."""
+    if len(lambdas) < _LANES:
+        return np.asarray(levels[-1])
+    first, last = np.minimum(levels[[0, -1]] / lambdas[[0, -1], None], 1)
+    next_lambda = lambdas[-1] ** 2 / lambdas[0]
+    return np.asarray(np.maximum(2 * last - first, last) * next_lambda)
+
+# %% ../../../nbs/solver/likelihood/path.ipynb #d142c280
 def _screened_stretches(
     columns: KernelColumns,
     kernel: LikelihoodSolver,
@@ -134,8 +146,9 @@ def _screened_stretches(
         kept = int(np.argmax(missed)) if missed.any() else len(lambdas)
         resume = min(kept, len(lambdas) - 1)
         coef = found.coefs[resume]
-        levels = all_levels[resume:].max(axis=0)
+        levels = _levels_ahead(all_levels, lambdas)
         if missed.any():
+            levels = np.maximum(levels, all_levels[resume:].max(axis=0))
             kernel.start_from(coef, lambdas[resume])
         if kept:
             yield Stretch(*(each[:kept] for each in found))
