@@ -70,6 +70,7 @@ class Candidate:
 _STRETCH: Floats = np.geomspace(1, 1 / 64, 4)  # of the last penalty, which comes first
 _MOST_STRETCHES = {"gaussian": 8}  # which reach 1e-14; a likelihood may be separated, and gets one
 _TIE = 2.0
+_SEPARATED = 0.98  # a logit that explains this much only sends its coefficients to infinity
 
 
 def _table_at(
@@ -111,6 +112,8 @@ def best_below(
             break
         last = table["lam"][-1]
     assert rival is not None
+    if model.model.family == "logit" and explained[-1] > _SEPARATED:
+        return None
     best = rival
     for candidate in found:
         if candidate.criterion < best.criterion - _TIE:
