@@ -5,23 +5,38 @@ import numpy as np
 
 from scipy.linalg.cython_lapack cimport dormtr, dptsv, dsytrd
 
+cdef int LAPACK_BLOCK = 64  # it asks for a block of columns as room, and a triangle of one more
+
+
+cdef int _solve_each(diagonal, beside, const double[::1] lambdas, double[:, ::1] rights) except -1:
+    """Overwrite each row of `rights` with (T + lambda I)^-1 times it."""
+    cdef double[:, ::1] diagonals = np.add.outer(lambdas, diagonal)
+    cdef double[:, ::1] besides = np.tile(beside, (lambdas.shape[0], 1))
+    cdef int m = rights.shape[1], one = 1, indefinite = 0
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(lambdas.shape[0]):
+            dptsv(&m, &one, &diagonals[k, 0], &besides[k, 0], &rights[k, 0], &m, &indefinite)
+            if indefinite:
+                rights[k, :] = 0
+    return 0
+
 
 def shifted_solves(matrix, const double[::1] vector, const double[::1] lambdas):
-    """A row (matrix + lambda I)^-1 vector for each lambda; zeros where rounding has made that indefinite."""
-    cdef int m = vector.shape[0], count = lambdas.shape[0], one = 1, info = 0, room = 64 * max(m, count) + 4160
-    cdef Py_ssize_t i, k
-    result = np.empty((count, m))
-    cdef double[:, ::1] out = result, Q = np.array(matrix, order="C"), T = np.zeros((5, m))
-    cdef double[::1] rotated = np.array(vector), work = np.empty(room)
-    cdef double* tau = &T[2, 0]
+    """A row (matrix + lambda I)^-1 vector for each lambda; zeros if rounding left it indefinite."""
+    cdef int m = vector.shape[0], count = lambdas.shape[0], one = 1, info = 0
+    cdef int room = LAPACK_BLOCK * (max(m, count) + LAPACK_BLOCK + 1)
+    cdef double[::1] work = np.empty(room)
+    cdef double[:, ::1] reflections = np.array(matrix, order="C")  # with `scales`, these are Q
+    cdef double* Q = &reflections[0, 0]
+    cdef double[::1] scales = np.zeros(m), diagonal = np.zeros(m), beside = np.zeros(m)
+    cdef double[::1] rotated = np.array(vector)
     with nogil:
-        dsytrd("L", &m, &Q[0, 0], &m, &T[0, 0], &T[1, 0], tau, &work[0], &room, &info)
-        dormtr("L", "L", "T", &m, &one, &Q[0, 0], &m, tau, &rotated[0], &m, &work[0], &room, &info)
-        for k in range(count):
-            for i in range(m):
-                T[3, i], T[4, i], out[k, i] = T[0, i] + lambdas[k], T[1, i], rotated[i]
-            dptsv(&m, &one, &T[3, 0], &T[4, 0], &out[k, 0], &m, &info)
-            if info:
-                out[k, :] = 0
-        dormtr("L", "L", "N", &m, &count, &Q[0, 0], &m, tau, &out[0, 0], &m, &work[0], &room, &info)
+        dsytrd("L", &m, Q, &m, &diagonal[0], &beside[0], &scales[0], &work[0], &room, &info)
+        dormtr("L", "L", "T", &m, &one, Q, &m, &scales[0], &rotated[0], &m, &work[0], &room, &info)
+    result = np.tile(rotated, (count, 1))
+    cdef double[:, ::1] out = result
+    _solve_each(diagonal, beside, lambdas, out)
+    with nogil:
+        dormtr("L", "L", "N", &m, &count, Q, &m, &scales[0], &out[0, 0], &m, &work[0], &room, &info)
     return result
