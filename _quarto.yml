@@ -63,6 +63,10 @@ website:
               - kernels/support.ipynb
               - kernels/optimality.ipynb
               - kernels/active_set.ipynb
+              - kernels/arrowhead.ipynb
+              - kernels/core_model.ipynb
+              - kernels/elimination.ipynb
+              - kernels/conjugate.ipynb
               - kernels/tridiagonal.ipynb
               - kernels/crossproducts.ipynb
               - kernels/held_out.ipynb
@@ -95,6 +99,12 @@ website:
               - solver/working_set.ipynb
               - solver/large_support.ipynb
               - solver/dual_newton.ipynb
+              - solver/redundant.ipynb
+              - solver/arrowhead.ipynb
+              - solver/continuation.ipynb
+              - solver/elimination.ipynb
+              - solver/schur.ipynb
+              - solver/conjugate.ipynb
               - solver/ridge.ipynb
               - solver/path.ipynb
               - solver/refit.ipynb

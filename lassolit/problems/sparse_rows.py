@@ -17,7 +17,7 @@ from ..arrays import Compressed, Floats, Ints, Mask, compressed, is_sparse
 from ..calls import tick
 from ..kernels.screening import sparse_gram, sparse_products
 from .checks import require
-from .projection import Projector
+from .projection import Nuisance, Projector
 from .rounding import GRAM_FLOOR
 from .row_problems import ColumnSummary, RowProblem, stored_projector
 from .rows import Roles, Rows
@@ -68,7 +68,23 @@ def _products(matrix: Any, support: Ints, coefs: Floats | None, among: Ints) -> 
         return sparse_gram(compressed(matrix), matrix.shape[0], support, among, tick)
     return sparse_products(compressed(matrix), matrix.shape[0], support, coefs, among, tick)
 
-# %% ../../nbs/problems/sparse_rows.ipynb #5bc3e684
+# %% ../../nbs/problems/sparse_rows.ipynb #9b6f4593
+_PIECE = 512  # entries: about the root of the longest columns' length
+
+
+def _coordinates(projector: Projector, X: Any) -> Any:
+    counts = np.maximum(-(-np.diff(X.indptr) // _PIECE), 1)
+    if counts.max(initial=0) <= 1:
+        return projector.coordinates(X)
+    bounds = np.append(0, np.cumsum(counts))
+    every = np.arange(bounds[-1])
+    starts = np.repeat(X.indptr[:-1] - _PIECE * bounds[:-1], counts) + _PIECE * every
+    starts = np.append(starts, X.nnz).astype(X.indptr.dtype)
+    pieces = sparse.csc_array((X.data, X.indices, starts), shape=(X.shape[0], len(every)))
+    joining = sparse.csc_array((np.ones(len(every)), every, bounds))
+    return sparse.csc_array(projector.coordinates(pieces) @ joining)
+
+# %% ../../nbs/problems/sparse_rows.ipynb #bd999c5f
 _MOST_DENSE_COORDINATES = 8  # so few rows of B are nearly full, and quicker as an array
 
 
@@ -79,7 +95,7 @@ class SparseProblem(RowProblem):
     def __init__(self, store: SparseStore, projector: Projector, roles: Roles) -> None:
         self.store = store
         X = store.shifted
-        self.B = projector.coordinates(X)
+        self.B = _coordinates(projector, X)
         if not projector.unweighted:
             weighted = X.data * projector.root[X.indices, 0]
             X = sparse.csc_array((weighted, X.indices, X.indptr), shape=X.shape)
@@ -91,6 +107,7 @@ class SparseProblem(RowProblem):
         projector = self.projector
         sums = column_sums(X, X.data) if projector.unweighted else X.T @ projector.root[:, 0]
         offsets = sums / projector.n
+        self._offsets = offsets
         squares = column_sums(X, X.data**2)
         left = squares - column_sums(self.B, self.B.data**2)
         centred = squares - projector.n * offsets**2
@@ -126,6 +143,18 @@ class SparseProblem(RowProblem):
         inverse = np.divide(1, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive)
         exact = self.gradients(support, coefs, np.arange(self.p, dtype=np.intp))
         return exact * inverse, np.zeros(len(coefs)), inverse
+
+    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+        if self.rows.groups or len(self.roles.partial):
+            return super().nuisance_of(columns, weights, origin)
+        intercept = np.zeros(weights.shape[1])
+        if self.constant:  # the columns' means give it, without forming any fit's n residuals
+            y = self.rows.y
+            y_offset, _ = self.projector.spreads(y[:, None] - y[self.projector.first])
+            base = np.append(self.store.shifts, y[self.projector.first])
+            base = base if origin is None else base - origin
+            intercept = (base + np.append(self._offsets, y_offset))[columns] @ weights
+        return Nuisance(intercept, np.empty((0, len(intercept))), [], [])
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         chosen = self.roles.model[chosen]

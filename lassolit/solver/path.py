@@ -15,10 +15,15 @@ from ..arrays import NO_POSITIONS, Floats, Mask
 from ..calls import stage
 from ..problems.problem import Problem
 from ..problems.row_problems import RowProblem
+from ..problems.sparse_rows import SparseProblem
+from .arrowhead import FEW_COLUMNS, arrowhead_of
+from .conjugate import conjugate_path
 from .dense import as_solution, dense_path, start_kernel
+from .duplicates import without_duplicates
+from .elimination import elimination_path
 from .objective import Penalty, Solution, certified, joined
 from .refit import thresholded
-from .ridge import Ridge
+from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
 from .working_set import MOST_COLUMNS, working_set_path
 
 # %% ../../nbs/solver/path.ipynb #3ed0512e
@@ -47,50 +52,117 @@ class EarlyEnd:
 # %% ../../nbs/solver/path.ipynb #dbd33969
 def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution:
     columns = np.flatnonzero(penalty.l1 == 0)
-    path = certified(
-        problem,
-        penalty,
-        lambdas,
-        columns,
-        Ridge(problem, columns, penalty.l2[columns]).coefs(lambdas),
-    )
-    if len(short := np.flatnonzero(~path.converged)) and len(columns) <= MOST_COLUMNS:
+    coefs = ridge_coefs(problem, columns, penalty.l2[columns], lambdas)
+    path = certified(problem, penalty, lambdas, support=columns, coefs=coefs)
+    short = np.flatnonzero(~path.converged)
+    if len(short) and len(columns) <= MOST_COLUMNS:
         gram = np.ascontiguousarray(problem.gram(columns, columns))
-        kernel = start_kernel(problem, penalty, gram, columns, path.coefs[short[0]].copy())
-        better = as_solution(kernel, lambdas[short], columns, *kernel.solve(lambdas[short], False))
-        for name in ("coefs", "rss", "violation", "converged"):
-            getattr(path, name)[short] = getattr(better, name)
+        kernel = start_kernel(problem, penalty, gram, columns=columns, start=coefs[short[0]].copy())
+        found, report = kernel.solve(lambdas[short], False)
+        better = as_solution(kernel, lambdas[short], columns, coefs=found, report=report)
+        path.coefs[short] = better.coefs
+        path.rss[short] = better.rss
+        path.violation[short] = better.violation
+        path.converged[short] = better.converged
     return path
 
+# %% ../../nbs/solver/path.ipynb #06ed1e80
+_SLOW_COLUMNS = 400  # beyond this a fit takes long enough to be worth reporting
+_SLOW_STRETCH = 5
+_QUICK_COLUMNS = 120  # up to this, solving past an early end costs less than stopping to look
+_QUICK_STRETCH = 20
 
+
+def _gram_path(
+    problem: Problem, penalty: Penalty, lambdas: Floats, may_end: bool
+) -> Iterator[Solution]:
+    stretch = len(lambdas)
+    if problem.p > _SLOW_COLUMNS:
+        stretch = _SLOW_STRETCH
+    elif may_end and problem.p > _QUICK_COLUMNS:
+        stretch = _QUICK_STRETCH
+
+    def route(merged: Penalty) -> Iterator[Solution]:
+        return dense_path(problem, merged, lambdas, stretch=stretch, coef=np.zeros(problem.p))
+
+    return without_duplicates(problem, penalty, route, whole_path=len(lambdas) > 1)
+
+# %% ../../nbs/solver/path.ipynb #ae7c462a
+_SHORT_ROW = 30  # entries; the whole Gram matrix then costs only a few passes over X
+_LARGE_RIDGE = 2000  # dimensions, at which a reduction takes as long as conjugate gradients
+_MANY_ROWS = 4000
+_EARLY_HANDOVER = 1200  # columns in the working set
+
+
+def _sparse_route(
+    problem: SparseProblem, penalty: Penalty, lambdas: Floats, is_ridge: bool
+) -> Iterator[Solution]:
+    arrow = arrowhead_of(problem)
+    if arrow is not None:
+        return elimination_path(problem, arrow, penalty, lambdas)
+    if is_ridge and dimensions(problem, problem.p) > _LARGE_RIDGE:
+        return conjugate_path(problem, penalty, lambdas, np.zeros(problem.p))
+    if is_ridge:
+        return iter([_ridge_path(problem, penalty, lambdas)])
+    if problem.p <= min(FEW_COLUMNS, problem.n) and problem.X.nnz <= _SHORT_ROW * problem.n:
+        return _gram_path(problem, penalty, lambdas, may_end=True)
+
+    def rest(_: RowProblem, merged: Penalty, later: Floats, coef: Floats) -> Iterator[Solution]:
+        return conjugate_path(problem, merged, later, coef)
+
+    is_early = problem.n >= _MANY_ROWS and problem.p > MOST_COLUMNS
+    most = _EARLY_HANDOVER if is_early else MOST_COLUMNS
+    return working_set_path(problem, penalty, lambdas, most=most, rest=rest)
+
+# %% ../../nbs/solver/path.ipynb #2a94411f
+def _empty_path(problem: Problem, lambdas: Floats) -> Solution:
+    return Solution(
+        lambdas=lambdas,
+        support=NO_POSITIONS,
+        coefs=np.empty((len(lambdas), 0)),
+        rss=np.full(len(lambdas), problem.yy),
+        violation=np.zeros(len(lambdas)),
+        converged=np.ones(len(lambdas), dtype=bool),
+    )
+
+# %% ../../nbs/solver/path.ipynb #801481dd
 def _stretches(
     problem: Problem, penalty: Penalty, lambdas: Floats, may_end: bool
 ) -> Iterator[Solution]:
-    count, allowed = len(lambdas), int(np.count_nonzero(np.isfinite(penalty.l1)))
-    if not (problem.yy and allowed):
-        rss, exact = np.full(count, problem.yy), np.ones(count, dtype=bool)
-        return iter(
-            [Solution(lambdas, NO_POSITIONS, np.empty((count, 0)), rss, np.zeros(count), exact)]
-        )
-    if problem.p - np.count_nonzero(penalty.l1) == allowed and Ridge.fits(problem, allowed):
-        return iter([_ridge_path(problem, replace(penalty, square_root=False), lambdas)])
+    allowed = int(np.count_nonzero(np.isfinite(penalty.l1)))
+    if not problem.yy or not allowed:
+        return iter([_empty_path(problem, lambdas)])
+    is_ridge = problem.p - np.count_nonzero(penalty.l1) == allowed
+    if is_ridge:  # with nothing to threshold, the square-root lasso is least squares too
+        penalty = replace(penalty, square_root=False)
+    if isinstance(problem, SparseProblem):
+        return _sparse_route(problem, penalty, lambdas, bool(is_ridge))
+    if is_ridge and dimensions(problem, allowed) <= MOST_DIMENSIONS:
+        return iter([_ridge_path(problem, penalty, lambdas)])
     if isinstance(problem, RowProblem):
         return working_set_path(problem, penalty, lambdas)
-    stretch = 5 if problem.p > 400 else 20 if may_end and problem.p > 120 else count
-    return dense_path(problem, penalty, lambdas, stretch, np.zeros(problem.p))
+    return _gram_path(problem, penalty, lambdas, may_end)
 
-# %% ../../nbs/solver/path.ipynb #2d0001e7
+# %% ../../nbs/solver/path.ipynb #9dbf6705
+def _with_bars(problem: Problem, penalty: Penalty) -> Penalty:
+    if problem.all_alive and problem.rounding is None:
+        return penalty
+    l1 = np.where(problem.alive, penalty.l1, np.inf)
+    if problem.rounding is not None:
+        free = np.flatnonzero((l1 == 0) & (penalty.l2 == 0))
+        l1[np.setdiff1d(free, problem.independent(free))] = np.inf
+    return replace(penalty, l1=l1, l2=penalty.l2 * problem.alive)
+
+# %% ../../nbs/solver/path.ipynb #810c31cf
 def solve(
     problem: Problem, penalty: Penalty, lambdas: Floats, end: EarlyEnd | None = None
 ) -> Solution:
     """The fits at the decreasing `lambdas`, or at the first few if the path ends early."""
-    if not problem.all_alive:
-        penalty = replace(
-            penalty, l1=np.where(problem.alive, penalty.l1, np.inf), l2=penalty.l2 * problem.alive
-        )
-    parts, previous = list[Solution](), np.inf
+    penalty = _with_bars(problem, penalty)
+    parts: list[Solution] = []
+    previous = np.inf
     with stage("penalties", len(lambdas)) as advance:
-        for part in _stretches(problem, penalty, lambdas, end is not None):
+        for part in _stretches(problem, penalty, lambdas, may_end=end is not None):
             if end is not None and problem.yy:
                 last = np.flatnonzero(end.reached(problem, penalty, part, previous))
                 if len(last):

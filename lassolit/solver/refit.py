@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['thresholded', 'least_squares', 'post_ols', 'degrees_of_freedom']
 
-# %% ../../nbs/solver/refit.ipynb #b94a1ade
+# %% ../../nbs/solver/refit.ipynb #d12bc950
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -16,9 +16,14 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ..arrays import Floats, Ints
 from ..calls import interruptible, tick, warn
 from ..problems.problem import Problem
+from ..problems.rounding import independent_in_gram
 from ..problems.row_problems import RowProblem
+from ..problems.sparse_rows import SparseProblem
+from .arrowhead import arrowhead_of
+from .conjugate import least_squares_in_lanes
 from .objective import Penalty, Solution
-from .ridge import MOST_DIMENSIONS, Ridge
+from .ridge import MOST_DIMENSIONS, dimensions, ridge_df
+from .schur import least_squares_on, ridge_df_on, warn_of_inexact_ols
 
 # %% ../../nbs/solver/refit.ipynb #e996a436
 def thresholded(
@@ -27,102 +32,156 @@ def thresholded(
     """The solution's coefficients, less those with |b| x_scale / y_scale <= tolzero."""
     if not tolzero:
         return solution.coefs
-    support = solution.support
-    small = (np.abs(solution.coefs) * x_scale[support] <= tolzero * y_scale) & (
-        penalty.l1[support] > 0
-    )
-    return np.where(small, 0.0, solution.coefs)
+    small = np.abs(solution.coefs) * x_scale[solution.support] <= tolzero * y_scale
+    return np.where(small & (penalty.l1[solution.support] > 0), 0.0, solution.coefs)
 
 # %% ../../nbs/solver/refit.ipynb #c8b5fc92
-def _normal_equations(gram: Floats, xy: Floats) -> Floats:
-    lengths = np.sqrt(gram.diagonal())
-    correlations, right = gram / np.outer(lengths, lengths), xy / lengths
-    factor, failed = linalg.lapack.dpotrf(correlations, lower=1)
-    if not failed and factor.diagonal().min() > 1e-6:
-        return np.asarray(linalg.lapack.dpotrs(factor, right, lower=1)[0] / lengths)
+_NULL = 1e-14  # an eigenvalue, relative to the largest, that is only rounding
+_FAINT = 1e-12  # and one that keeps too few digits to be trusted
+_UNRELATED = 1e-10  # the share of X'y that rounding may put into a null direction
+
+
+def _least_norm(correlations: Floats, right: Floats, stored: Floats | None) -> Floats:
     values, vectors = np.linalg.eigh(correlations)
-    kept, faint = values > 1e-14 * values[-1], values < 1e-12 * values[-1]
-    if (
-        np.abs(right @ vectors[:, faint]) > 1e-10 * np.linalg.norm(right)
-    ).any():  # zero if the dependence is exact
-        warn(
-            "collinearity",
-            "OLS on the selected columns is inexact, as some are collinear to about six digits. "
-            "Centre a variable before taking its powers, or leave such columns out.",
-        )
-    return np.asarray(vectors[:, kept] @ (right @ vectors[:, kept] / values[kept]) / lengths)
+    real = np.ones(len(values), dtype=bool) if stored is None else values > stored @ vectors**2
+    faint = real & (values < _FAINT * values[-1])
+    if (np.abs(right @ vectors[:, faint]) > _UNRELATED * np.linalg.norm(right)).any():
+        warn_of_inexact_ols()
+    kept = real & (values > _NULL * values[-1])
+    return np.asarray(vectors[:, kept] @ (right @ vectors[:, kept] / values[kept]))
 
 
-def _iterated(problem: RowProblem, columns: Ints) -> Floats:
-    lengths, xy = np.sqrt(problem.xx[columns]), problem.xy[columns]
+def _normal_equations(gram: Floats, xy: Floats, stored: Floats | None) -> Floats:
+    """`stored` is the share of each column's squares that its storage can account for."""
+    lengths = np.sqrt(gram.diagonal())
+    correlations = gram / np.outer(lengths, lengths)
+    factor, failed = linalg.lapack.dpotrf(correlations, lower=1)
+    independent = not failed and factor.diagonal().min() ** 2 > _FAINT
+    if independent and stored is not None:
+        independent = len(independent_in_gram(correlations, stored)) == len(xy)
+    if independent:
+        return np.asarray(linalg.lapack.dpotrs(factor, xy / lengths, lower=1)[0] / lengths)
+    return _least_norm(correlations, xy / lengths, stored) / lengths
 
-    def times_gram(v: Floats) -> Floats:
+# %% ../../nbs/solver/refit.ipynb #38000d78
+_CG_TOLERANCE = 1e-11
+_CG_STEPS = 5000  # enough for a condition number of about 100,000
+
+
+def _iterated(problem: RowProblem, columns: Ints, stored: Floats | None) -> Floats:
+    lengths = np.sqrt(problem.xx[columns])
+    xy = problem.xy[columns]
+
+    def times_gram(vector: Floats) -> Floats:
         tick()
-        return np.asarray(
-            (xy - problem.gradients(columns, (v / lengths)[None, :], columns)[0]) / lengths
-        )
+        gradient = problem.gradients(columns, (vector / lengths)[None, :], columns)[0]
+        return np.asarray((xy - gradient) / lengths)
 
-    operator = LinearOperator((len(columns),) * 2, times_gram, dtype=np.float64)
-    found, failed = cg(operator, xy / lengths, rtol=1e-11, maxiter=5000)
-    if failed:
-        warn(
-            "least squares",
-            f"OLS on {len(columns):,} nearly collinear columns did not converge. Raise the penalty.",
-        )
-    return np.asarray(np.full(len(columns), np.nan) if failed else found / lengths)
+    operator = LinearOperator((len(columns), len(columns)), times_gram, dtype=np.float64)
+    tolerance = _CG_TOLERANCE if stored is None else max(_CG_TOLERANCE, np.sqrt(stored.max()))
+    found, failed = cg(operator, xy / lengths, rtol=tolerance, maxiter=_CG_STEPS)
+    if not failed:
+        return np.asarray(found / lengths)
+    warn(
+        "least squares",
+        f"OLS on {len(columns):,} nearly collinear columns did not converge. Raise the penalty.",
+    )
+    return np.full(len(columns), np.nan)
+
+# %% ../../nbs/solver/refit.ipynb #2d4a72ae
+_MOST_FACTORISED = 4000  # columns; an eigendecomposition of more takes over ten seconds
 
 
-def least_squares(problem: Problem, columns: Ints, gram: Floats | None = None) -> Floats:
-    """OLS of the outcome on some columns that are alive. `gram` is their Gram matrix, if it is at hand."""
+def _general_least_squares(problem: Problem, columns: Ints, gram: Floats | None) -> Floats:
     if not len(columns):
         return np.empty(0)
-    if gram is None and isinstance(problem, RowProblem) and len(columns) > MOST_DIMENSIONS / 2:
-        return _iterated(problem, columns)
+    stored = None if problem.rounding is None else problem.rounding[columns] / problem.xx[columns]
+    if gram is None and isinstance(problem, RowProblem) and len(columns) > _MOST_FACTORISED:
+        return _iterated(problem, columns, stored)
     matrix = problem.gram(columns, columns) if gram is None else gram
-    return interruptible(len(columns) ** 3, lambda: _normal_equations(matrix, problem.xy[columns]))
+    xy = problem.xy[columns]
+    return interruptible(len(columns) ** 3, lambda: _normal_equations(matrix, xy, stored))
+
+# %% ../../nbs/solver/refit.ipynb #7c7ffc41
+_FEW_DUMMIES = 300  # up to here a dense Gram matrix is quicker than an arrowhead
+_MOST_SHARED = 2000  # columns whose Gram matrix is formed once for a whole path
+
+
+def _fit_each(problem: Problem, support: Ints, subsets: list[Ints]) -> Iterator[Floats]:
+    """OLS on each subset in turn, given as places in `support`."""
+    arrow = arrowhead_of(problem) if len(support) > _FEW_DUMMIES else None
+    if arrow is not None:
+        yield from least_squares_on(problem, arrow, [support[places] for places in subsets])
+    elif isinstance(problem, SparseProblem) and len(support) > _MOST_SHARED:
+        chosen = np.zeros((len(subsets), len(support)), dtype=bool)
+        for row, places in zip(chosen, subsets, strict=True):
+            row[places] = True
+        coefs = least_squares_in_lanes(problem, support, chosen)
+        for coef, places in zip(coefs, subsets, strict=True):
+            failed = np.isnan(coef).any()
+            yield _general_least_squares(problem, support[places], None) if failed else coef[places]
+    else:
+        is_shared = len(subsets) > 1 and len(support) <= _MOST_SHARED
+        gram = problem.gram(support, support) if is_shared else None
+        for places in subsets:
+            block = None if gram is None else gram[places][:, places]
+            yield _general_least_squares(problem, support[places], block)
+
+# %% ../../nbs/solver/refit.ipynb #c8949848
+def least_squares(problem: Problem, columns: Ints, gram: Floats | None = None) -> Floats:
+    """OLS of the outcome on some columns that are alive. `gram` is theirs, if it is at hand."""
+    if gram is not None or not isinstance(problem, SparseProblem):
+        return _general_least_squares(problem, columns, gram)
+    return next(_fit_each(problem, columns, [np.arange(len(columns), dtype=np.intp)]))
 
 # %% ../../nbs/solver/refit.ipynb #ed49957b
 def _runs(coefs: Floats) -> Iterator[tuple[slice, Ints]]:
     """Each run of rows with the same non-zero places, and those places."""
     nonzero = coefs != 0
-    starts = [
-        0,
-        *(np.flatnonzero((nonzero[1:] != nonzero[:-1]).any(axis=1)) + 1).tolist(),
-        len(coefs),
-    ]
-    for start, stop in pairwise(starts):
-        tick()
+    changes = np.flatnonzero((nonzero[1:] != nonzero[:-1]).any(axis=1)) + 1
+    for start, stop in pairwise([0, *changes.tolist(), len(coefs)]):
         yield slice(start, stop), np.flatnonzero(nonzero[start])
 
 
 def post_ols(problem: Problem, support: Ints, coefs: Floats) -> Floats:
     """For each row, OLS on its non-zero columns; NaN there if they number n or more."""
     refitted = np.zeros_like(coefs)
-    gram = problem.gram(support, support) if len(coefs) > 1 and 0 < len(support) <= 2000 else None
+    runs = []
     for rows, places in _runs(coefs):
         if len(places) >= problem.n:
             refitted[rows, places] = np.nan
-        else:
-            refitted[rows, places] = least_squares(
-                problem, support[places], None if gram is None else gram[places][:, places]
-            )
+        elif len(places):
+            runs.append((rows, places))
+    if runs:
+        fits = _fit_each(problem, support, [places for _, places in runs])
+        for (rows, places), coef in zip(runs, fits, strict=True):
+            refitted[rows, places] = coef
+            tick()
     return refitted
 
-# %% ../../nbs/solver/refit.ipynb #677302f6
+# %% ../../nbs/solver/refit.ipynb #d2cdd1b4
+def _ridge_trace(problem: Problem, penalty: Penalty, columns: Ints, lambdas: Floats) -> Floats:
+    arrow = arrowhead_of(problem) if len(columns) > _FEW_DUMMIES else None
+    if arrow is not None:
+        return ridge_df_on(problem, arrow, columns, penalty.l2, lambdas)
+    if dimensions(problem, len(columns)) <= MOST_DIMENSIONS:
+        return ridge_df(problem, columns, penalty.l2[columns], lambdas)
+    warn(
+        "df",
+        f"df is missing where both rows and selected columns exceed {MOST_DIMENSIONS:,}. "
+        "Use cvlasso.",
+    )
+    return np.full(len(lambdas), np.nan)
+
+
 def degrees_of_freedom(
     problem: Problem, penalty: Penalty, lambdas: Floats, support: Ints, coefs: Floats
 ) -> Floats:
     """The degrees of freedom of the model columns, for each row of `coefs`."""
     df: Floats = np.count_nonzero(coefs, axis=1).astype(float)
-    for rows, places in _runs(coefs) if penalty.l2.any() else ():
-        if not Ridge.fits(problem, len(places)):
-            warn(
-                "df",
-                f"df is missing where both rows and selected columns exceed {MOST_DIMENSIONS:,}. Use cvlasso.",
-            )
-            df[rows] = np.nan
-        elif len(places):
-            df[rows] = Ridge(
-                problem, support[places], penalty.l2[support[places]]
-            ).degrees_of_freedom(lambdas[rows])
+    if penalty.l2.any():
+        for rows, places in _runs(coefs):
+            if len(places):
+                df[rows] = _ridge_trace(problem, penalty, support[places], lambdas[rows])
+            tick()
     return df
