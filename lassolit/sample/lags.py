@@ -59,12 +59,12 @@ def shift(
     columns: Columns, letter: str, orders: range, timeline: Timeline, *, predicting: bool = False
 ) -> Columns:
     """Each of these `orders` of the operator "L", "F" or "D", on each column."""
-    if len(orders) > _LONG_RANGE and letter != "D" and not predicting:
-        _require_some_row(letter, orders, timeline)
     count = len(columns) * len(orders)
     if count > _MOST_COLUMNS:
         raise InputError(f"{count:,} lags are over the limit of {_MOST_COLUMNS:,}. Use fewer.")
     require_memory(3.0 * len(timeline.known) * count, "These lags", "Use fewer.")
+    if len(orders) > _LONG_RANGE and letter != "D" and not predicting:
+        _require_some_row(letter, orders, timeline)
     return {
         f"{letter}{order}.{name}": shifted
         for name, column in columns.items()

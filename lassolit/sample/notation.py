@@ -48,6 +48,8 @@ def _is_python(prefix: str, operand: str, bracketed: bool, names: Collection[str
 
 # %% ../../nbs/sample/notation.ipynb #c08b04e0
 _LONGEST_SPELLING = 120  # characters; beyond that, the call to varlist says it better
+_LIST = re.compile(r"[\w`]\s+[\w`(]|\w\s*-\s*\w|(?<![\w)*])\*|\*(?![\w(*])")  # but not a*b
+_MOST_TRIES = 3  # each may search all the columns
 
 
 def _read(text: str, names: Iterable[Hashable]) -> list[Product]:
@@ -72,13 +74,14 @@ def _translations(texts: list[str], names: list[str]) -> Iterator[tuple[str, str
 def formula_advice(text: str, names: Iterable[Hashable]) -> str:
     """Our spelling of the Stata notation in the right-hand side of a formula."""
     columns = list(map(str, names))
-    found = find_stata(text, set(columns))
-    # In a formula a*b is a product, though Stata could read it as a wildcard.
-    parts = [part.strip() for part in text.split("+") if not re.fullmatch(r"\s*\w+\*\w+\s*", part)]
+    known = set(columns)
+    found = find_stata(text, known)
+    parts = [part.strip() for part in text.split("+")]
     if found:
-        marked = [part for part in parts if find_stata(part, set(columns))]
-        parts = [*marked[:1], found]
-    for typed, spelled in _translations(parts, columns):
+        suspects = [next((part for part in parts if find_stata(part, known)), found), found]
+    else:
+        suspects = list(filter(_LIST.search, parts))[:_MOST_TRIES]
+    for typed, spelled in _translations(suspects, columns):
         call = f"ll.varlist({typed!r}, data)"
         if len(spelled) > _LONGEST_SPELLING:
             return f" {typed!r} is Stata's notation: translate it with {call}."
