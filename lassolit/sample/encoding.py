@@ -240,7 +240,7 @@ def _lay_out(
     return list(positions), spans
 
 # %% ../../nbs/sample/encoding.ipynb #82e168aa
-_SPARSE_FROM = float("inf")  # numbers in the dense matrix; below that, dense arithmetic is quicker
+_SPARSE_FROM = 1e7  # numbers in the dense matrix; below that, dense arithmetic is quicker
 _SPARSE_SHARE = 0.1  # of a row's entries that may be other than zero
 _NUMBERS_PER_NAME = 30  # the memory that a column's name takes, in doubles
 

@@ -69,6 +69,16 @@ class _Scope:
         return pd.DataFrame(columns) if len(columns) > 1 else next(iter(columns.values()))
 
 # %% ../../nbs/sample/expressions.ipynb #495676aa
+def _by_position(result: Any) -> Any:
+    """A result as a Series or DataFrame whose index is the rows' positions."""
+    if not isinstance(result, pd.Series | pd.DataFrame):
+        return pd.Series(result) if np.ndim(result) == 1 else pd.DataFrame(result)
+    index = result.index
+    if isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1):
+        return result
+    return result.reset_index(drop=True)
+
+
 def _with_gaps(result: Any, binding: Binding) -> Any:
     """The result, missing in the rows where a variable that it was made from is."""
     gaps = np.zeros(len(result), dtype=bool)
@@ -82,7 +92,7 @@ def _with_gaps(result: Any, binding: Binding) -> Any:
         result = result.astype(object)  # so that True stays True
     return result.mask(pd.Series(gaps), axis=0)
 
-
+# %% ../../nbs/sample/expressions.ipynb #c16c41d2
 def _run(node: ast.expr, scope: _Scope, as_text: bool) -> Any:
     binding = Binding(scope.table, scope.aliases, read=scope.read, shift=scope.shifted)
     if as_text:
@@ -93,8 +103,7 @@ def _run(node: ast.expr, scope: _Scope, as_text: bool) -> Any:
     result = eval(compile(tree, "<formula>", "eval"), names)
     if np.ndim(result) == 0 or len(result) != scope.table.n:
         raise ValueError("it does not give one value per row")
-    result = pd.Series(result) if np.ndim(result) == 1 else pd.DataFrame(result)
-    return _with_gaps(result.reset_index(drop=True), binding)
+    return _with_gaps(_by_position(result), binding)
 
 # %% ../../nbs/sample/expressions.ipynb #a3aed73d
 def _columns(node: ast.expr, scope: _Scope, as_text: bool = False) -> Columns:
@@ -153,7 +162,8 @@ def _precision(factor: Expression, values: Floats, scope: _Scope) -> Floats | No
     if scope.table.precision(sorted(factor.columns)) is None:
         return None
     again = replace(scope, nudge=_NUDGE, transforms=replace(scope.transforms, calls=0))
-    nudged = pd.DataFrame(_columns(tree_of(factor.code), again)).to_numpy(float, na_value=np.nan)
+    columns = _columns(tree_of(factor.code), again).values()
+    nudged = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
     squares = np.nansum(values**2, axis=0)
     errors = np.abs(nudged - values) / _NUDGE
     errors[~(errors <= _JUMP * np.sqrt(squares / len(values)))] = 0
@@ -198,7 +208,8 @@ def _evaluate_code(
         return _categories(node, scope)
     columns = _columns(node, scope, as_text=was_categorical)
     first, *others = columns.values()
-    if not others and isinstance(labels := _read(first, str(factor), was_categorical), Labels):
+    may_be_labels = not others and first.dtype.kind not in "biuf"
+    if may_be_labels and isinstance(labels := _read(first, str(factor), was_categorical), Labels):
         return Categories(labels)
     if scope.transforms.predicting:
         return _predicted_numbers(columns, scope.transforms)

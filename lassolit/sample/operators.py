@@ -30,9 +30,10 @@ def as_number(value: Any) -> Any:
         return value.apply(as_number)
     if isinstance(value, int):
         return value if abs(value) < 2**63 else float(value)
-    if _kind(value) == "b":
+    kind = _kind(value)
+    if kind == "b":
         return value.astype(np.int64 if value.dtype == bool else np.float64)
-    if _kind(value) in ("i", "u") and isinstance(value.dtype, np.dtype):
+    if kind in ("i", "u") and isinstance(value.dtype, np.dtype):
         return value.astype(np.int64) if value.dtype.itemsize < 8 else value
     return value
 
@@ -89,7 +90,7 @@ def _power(base: Any, exponent: Any) -> Any:
     if np.ndim(base) == np.ndim(exponent) == 0:
         math.pow(base, exponent)  # overflows at once, where Python's integers would grow for hours
         return base**exponent
-    return (1.0 * base) ** exponent
+    return (base if _kind(base) == "f" else 1.0 * base) ** exponent
 
 
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
