@@ -20,6 +20,7 @@ from ..kernels.held_out import mean_squared_errors
 from .checks import MOST_GROUPS, require, require_array, require_count
 from .cross_products import CrossProducts, from_moments, from_rows
 from .dense_rows import DenseProblem, DenseStore
+from .densifying import dense_if_needed
 from .held_out import Errors, error_in_moments, error_in_rows
 from .moments import Cells, Moments, measure
 from .problem import GramProblem, Problem
@@ -259,6 +260,7 @@ def open_source(
     rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False
 ) -> Source:
     """The source that suits these rows, with the `partial` columns to be projected out."""
+    rows = dense_if_needed(rows, partial)
     narrow = not is_sparse(rows.X) and is_narrow(len(rows.y), rows.X.shape[1], shallow)
     moments = _moment_source(rows, splits) if narrow and len(rows.groups) < 2 else None
     source: Source
