@@ -88,6 +88,7 @@ website:
               - problems/dense_rows.ipynb
               - problems/sparse_rows.ipynb
               - problems/held_out.ipynb
+              - problems/densifying.ipynb
               - problems/sources.ipynb
           - section: Solver
             contents:
