@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['UNSEEN', 'Equation', 'NewData', 'option_columns', 'linear_index', 'outcome', 'weights', 'offset', 'group_effects',
-           'is_lazy', 'on_rows', 'predicted', 'predict']
+           'is_lazy', 'by_partition', 'on_rows', 'predicted', 'predict']
 
 # %% ../../nbs/results/predict.ipynb #917a0348
 import copy
@@ -261,6 +261,16 @@ def is_lazy(schema: Schema, data: Any, given: Mapping[str, Any]) -> bool:
     return True
 
 # %% ../../nbs/results/predict.ipynb #9908131b
+def _in_order(partition: pd.DataFrame, columns: list[Any], function: Callable[..., Any]) -> Any:
+    return function(partition if list(partition.columns) == columns else partition[columns])
+
+
+def by_partition(frame: Any, function: Callable[[pd.DataFrame], Any], meta: Any) -> Any:
+    """`function` of each partition, lazily. Files may order their columns in different ways."""
+    ordered = functools.partial(_in_order, columns=list(frame.columns), function=function)
+    return frame.map_partitions(ordered, meta=meta)
+
+# %% ../../nbs/results/predict.ipynb #689bc042
 def on_rows(
     schema: Schema,
     data: Any,
@@ -271,7 +281,7 @@ def on_rows(
     """`compute`'s values: a Series for a table, an array for an array, a lazy Series for Dask."""
     if is_lazy(schema, data, given):
         on_partition = functools.partial(on_rows, schema, given={}, compute=compute, name=name)
-        return data.map_partitions(on_partition, meta=(name, "f8"))
+        return by_partition(data, on_partition, meta=(name, "f8"))
     with Call("predict", progress=False):
         new = NewData(schema, data, given)
         values = compute(new) if new.n else np.zeros(0)

@@ -17,7 +17,16 @@ from ..arrays import Floats
 from ..calls import Call
 from ..errors import InputError
 from ..options.rules import choice
-from .predict import UNSEEN, Equation, NewData, is_lazy, outcome, predicted, weights
+from lassolit.results.predict import (
+    UNSEEN,
+    Equation,
+    NewData,
+    by_partition,
+    is_lazy,
+    outcome,
+    predicted,
+    weights,
+)
 from ..sample.schema import Schema
 from ..solver.families import FAMILIES
 
@@ -81,7 +90,7 @@ def score(
         read = functools.partial(_three_columns, schema=schema, given=given, index=index)
         if is_lazy(schema, data, given):
             meta = dict.fromkeys(["y", "index", "w"], "f8")
-            rows = data.map_partitions(read, meta=meta).compute()
+            rows = by_partition(data, read, meta).compute()
         else:
             rows = read(data)
         y, eta, w = rows[rows["w"] > 0].dropna().to_numpy(dtype=float).T

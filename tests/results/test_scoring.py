@@ -98,3 +98,12 @@ def test_compare_shows_what_was_protected_on_request():
     np.testing.assert_allclose(table["fit"], fit.coef_ols)
     with refused("table"):
         ll.compare({"effect": ll.pdslasso(data, y="y", d="a", controls="d")})
+
+
+def test_a_fit_on_an_array_reads_files_whose_columns_are_in_different_orders(tmp_path):
+    data = clean_frame()[["a", "d"]]
+    data[:60].to_csv(tmp_path / "0.csv", index=False)
+    data[60:][["d", "a"]].to_csv(tmp_path / "1.csv", index=False)
+    fit = ll.lasso2(data.to_numpy(), clean_frame()["y"], lam=5)
+    predicted = fit.predict(dd.read_csv(tmp_path / "*.csv")).compute()
+    np.testing.assert_allclose(predicted, data @ fit.coef.to_numpy() + fit.intercept)

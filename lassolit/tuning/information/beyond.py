@@ -48,6 +48,9 @@ class Searchable(Protocol):
     def explained(self, solution: Any) -> Floats:
         """The R-squared of the solver's own fits, before any threshold or refit."""
 
+    def most_explained(self) -> float:
+        """A bound on that at any penalty, for a model with few columns."""
+
     def reported(self, solution: Any) -> Floats: ...
 
     def measures(self, solution: Any, coefs: Floats, ebicxi: float) -> dict[str, Floats]: ...
@@ -150,6 +153,10 @@ def path_shortfall(
     if table["df"][-1] > model.schema.n / 2 or not (is_small or is_close):
         return ""
     rival = Candidate.in_row(table, chosen, criterion)
+    if is_small and not is_material(
+        table["r2"][chosen if is_close else -1], model.most_explained()
+    ):
+        return ""
     better = best_below(model, table["lam"][-1], rival, criterion, ebicxi)
     if better is None:
         return ""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...calls import Call, warn
+from ...calls import Call, quietly, warn
 from ...errors import listed
 from ...options.recorded import Options
 from ...problems.problem import Problem
@@ -22,7 +22,7 @@ from ...results.model import Model, Reporting, estimator_name
 from ...sample.schema import Schema
 from ...solver.objective import Penalty, Solution, certified
 from ...solver.path import EarlyEnd, solve
-from ...solver.refit import degrees_of_freedom, post_ols, thresholded
+from ...solver.refit import degrees_of_freedom, least_squares, post_ols, thresholded
 from ...state import stored
 from lassolit.tuning.diagnosis import (
     EXACT_FIT,
@@ -189,6 +189,12 @@ class Estimator:
 
     def explained(self, solution: Solution) -> Floats:
         return 1 - solution.rss / (self.problem.yy or np.nan)
+
+    def most_explained(self) -> float:
+        columns = np.flatnonzero(self.usable)
+        with quietly():
+            explained = least_squares(self.problem, columns) @ self.problem.xy[columns]
+        return float(explained / (self.problem.yy or np.nan))
 
     def measures(self, solution: Solution, coefs: Floats, ebicxi: float) -> dict[str, Floats]:
         problem = self.problem

@@ -275,6 +275,9 @@ class LikelihoodEstimator:
     def explained(self, solution: LikelihoodSolution) -> Floats:
         return _pseudo_r2(self.problem, solution.path)
 
+    def most_explained(self) -> float:
+        return 1.0  # a tighter bound would cost as much as the search
+
     def measures(
         self, solution: LikelihoodSolution, coefs: Floats, ebicxi: float
     ) -> dict[str, Floats]:
