@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Build the kernels for Linux on arm64, and run the kernel and solver tests under qemu.
-# Arguments, if any, go to pytest in their place. It needs Debian 12 or later.
+# Arguments, if any, go to pytest instead. It needs Debian 12 or later.
 # An arm64 Python and its packages are unpacked in build/arm; the system's own stay as they are.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -27,11 +27,16 @@ if [ ! -e "$system/.complete" ]; then
   touch "$system/.complete"
 fi
 
-# A processor without SVE, which qemu emulates very slowly.
-arm_python() {
-  PYTHONPATH=$arm/packages qemu-aarch64 -cpu neoverse-n1 -L "$system" "$system/usr/bin/python3" -s "$@"
-}
-version=$(arm_python -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+# This script passes itself off as the interpreter, so that Python's children are emulated too.
+# The processor is one without SVE, which qemu emulates very slowly.
+cat >"$arm/python" <<'SCRIPT'
+#!/bin/sh
+arm=$(dirname "$0")
+export PYTHONHOME="$arm/system/usr" PYTHONPATH="$arm/packages:$arm/copy"
+exec qemu-aarch64 -cpu neoverse-n1 -L "$arm/system" -0 "$0" "$arm/system/usr/bin/python3" -s "$@"
+SCRIPT
+chmod +x "$arm/python"
+version=$("$arm/python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 
 python tools/requirements.py package sklearn test >"$arm/wanted.txt"
 if ! cmp -s "$arm/wanted.txt" "$arm/installed.txt"; then
@@ -49,6 +54,6 @@ python tools/copy_tree.py "$arm/copy"
 python tools/cross_compile.py arm64 "$system/usr/include" "$version" "$arm/copy/lassolit/kernels"
 
 cd "$arm/copy"
-arm_python -c 'import platform, lassolit; assert platform.machine() == "aarch64"'
+"$arm/python" -c 'import platform, lassolit; assert platform.machine() == "aarch64"'
 if [ $# -eq 0 ]; then set -- tests/kernels tests/solver tests/package/test_published.py; fi
-arm_python -m pytest -q -p no:xdist "$@"
+"$arm/python" -m pytest -q -n 2 "$@"
