@@ -252,6 +252,7 @@ website:
               - inference/design.ipynb
               - inference/selection.ipynb
               - inference/regression.ipynb
+              - inference/clearing.ipynb
               - inference/estimates.ipynb
               - inference/weak_instruments.ipynb
               - inference/commands.ipynb
