@@ -19,6 +19,7 @@ LAYERS = [
     {"tuning"},
     {"inference"},
     {"datasets", "simulate", "workbench", "estimators"},
+    {"format0"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 MODULES = sorted(
@@ -51,6 +52,12 @@ def test_imports_go_one_way():
     }
     assert ("tuning", "solver") in edges
     assert not [(own, other) for own, other in edges if RANK[other] > RANK[own]]
+
+
+def test_only_one_module_knows_the_names_in_old_pickles():
+    old_names = re.compile(r"format0|lassolit\.design|SplitPath|_fold_labels\"|_Origin\b")
+    sources = {module.name: (ROOT / module).read_text(encoding="utf-8") for module in MODULES}
+    assert [name for name, text in sources.items() if old_names.search(text)] == ["format0.py"]
 
 
 def test_the_sidebar_lists_every_notebook_once():

@@ -1,7 +1,18 @@
 """Results that version 0.1 lacked, and the questions that a saved file must answer."""
 
 import numpy as np
-from released.cases import ATTRIBUTES, CAUSAL, GRID, SHARED, between, frame, kind_of, on
+from released.cases import (
+    ATTRIBUTES,
+    CASES,
+    CAUSAL,
+    GRID,
+    SHARED,
+    answers,
+    between,
+    frame,
+    kind_of,
+    on,
+)
 
 import lassolit as ll
 
@@ -37,6 +48,8 @@ LATER_CASES = {
     "dslogit": effect("dslogit", y="event", d="a"),
     "dspoisson": effect("dspoisson", y="count", d="a", exposure="w"),
 }
+# scikit-learn's estimators are pickled, and have no save.
+SAVED_CASES = {name: case for name, case in CASES.items() if "Lasso" not in name} | LATER_CASES
 
 
 def attributes(result, without=()):
@@ -75,3 +88,8 @@ def answers_with_data(result, inputs):
     if "folds" in dir(result):
         found["folds"] = result.folds
     return found
+
+
+def answers_of(name):
+    """The function that asks all the questions of this case."""
+    return answers if name in CASES else answers_with_data

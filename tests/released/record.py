@@ -3,7 +3,7 @@
 Run it with that release installed, once with the lowest declared dependencies and once with the
 latest, since a pickle also holds objects of pandas, NumPy, formulaic and scikit-learn:
 
-    python tests/released/record.py
+    cd tests && python -m released.record
 
 What has been recorded is never recorded again. A later release adds files of its own.
 """
@@ -17,7 +17,16 @@ import warnings
 from importlib.metadata import version
 
 import pandas as pd
-from cases import CASES, EXPLORED, FOLDER, answers, explorer_answers, kind_of, parameters, plain
+from released.cases import (
+    CASES,
+    EXPLORED,
+    FOLDER,
+    answers,
+    explorer_answers,
+    kind_of,
+    parameters,
+    plain,
+)
 
 import lassolit as ll
 from lassolit import estimators

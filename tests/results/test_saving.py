@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from released.cases import CASES, answers, plain
-from released.later_cases import LATER_CASES, answers_with_data, answers_without_data
+from released.cases import plain
+from released.later_cases import SAVED_CASES, answers_of, answers_without_data
 from released.test_released_pickles import assert_holds
 from sklearn.model_selection import KFold
 from support.commands import clean_frame, refused
@@ -25,8 +25,6 @@ import lassolit as ll
 from lassolit.results.codec import read_state, to_state
 from lassolit.results.labels import FORMS
 from lassolit.state import CLASSES, TAGS
-
-RESULTS = {name: case for name, case in CASES.items() if "Lasso" not in name} | LATER_CASES
 
 
 @pytest.fixture
@@ -39,9 +37,9 @@ def reloaded(result, file, data=False):
     return ll.load(file)
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", SAVED_CASES)
 def test_a_saved_result_answers_as_before(name, file):
-    data, make = RESULTS[name]
+    data, make = SAVED_CASES[name]
     inputs = data()
     result = make(inputs)
     shared = reloaded(result, file)
@@ -50,13 +48,13 @@ def test_a_saved_result_answers_as_before(name, file):
     expected = plain(answers_without_data(result, inputs))
     assert_holds(plain(answers_without_data(shared, inputs)), expected)
     assert_holds(plain(answers_without_data(reloaded(shared, file, True), inputs)), expected)
-    ask = answers if name in CASES else answers_with_data
+    ask = answers_of(name)
     assert_holds(plain(ask(reloaded(result, file, True), inputs)), plain(ask(result, inputs)))
 
 
-@pytest.mark.parametrize("name", [name for name in RESULTS if "dask" not in name])
+@pytest.mark.parametrize("name", [name for name in SAVED_CASES if "dask" not in name])
 def test_a_pickle_names_no_internal_class_and_nothing_of_pandas(name):
-    data, make = RESULTS[name]
+    data, make = SAVED_CASES[name]
     operations = pickletools.genops(pickle.dumps(make(data()), protocol=2))
     named = {argument for operation, argument, _ in operations if operation.name == "GLOBAL"}
     foreign = {each for each in named if not each.startswith(("numpy", "_codecs", "__builtin__"))}
