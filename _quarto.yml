@@ -25,8 +25,10 @@ website:
           - tutorials/housing.ipynb
           - tutorials/lags.ipynb
           - tutorials/panel.ipynb
+          - tutorials/binary.ipynb
           - tutorials/geometry.ipynb
           - tutorials/causal.ipynb
+          - tutorials/paper.ipynb
           - tutorials/monte_carlo.ipynb
       - section: Guide
         contents:
