@@ -27,16 +27,23 @@ def idle(*_):
 def test_cross_products(p, n, layout, grouped, arrange):
     rng = np.random.default_rng(n + p)
     X = rng.normal(size=(2 * n, 2 * p))[::-2, ::2]
-    X, y, w = (
-        X if layout == "strided" else X.copy(layout),
-        rng.normal(size=n),
-        rng.uniform(0.1, 2, n),
-    )
-    cells = arrange(rng.permutation(n) % 3)
+    if layout != "strided":
+        X = X.copy(layout)
+    y = rng.normal(size=n)
+    w = rng.uniform(0.1, 2, n)
+    cells = arrange(rng.permutation(n) % 3).astype(np.intp)
     slots = np.unique(5 * cells + rng.integers(0, 5, n) * grouped, return_inverse=True)[1]
     scatter = accumulate(
-        X, y, w, np.arange(n), cells, slots if grouped else None, 3, slots.max() + 1, idle
-    )[1]
+        X,
+        y,
+        weights=w,
+        rows=np.arange(n, dtype=np.intp),
+        cells=cells,
+        slots=slots if grouped else None,
+        n_cells=3,
+        n_slots=slots.max() + 1,
+        tick=idle,
+    ).scatter
     V = np.column_stack([X, y])
     for slot in range(slots.max() + 1):
         V[slots == slot] -= np.average(V[slots == slot], axis=0, weights=w[slots == slot])
@@ -75,16 +82,12 @@ def test_pooling(q, count):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_held_out_errors(m, weighted):
     rng = np.random.default_rng(m)
-    V, coefs, (origin, offset) = (
-        rng.normal(size=(30, 71)),
-        rng.normal(size=(9, m)),
-        rng.normal(size=(2, 71)),
-    )
-    rows, columns, w = (
-        rng.permutation(30)[:11],
-        rng.permutation(70)[:m],
-        rng.uniform(0.1, 2, 30) if weighted else None,
-    )
+    V = rng.normal(size=(30, 71))
+    coefs = rng.normal(size=(9, m))
+    origin, offset = rng.normal(size=(2, 71))
+    rows = rng.permutation(30)[:11].astype(np.intp)
+    columns = rng.permutation(70)[:m].astype(np.intp)
+    w = rng.uniform(0.1, 2, 30) if weighted else None
     found = mean_squared_errors(V[:, :-1], V[:, -1].copy(), w, rows, columns, coefs, origin, offset)
     held_out = V[rows] - origin - offset
     errors = held_out[:, -1] - coefs @ held_out[:, columns].T
@@ -101,9 +104,22 @@ def test_active_set(p, n, ridge, count):
     rng = np.random.default_rng(p)
     X = rng.normal(size=(n, p)) + rng.normal(size=(n, 1))
     X[:, -1] = X[:, 0]
-    y, l1, l2 = rng.normal(size=n), rng.uniform(0.5, 2, p), np.full(p, ridge, dtype=float)
+    y = rng.normal(size=n)
+    l1 = rng.uniform(0.5, 2, p)
+    l2 = np.full(p, ridge, dtype=float)
     levels = np.abs(X.T @ y / l1).max() * np.geomspace(1, 1e-4, count)
-    solver = GramSolver(X.T @ X, X.T @ y, y @ y, n, l1, l2, np.zeros(p), 1e-10, 10_000, idle)
+    solver = GramSolver(
+        X.T @ X,
+        X.T @ y,
+        y @ y,
+        rank=n,
+        l1=l1,
+        l2=l2,
+        coef=np.zeros(p),
+        tol=1e-10,
+        maxiter=10_000,
+        tick=idle,
+    )
     coefs, report = solver.solve(levels, False)
     residuals = y - coefs @ X.T
     scores = (residuals @ X / levels[:, None] - ridge * coefs) / l1
@@ -116,7 +132,8 @@ def test_active_set(p, n, ridge, count):
 @pytest.mark.parametrize("n", [2, 9, 100])
 def test_screening(p, n):
     rng = np.random.default_rng(p)
-    X, every = rng.normal(size=(n, p)) * (rng.random((n, p)) < 0.4), np.arange(p)
+    X = rng.normal(size=(n, p)) * (rng.random((n, p)) < 0.4)
+    every = np.arange(p, dtype=np.intp)
     coefs = rng.normal(size=(11, p))
     thin = compressed(sparse.csc_array(X))
     np.testing.assert_allclose(
@@ -133,7 +150,9 @@ def test_the_gram_matrix_of_long_dummies_keeps_its_digits():
     X = sparse.csc_array(np.column_stack([np.full(n, 1.1), 0.7 * (np.arange(n) % 3 == 0)]))
     both = np.arange(2, dtype=np.intp)
     expected = [[n * 1.1**2, n / 3 * 1.1 * 0.7], [n / 3 * 1.1 * 0.7, n / 3 * 0.7**2]]
-    np.testing.assert_allclose(sparse_gram(compressed(X), n, both, both, idle), expected, rtol=3e-14)
+    np.testing.assert_allclose(
+        sparse_gram(compressed(X), n, both, both, idle), expected, rtol=3e-14
+    )
 
 
 @pytest.mark.parametrize("count", [1, 8])
@@ -162,7 +181,9 @@ def test_rough_products_keep_within_their_bound(count, n, centre):
 @pytest.mark.parametrize("count", [1, 256, 300])
 def test_bootstrap(p, count):
     rng = np.random.default_rng(p)
-    scores, draws, maxima = rng.normal(size=(5, p)), rng.normal(size=(count, 5)), np.ones(count)
+    scores = rng.normal(size=(5, p))
+    draws = rng.normal(size=(count, 5))
+    maxima = np.ones(count)
     raise_maxima(scores, draws, maxima)
     np.testing.assert_allclose(maxima, np.abs(draws @ scores).max(axis=1, initial=1))
 
@@ -170,6 +191,8 @@ def test_bootstrap(p, count):
 @pytest.mark.parametrize("m", SIZES)
 def test_shifted_solves(m):
     rng = np.random.default_rng(m)
-    A, v, lambdas = rng.normal(size=(m, 4)), rng.normal(size=m), np.geomspace(10, 0.01, 100)
+    A = rng.normal(size=(m, 4))
+    v = rng.normal(size=m)
+    lambdas = np.geomspace(10, 0.01, 100)
     expected = [np.linalg.solve(A @ A.T + lam * np.eye(m), v) for lam in lambdas]
     np.testing.assert_allclose(shifted_solves(A @ A.T, v, lambdas), expected, atol=1e-8)

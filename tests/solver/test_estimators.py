@@ -49,11 +49,14 @@ def test_kkt_conditions_hold(seed):
 def test_own_loadings_and_weights_agree_with_cvxpy(seed, sqrt):
     rng = np.random.default_rng(seed)
     rows, names = panel_data(seed)
-    n, w = len(rows), (rows.w / rows.w.mean()).to_numpy()
+    n = len(rows)
+    w = (rows.w / rows.w.mean()).to_numpy()
     psi, phi = rng.uniform(0.3, 3, (2, len(names)))
     psi[3] = 0
-    lam, alpha = rng.uniform(3, 20), 1 if sqrt else rng.uniform(0.2, 0.9)
-    b, constant = cp.Variable(len(names)), cp.Variable()
+    lam = rng.uniform(3, 20)
+    alpha = 1 if sqrt else rng.uniform(0.2, 0.9)
+    b = cp.Variable(len(names))
+    constant = cp.Variable()
     errors = cp.multiply(np.sqrt(w / n), rows.y.to_numpy() - constant - rows[names].to_numpy() @ b)
     penalty = alpha * psi @ cp.abs(b) + (1 - alpha) / 2 * phi**2 @ cp.square(b)
     problem = cp.Problem(
@@ -74,7 +77,8 @@ def test_own_loadings_and_weights_agree_with_cvxpy(seed, sqrt):
 def test_square_root_lasso_reaches_the_cvxpy_optimum_with_more_columns_than_rows(fraction):
     rows, names = panel_data(1, units=4, p=60)
     model = Lasso2(rows, names, sqrt=True)
-    lam, b = fraction * model.lmax(), cp.Variable(60)
+    lam = fraction * model.lmax()
+    b = cp.Variable(60)
     loss = cp.norm(model.y - model.X @ b) / np.sqrt(model.n) + lam / model.n * model.s @ cp.abs(b)
     optimum = cp.Problem(cp.Minimize(loss)).solve(cp.CLARABEL)
     fit = ll.lasso2(formula(names), rows, lam=lam, sqrt=True, tolzero=0)
@@ -85,7 +89,9 @@ def test_square_root_lasso_reaches_the_cvxpy_optimum_with_more_columns_than_rows
 def test_elastic_net_agrees_with_scikit_learn(seed):
     rng = np.random.default_rng(seed)
     rows, names = panel_data(seed)
-    lam, alpha, constant = rng.uniform(3, 60), rng.uniform(0.1, 1), bool(seed % 2)
+    lam = rng.uniform(3, 60)
+    alpha = rng.uniform(0.1, 1)
+    constant = bool(seed % 2)
     strength = lam / (2 * len(rows))
     other = ElasticNet(
         alpha=strength, l1_ratio=alpha, fit_intercept=constant, tol=1e-14, max_iter=100_000

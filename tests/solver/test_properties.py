@@ -24,12 +24,10 @@ seeds = st.integers(0, 2**32 - 1)
 
 @st.composite
 def regressions(draw, rows=(5, 60), columns=(1, 80)):
-    """Correlated columns with their own means and scales, and an outcome that depends on the first few."""
-    rng, n, p = (
-        np.random.default_rng(draw(seeds)),
-        draw(st.integers(*rows)),
-        draw(st.integers(*columns)),
-    )
+    """Correlated columns with their own means and scales, and an outcome made of the first few."""
+    rng = np.random.default_rng(draw(seeds))
+    n = draw(st.integers(*rows))
+    p = draw(st.integers(*columns))
     X = rng.normal(size=(n, p)) + draw(st.sampled_from([0, 1, 10])) * rng.normal(size=(n, 1))
     y = X[:, :3].sum(axis=1) + rng.normal(size=n)
     return (X + rng.normal(size=p)) * 10 ** rng.uniform(-2, 2, p), y
@@ -65,7 +63,8 @@ def test_the_kkt_conditions_hold(regression, fraction, alpha, kind, seed):
 def test_the_square_root_kkt_conditions_hold(regression, fraction):
     X, y = regression
     fit = ll.lasso2(X, y, lam=fraction * len(y), sqrt=True, tolzero=0)
-    residuals, coef = y - fit.predict(X), fit.coef.to_numpy()
+    residuals = y - fit.predict(X)
+    coef = fit.coef.to_numpy()
     pull = residuals @ X / X.std(axis=0) / residuals.std() / fit.lam
     assert np.abs(pull).max() <= 1 + 1e-7
     np.testing.assert_allclose(pull[coef != 0], np.sign(coef[coef != 0]), atol=1e-7)
@@ -89,12 +88,12 @@ def test_row_order_changes_nothing(command, regression, seed):
 @settings(quick, max_examples=20)
 @given(regressions(rows=(20, 60)), seeds)
 def test_column_order_and_rescaling_change_nothing(command, regression, seed):
-    (X, y), rng = regression, np.random.default_rng(seed)
-    order, scales = (
-        rng.permutation(X.shape[1]),
-        rng.choice([-1, 1], X.shape[1]) * 10 ** rng.uniform(-8, 8, X.shape[1]),
-    )
-    fit, expected = chosen(call(command, X[:, order] * scales, y)), chosen(call(command, X, y))
+    X, y = regression
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(X.shape[1])
+    scales = rng.choice([-1, 1], X.shape[1]) * 10 ** rng.uniform(-8, 8, X.shape[1])
+    fit = chosen(call(command, X[:, order] * scales, y))
+    expected = chosen(call(command, X, y))
     np.testing.assert_allclose(fit.coef * scales, expected.coef.to_numpy()[order], rtol=1e-6)
     assert fit.intercept == pytest.approx(expected.intercept, rel=1e-6)
 
@@ -104,7 +103,8 @@ def test_column_order_and_rescaling_change_nothing(command, regression, seed):
 @given(regressions(rows=(20, 60)), st.integers(-30, 30))
 def test_rescaling_the_outcome_rescales_the_coefficients(command, regression, power):
     X, y = regression
-    fit, expected = chosen(call(command, X, y * 10.0**power)), chosen(call(command, X, y))
+    fit = chosen(call(command, X, y * 10.0**power))
+    expected = chosen(call(command, X, y))
     np.testing.assert_allclose(fit.coef / 10.0**power, expected.coef, rtol=1e-6)
 
 
@@ -124,10 +124,8 @@ OPTIONS = {"fe": "g", "weights": "g", "partial": "d", "noconstant": True, "sqrt"
 @st.composite
 def frames(draw):
     """A few rows of anything; mostly of numbers, so that many frames reach the solver."""
-    n, kinds = (
-        draw(st.integers(0, 12)),
-        st.sampled_from(draw(st.sampled_from([TIDY_CELLS, TIDY_CELLS, CELLS]))),
-    )
+    n = draw(st.integers(0, 12))
+    kinds = st.sampled_from(draw(st.sampled_from([TIDY_CELLS, TIDY_CELLS, CELLS])))
     return pd.DataFrame(
         {name: draw(st.lists(draw(kinds), min_size=n, max_size=n)) for name in "yabcdg"}
     )
