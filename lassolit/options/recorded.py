@@ -88,11 +88,12 @@ class Options(Mapping[str, Any]):
     @classmethod
     def of_call(cls, arguments: Mapping[str, Any]) -> "Options":
         """From a command's arguments, without the data."""
-        values = {
-            name: value if type(value) in _PLAIN else _own(value)
-            for name, value in arguments.items()
-            if name not in ("formula", "data")
-        }
+        values = dict(arguments)
+        values.pop("formula", None)
+        values.pop("data", None)
+        for name, value in values.items():
+            if type(value) not in _PLAIN:
+                values[name] = _own(value)
         return cls(values)
 
     def updated(self, **changes: Any) -> "Options":

@@ -47,6 +47,8 @@ def grid(options: GridOptions, largest: Callable[[], float], p: int, copies: int
     what = f"A grid of {count:,} penalties on {p:,} predictors"
     require_memory(count * (3.0 * p + copies), what, "Lower lcount.")
     if options.lam is not None:
-        return -np.sort(-np.array(options.lam, dtype=float, ndmin=1))
+        given = np.array(options.lam, dtype=float, ndmin=1)
+        given.sort()
+        return given[::-1].copy()
     shares = options.lminratio ** (np.arange(count) / max(count - 1, 1))
     return np.asarray((options.lmax or largest()) * shares)
