@@ -87,8 +87,9 @@ class ColumnSet:
     """Some columns, in order of joining, with their Gram matrix."""
 
     def __init__(self, problem: RowProblem) -> None:
-        dense = isinstance(problem, DenseProblem)
-        self.blocks = _DenseBlocks(problem) if dense else _Blocks(problem)
+        self.blocks = (
+            _DenseBlocks(problem) if isinstance(problem, DenseProblem) else _Blocks(problem)
+        )
         self.columns = NO_POSITIONS
         self.gram = self._store = np.empty((0, 0))
 

@@ -242,7 +242,7 @@ def _as_solution(columns: Ints, batch: Floats, fits: _Fits) -> Solution:
     coefs = fits.coefs[done]
     if fits.exact_fit is not None:
         coefs = np.where(fits.report.rss[done, None] == 0, fits.exact_fit, coefs)
-    used = coefs.any(axis=0).nonzero()[0]
+    used = np.flatnonzero(coefs.any(axis=0))
     used = used[columns[used].argsort()]
     return Solution(
         lambdas=batch[done],

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 from sklearn.linear_model import ElasticNet
 from support.mixes import ignore_advice
 
@@ -149,3 +150,29 @@ def test_many_coefficients_do_not_excuse_a_violation():
     fits = certified(problem, lasso, np.full(2, lam), np.arange(p, dtype=np.intp), coefs)
     assert fits.violation[1] == pytest.approx(3e-8, rel=0.01)
     assert fits.converged.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csc_array], ids=["dense", "sparse"])
+@pytest.mark.parametrize("extras", ["none", "weights", "controls"])
+def test_large_coefficients_that_cancel_keep_their_digits(storage, extras):
+    """The rounding of X'X alone would leave violations of several times 1e-8."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(2000, 12))
+    difference = rng.normal(size=2000)
+    X[:, 1] = X[:, 0] + 1e-3 * difference
+    y = difference + rng.normal(size=2000)
+    weights = rng.uniform(0.5, 2, 2000) if extras == "weights" else None
+    controls = X[:, 10:] if extras == "controls" else None
+    path = ll.lasso2(
+        storage(X),
+        y,
+        lam=np.geomspace(0.2, 0.06, 8),
+        weights=weights,
+        partial=["x10", "x11"] if extras == "controls" else None,
+        unitloadings=True,
+        tolzero=0,
+        nodevcrit=True,
+    )
+    model = X[:, :10] if extras == "controls" else X
+    assert path.converged
+    assert violation(path, model, y, l1=1, l2=0, weights=weights, controls=controls) < 1e-8

@@ -17,11 +17,13 @@ from ...calls import Call, quietly, warn
 from ...errors import listed
 from ...options.recorded import Options
 from ...problems.problem import Problem
+from ...problems.rows import Rows
 from ...results.fit_rows import Equations, FitRows
 from ...results.model import Model, Reporting, estimator_name
 from ...sample.schema import Schema
 from ...solver.objective import Penalty, Solution, certified
 from ...solver.path import EarlyEnd, solve
+from ...solver.polish import polished
 from ...solver.refit import degrees_of_freedom, least_squares, post_ols, thresholded
 from ...state import stored
 from lassolit.tuning.diagnosis import (
@@ -162,8 +164,12 @@ class Estimator:
     def notes(self) -> list[str]:
         return _notes(self)
 
-    def solve(self, lambdas: Floats, end: EarlyEnd | None = None) -> Solution:
-        return solve(self.problem, self.penalty, lambdas, end)
+    def solve(
+        self, lambdas: Floats, end: EarlyEnd | None = None, rows: Rows | None = None
+    ) -> Solution:
+        """The fits. The sample's `rows`, if still at hand, serve to polish them."""
+        solution = solve(self.problem, self.penalty, lambdas, end)
+        return solution if rows is None else polished(solution, self.problem, self.penalty, rows)
 
     def thresholded(self, solution: Solution) -> Floats:
         problem = self.problem
@@ -210,9 +216,9 @@ class Estimator:
         coefs = self.thresholded(solution)
         return _fit_rows(self, solution, coefs, post_ols(self.problem, solution.support, coefs))
 
-    def fit_at(self, lam: float) -> FitRows:
+    def fit_at(self, lam: float, rows: Rows | None = None) -> FitRows:
         with Call("lasso2", self.spec.solver.progress):
-            solution = self.solve(np.array([lam]))
+            solution = self.solve(np.array([lam]), rows=rows)
             warn_unconverged(solution.lambdas, solution.converged, self.spec.solver)
             return self.fit_rows(solution)
 

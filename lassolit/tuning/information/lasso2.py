@@ -15,10 +15,12 @@ from ...options.commands import command
 from ...options.penalties import GridOptions, Lambdas, PenaltyOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
+from ...problems.rows import Rows
 from ...results.fit_rows import GIVEN, fit_in_row
 from ...results.path import Path
 from ...results.penalised_fit import Fit
 from ...sample.opening import open_sample
+from ...sample.sample import Sample
 from ...solver.objective import Solution
 from ...solver.path import EarlyEnd
 from ..diagnosis import EXACT_FIT, warn_unconverged
@@ -28,7 +30,9 @@ from .grid import grid, largest_lambda
 from .specification import check_combination, specify
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #1f3af6b9
-def _solve_path(estimator: Estimator, options: GridOptions) -> tuple[Solution, tuple[str, ...]]:
+def _solve_path(
+    estimator: Estimator, options: GridOptions, rows: Rows | None
+) -> tuple[Solution, tuple[str, ...]]:
     """The fits, and a note if they stop before the grid does."""
     problem = estimator.problem
     spec = estimator.spec
@@ -38,7 +42,7 @@ def _solve_path(estimator: Estimator, options: GridOptions) -> tuple[Solution, t
 
     lambdas = grid(options, top, problem.p)
     end = None if options.nodevcrit else EarlyEnd(options.fdev, options.devmax, spec.solver.tolzero)
-    solution = estimator.solve(lambdas, end)
+    solution = estimator.solve(lambdas, end, rows)
     if spec.options.sqrt and not solution.rss.all():
         count = int(np.argmax(solution.rss == 0)) + 1
         note = f"The path ends at an exact fit, in row {count}. {EXACT_FIT}"
@@ -57,13 +61,17 @@ _SPARSE_ALPHA = 0.5  # below this, the elastic net keeps many columns from the s
 
 
 def _is_shallow(options: GridOptions, alpha: float) -> bool:
-    ratio = options.lminratio if options.lam is None else np.min(options.lam) / np.max(options.lam)
+    ratio = options.lminratio
+    if options.lam is not None:
+        given = np.array(options.lam, ndmin=1)
+        ratio = given[given.argmin()] / given[given.argmax()]  # several times quicker than min, max
     return bool(alpha >= _SPARSE_ALPHA and ratio > _SHALLOW_RATIO)
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #b7735681
 def _open_estimator(
     formula: Any, data: Any, options: Options, grid_options: GridOptions, alpha: float
-) -> Estimator:
+) -> tuple[Estimator, Rows | None]:
+    """The estimator; and the sample's rows if they are in memory, which no result may keep."""
     penalty_options = PenaltyOptions.of(options)
     check_combination(penalty_options, grid_options, [alpha])
     sample = open_sample(formula, data, SampleOptions.of(options))
@@ -72,14 +80,18 @@ def _open_estimator(
     problem = source.problem(spec.roles)
     loadings = whole_sample_loadings(sample.schema, problem, spec)
     may_end = not grid_options.nodevcrit
-    return Estimator(sample.schema, problem, spec, loadings, alpha=alpha, may_end=may_end)
+    estimator = Estimator(sample.schema, problem, spec, loadings, alpha=alpha, may_end=may_end)
+    return estimator, sample.rows if isinstance(sample, Sample) else None
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #c39d3768
-def _fit_or_path(estimator: Estimator, options: Options, grid_options: GridOptions) -> Path | Fit:
+def _fit_or_path(
+    estimator: Estimator, options: Options, grid_options: GridOptions, *, rows: Rows | None
+) -> Path | Fit:
     problem = estimator.problem
     if isinstance(grid_options.lam, float):
-        return fit_in_row(estimator.schema, options, estimator.fit_at(grid_options.lam), 0, GIVEN)
-    solution, notes = _solve_path(estimator, grid_options)
+        fits = estimator.fit_at(grid_options.lam, rows)
+        return fit_in_row(estimator.schema, options, fits, 0, GIVEN)
+    solution, notes = _solve_path(estimator, grid_options, rows)
     warn_unconverged(solution.lambdas, solution.converged, estimator.spec.solver)
     ebicxi = grid_options.ebicxi
     return Path(
@@ -213,5 +225,5 @@ def lasso2(
             f"alpha must be one number in lasso2; got {alpha}. cvlasso compares several."
         )
     grid_options = GridOptions.of(options)
-    estimator = _open_estimator(formula, data, options, grid_options, alpha)
-    return _fit_or_path(estimator, resolved(options, estimator), grid_options)
+    estimator, rows = _open_estimator(formula, data, options, grid_options, alpha)
+    return _fit_or_path(estimator, resolved(options, estimator), grid_options, rows=rows)
