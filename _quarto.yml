@@ -110,6 +110,7 @@ website:
               - solver/conjugate.ipynb
               - solver/ridge.ipynb
               - solver/path.ipynb
+              - solver/polish.ipynb
               - solver/refit.ipynb
           - section: Likelihoods
             contents:
