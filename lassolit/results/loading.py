@@ -14,8 +14,8 @@ from ..options.rules import flag
 from .base import Result
 from .codec import read_state
 from .files import damaged, digest_of, read_file
-from ..sample.safety import unsafe_terms
-from ..sample.schema import Schema
+from ..sample.formula import Expression
+from ..sample.safety import is_safe
 
 # %% ../../nbs/results/loading.ipynb #f15306c1
 class _Untrusted(InputError):
@@ -23,8 +23,9 @@ class _Untrusted(InputError):
 
 
 def _require_harmless(records: list[Any], path: object) -> None:
-    schemas = [record for record in records if isinstance(record, Schema)]
-    unsafe = dict.fromkeys(term for schema in schemas for term in unsafe_terms(schema))
+    # Every expression is judged, wherever it stands: a forged file may put one in any field.
+    expressions = [record for record in records if isinstance(record, Expression)]
+    unsafe = dict.fromkeys(str(each) for each in expressions if not is_safe(each))
     if unsafe:
         raise _Untrusted(
             f"The formula in {str(path)!r} has a term that could run any code: "

@@ -306,6 +306,19 @@ def test_a_formula_that_could_run_code_needs_trust(saved, file, tmp_path):
     assert not (tmp_path / "written").exists()
 
 
+def test_an_expression_cannot_hide_behind_another_kind_of_record(saved, file):
+    def disguise(members):
+        for record in members["lassolit.json"]["record"]:
+            if record["kind"] == "expression":
+                record["fields"]["code"] = "a.cumsum()"
+            if record["kind"] == "schema":  # a mapping of options has any attributes at all
+                values = {"dict": [list(field) for field in record["fields"].items()]}
+                record.update(kind="options", fields={"values": values})
+
+    with refused("trusted=True"):
+        ll.load(rewritten(saved[0], file, disguise))
+
+
 def opens_as_it_was_or_is_refused(file, printed):
     try:
         result = ll.load(file)

@@ -15,6 +15,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...calls import Call, warn
 from ...options.penalties import LikelihoodOptions
+from ...problems.checks import require
 from ...problems.rows import Rows
 from ...results.fit_rows import Equations, FitRows, LikelihoodMeasures
 from ...results.likelihood_fit import separation_note
@@ -233,7 +234,11 @@ class LikelihoodEstimator:
 
     @classmethod
     def _from_stored(cls, **fields: Any) -> "LikelihoodEstimator":
-        return cls(**fields, null=null_of(fields["problem"], fields["loadings"]))
+        problem = fields["problem"]
+        loadings = fields["loadings"]
+        for values in (loadings.psi, loadings.units, loadings.usable):
+            require(np.shape(values) == (problem.p,), "loadings")
+        return cls(**fields, null=null_of(problem, loadings))
 
     @property
     def options(self) -> LikelihoodOptions:
