@@ -219,7 +219,9 @@ cdef class StaleHessian:
             return False
         if not (pivot > DEPENDENT * diagonal or even_if_dependent):
             return False
-        self.factor.append(row, max(pivot, DEPENDENT * diagonal), 0, 0)
+        if not pivot > DEPENDENT * diagonal:
+            pivot = DEPENDENT * diagonal if j < self.design.p else self.diagonal(j)
+        self.factor.append(row, pivot, 0, 0)
         self.members[m] = j
         self.is_member[j] = True
         return True

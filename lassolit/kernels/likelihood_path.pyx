@@ -19,7 +19,9 @@ cdef double ROUNDING = 4 * DBL_EPSILON  # of a gradient, relative to the size of
 cdef double MARGIN = 0.5  # of the tolerance: leaves room for a reader's own rounding
 cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's merely repeats
 cdef double QUADRATIC = 0.1  # a move of the index that leaves the curvatures within about 10%
-cdef double LONGEST_MOVE = 500  # of the index in one step: further, the exponential is clamped
+cdef double LONGEST_MOVE = 1e12  # of the index in one step: bounds the number of cuts
+cdef double SHORT_OF = 0.98  # of the length at which a straight slope is 0: aims at the safe side
+cdef double DEEPEST_CUT = 0.2  # of a step: an exponential slope makes the secant far too short
 cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
 cdef double NEARLY_IN = 0.96  # of its bound: such a gradient is likely to reach it soon
 cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
@@ -27,7 +29,6 @@ cdef double RELUCTANCE = 3  # renewals' worth of waste before one: a new Hessian
 cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
 cdef Py_ssize_t FRESH_ITERATIONS = 3  # that a penalty would take even with a new Hessian
 cdef Py_ssize_t PATIENCE = 500  # iterations without a lower violation, after which it gives up
-cdef Py_ssize_t MOST_CUTS = 100  # of one step
 
 Stretch = namedtuple("Stretch", ["coefs", "etas", "effects", "violation", "converged"])
 
@@ -307,21 +308,22 @@ cdef class LikelihoodSolver:
 
     cdef double _search(self, double length, Line line) noexcept nogil:
         """Cut `length` back until the objective has fallen; leave the loss evaluated there."""
-        cdef Py_ssize_t _, n = self.design.n
+        cdef Py_ssize_t n = self.design.n
         cdef double* trial = &self.trial[0]
-        cdef double slope, secant
-        for _ in range(MOST_CUTS):
+        cdef double slope, secant, most = 1
+        while True:
             memcpy(trial, &self.index[0], n * sizeof(double))
             axpy(n, length, &self.change[0], trial)
             self.loss.evaluate(trial)
-            if length * line.largest_change <= QUADRATIC:
+            if not length * line.largest_change > QUADRATIC:
                 break
             slope = line.penalty_slope + length * line.penalty_curvature
             slope -= dot(n, &self.loss.residual[0], &self.change[0])
             if slope <= 0:
                 break
-            secant = line.descent / (line.descent + slope)  # where a straight slope would be 0
-            length *= 0.98 * secant if secant > 0.2 else 0.2
+            secant = SHORT_OF * line.descent / (line.descent + slope)
+            length *= min(secant, most) if secant > DEEPEST_CUT else DEEPEST_CUT
+            most = 0.5  # the slope is not straight, so halve at least
         memcpy(&self.index[0], trial, n * sizeof(double))
         return length
 

@@ -140,7 +140,8 @@ def _newton_step(rows: Rows, family: Family, eta: Floats) -> _Step:
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #75f2ea45
 _QUADRATIC = 0.1  # a move of the index so short that the step is sure to gain
-_LONGEST_MOVE = 1e12  # bounds the number of halvings
+_FREE_MOVE = 10.0  # of the index: allowed whatever its size
+_FITTED = 1e-6  # of the largest residual: a row with less may move any distance
 
 
 def _step_length(rows: Rows, family: Family, eta: Floats, change: Floats) -> float:
@@ -148,7 +149,10 @@ def _step_length(rows: Rows, family: Family, eta: Floats, change: Floats) -> flo
     move = float(np.abs(change).max())
     if move <= _QUADRATIC:
         return 1.0
-    length = min(1.0, _LONGEST_MOVE / move)
+    sizes = np.abs(family.residuals(rows.y, eta))
+    unfitted = sizes >= _FITTED * sizes.max()
+    allowed = np.maximum(np.abs(eta[unfitted]), _FREE_MOVE)
+    length = 1 / float(np.max(np.abs(change[unfitted]) / allowed, initial=1))
     with np.errstate(over="ignore"):
         before = weights @ family.deviances(rows.y, eta)
         before += np.sqrt(len(eta)) * np.spacing(before)  # a gain can be lost in its rounding
@@ -184,8 +188,9 @@ def _separation(rows: Rows, step: _Step) -> NoMaximum:
         return NoMaximum()
     weights = weights_of(rows)
     spreads = np.sqrt(np.abs(Weighting(rows, weights).gram(rows.X).diagonal()))
-    size = np.sqrt(weights @ step.change**2)
-    return NoMaximum(np.flatnonzero(np.abs(step.coef) * spreads > _PART_IN_DIRECTION * size))
+    move = np.abs(step.change).max()
+    size = np.sqrt(weights @ (step.change / move) ** 2)
+    return NoMaximum(np.flatnonzero(np.abs(step.coef / move) * spreads > _PART_IN_DIRECTION * size))
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #7a43ccc3
 _MOST_STEPS = 300  # separation shows within about 35
@@ -230,6 +235,14 @@ def _moved(point: Maximum, step: _Step, length: float) -> Maximum:
     return Maximum(point.coef + length * step.coef, effects, point.eta + length * step.change)
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #b16d55d6
+def _require_some_misfit(rows: Rows, family: Family, point: Maximum) -> None:
+    """If a logit has every row on the right side, the fit itself is a separating direction."""
+    if family.name == "logit":
+        index = point.eta if rows.offset is None else point.eta - rows.offset
+        if ((2 * rows.y - 1) * index).min() > _NOISY:
+            raise _separation(rows, _Step(point.coef, point.effects, index, singular=False))
+
+# %% ../../../nbs/solver/likelihood/newton.ipynb #1a1b63ac
 def _climb(rows: Rows, family: Family, point: Maximum) -> Maximum:
     no_harm = _NO_HARM_WITH_EFFECTS if len(rows.groups) > 1 else _NO_HARM
     suspect = None  # the last step that did little harm
@@ -248,6 +261,7 @@ def _climb(rows: Rows, family: Family, point: Maximum) -> Maximum:
         point = _moved(point, step, _step_length(rows, family, point.eta, step.change))
         if move <= _SETTLED or last_move / 2 < move <= _NOISY:
             return point
+        _require_some_misfit(rows, family, point)
         last_move = move
     if suspect is not None:
         raise _separation(rows, suspect)

@@ -54,7 +54,8 @@ def _route(largest: float, lambdas: Floats, tolerance: float) -> _Route:
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cf0ebe03
 _MOST_FACTORISED = 2500  # dense columns: the matrix and its factor take 100 MB
-_SPARE_COLUMNS = 50
+_MOST_FACTORISED_EFFECTS = 300  # beside sparse columns, which could not be freed of them
+_SPARE_COLUMNS = 50  # beyond twice the rows, for those that are about to enter
 _MOST_FACTORISED_SPARSE = 1000  # a pass is far cheaper, and is soon outweighed by a solve
 
 
@@ -70,7 +71,9 @@ def _kernel_l1(columns: KernelColumns, penalty: Penalty, null: NullFit) -> Float
 def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodSolver:
     rows = columns.problem.rows
     p = columns.problem.p
-    n_factored = p if rows.groups else len(l1)
+    n_factored = len(l1)
+    if rows.groups and not (is_sparse(rows.X) and len(l1) - p <= _MOST_FACTORISED_EFFECTS):
+        n_factored = p
     most = _MOST_FACTORISED_SPARSE if is_sparse(rows.X) else _MOST_FACTORISED
     l2 = np.append(penalty.l2, np.zeros(len(l1) - p))
     norms = np.sqrt(np.where(columns.squares > 0, columns.squares, 1))
@@ -181,6 +184,14 @@ def _joined(parts: list[LikelihoodPath]) -> LikelihoodPath:
     others = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
     return LikelihoodPath(support=support, coefs=np.vstack(widened), effects=effects, **others)
 
+# %% ../../../nbs/solver/likelihood/path.ipynb #66474617
+_BLUR = 1e-5  # the share of the objective that rounding may hide
+
+
+def _blurred(path: LikelihoodPath, penalty: Penalty) -> Mask:
+    terms = path.lambdas * [penalty.value(path.support, coef) for coef in path.coefs]
+    return np.asarray(path.violation * terms > _BLUR * (path.deviance / 2 + terms))
+
 # %% ../../../nbs/solver/likelihood/path.ipynb #5be794f4
 def _apply_threshold(problem: LikelihoodProblem, path: LikelihoodPath, small: Mask) -> None:
     """Set the `small` coefficients to zero, in place."""
@@ -237,6 +248,8 @@ def solve_path(
     path = _joined(parts)
     if not route.wanted.all():
         path = path.rows(route.wanted)
+    if path.violation.max() > _BLUR:
+        path = replace(path, converged=path.converged & ~_blurred(path, penalty))
     sizes = np.abs(path.coefs) * problem.x_scale[path.support]
     small = (sizes > 0) & (sizes <= tolzero) & (penalty.l1[path.support] > 0)
     if small.any():
