@@ -20,6 +20,12 @@ from ..errors import InputError, listed, suggest
 Rule = Callable[[str, Any], Any]
 
 
+def _is_number(value: object) -> bool:
+    if type(value) in (float, int):  # much the quicker test
+        return True
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def _bounds_in_words(low: float, high: float, strict: bool) -> str:
     if low == -math.inf:
         return ""
@@ -33,7 +39,7 @@ def number(low: float, high: float = math.inf, *, strict: bool = False) -> Rule:
     """A finite number from `low` to `high`; `strict` leaves out both ends."""
 
     def check(name: str, value: Any) -> float:
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if _is_number(value):
             real = float(value)
             within = low < real < high if strict else low <= real <= high
             if within and math.isfinite(real):
@@ -48,8 +54,7 @@ def integer(low: int, high: int = 10**9) -> Rule:
     """A whole number from `low` to `high`."""
 
     def check(name: str, value: Any) -> int:
-        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if not is_number or value % 1 or value < low:
+        if not _is_number(value) or value % 1 or value < low:
             raise InputError(f"{name} must be a whole number of at least {low}; got {value!r}.")
         if value > high:
             raise InputError(f"{name} is {value!r}, over the limit of {high:,}. Lower it.")
@@ -96,10 +101,11 @@ def each(rule: Rule, by_name: bool = False) -> Rule:
             raise InputError(
                 f"{name} must be a flat list with at least one number; got shape {values.shape}."
             )
-        rule(name, float(values.min()))
-        rule(name, float(values.max()))
+        values = values.ravel()
+        rule(name, values.item(values.argmin()))
+        rule(name, values.item(values.argmax()))
         values.flags.writeable = False
-        return values.ravel()
+        return values
 
     return check
 

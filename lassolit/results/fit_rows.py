@@ -33,6 +33,12 @@ class Equations:
     effects: list[Floats] = field(default_factory=list, metadata=PRIVATE)  # each (groups, L)
     probe: list[Floats] = field(default_factory=list, metadata=PRIVATE)  # as in Equation
 
+    def rows(self, chosen: slice) -> "Equations":
+        """Some of them."""
+        effects = [effect[:, chosen] for effect in self.effects]
+        coefs = self.coefs[chosen]
+        return Equations(self.columns, coefs, self.intercepts[chosen], effects, self.probe)
+
     def equation(self, row: int, p: int) -> Equation:
         """One of them, over all `p` predictors."""
         coef = np.zeros(p)

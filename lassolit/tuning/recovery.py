@@ -20,12 +20,12 @@ def recover(problem: Problem, support: Ints, coefs: Floats) -> Equations:
 
     A row with a missing coefficient has all its recovered ones missing too.
     """
-    known = np.isfinite(coefs.sum(axis=1))
-    nuisance = problem.nuisance(support, np.where(known[:, None], coefs, 0))
-    gaps = np.where(known, 0, np.nan)
+    gaps = 0 * coefs.sum(axis=1)  # NaN or zero
+    known = np.nan_to_num(coefs) if np.isnan(gaps).any() else coefs
+    nuisance = problem.nuisance(support, known)
     return Equations(
-        columns=np.append(problem.roles.model[support], problem.roles.partial),
-        coefs=np.hstack([coefs, (nuisance.slopes + gaps).T]),
+        columns=np.concatenate([problem.roles.model[support], problem.roles.partial]),
+        coefs=np.concatenate([coefs, (nuisance.slopes + gaps).T], axis=1),
         intercepts=nuisance.intercept + gaps if problem.constant else np.zeros(len(coefs)),
         effects=[effect + gaps for effect in nuisance.effects],
         probe=nuisance.probe,

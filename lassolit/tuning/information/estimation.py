@@ -16,6 +16,7 @@ from ...arrays import Floats, Ints, Mask
 from ...calls import Call, quietly, warn
 from ...errors import listed
 from ...options.recorded import Options
+from ...problems.checks import require
 from ...problems.problem import Problem
 from ...problems.rows import Rows
 from ...results.fit_rows import Equations, FitRows
@@ -116,12 +117,13 @@ def _fit_rows(
     rss = problem.rss(solution.support, coefs)
     notes = tuple(estimator.notes)
     is_exact = (solution.rss == 0) & estimator.spec.options.sqrt
+    both = recover(problem, solution.support, np.concatenate([coefs, refitted]))  # in one pass
     return FitRows(
         model=estimator.model,
         uses_refit=estimator.spec.options.ols,
         lambdas=solution.lambdas,
-        penalised=recover(problem, solution.support, coefs),
-        refitted=recover(problem, solution.support, refitted),
+        penalised=both.rows(slice(len(coefs))),
+        refitted=both.rows(slice(len(coefs), None)),
         deviance=rss,
         r2=1 - rss / (problem.yy or np.nan),
         df=estimator.df(solution, coefs),
@@ -143,6 +145,10 @@ class Estimator:
     loadings: Loadings
     alpha: float
     may_end: bool = False  # whether its path could stop before the end of the grid
+
+    def _check(self) -> None:
+        for values in (self.loadings.l1, self.loadings.l2, self.loadings.usable):
+            require(np.shape(values) == (self.problem.p,), "loadings")
 
     @cached_property
     def penalty(self) -> Penalty:
