@@ -207,13 +207,14 @@ def explore(data: Any) -> "Workbench":
     It shows the approaches' choices side by side. Its `fit` is the chosen model, and its `code`
     reproduces that.
     """
+    from lassolit.display.widget import remembering
     from lassolit.display.workbench import Menu, Workbench
 
     data = to_pandas(data)
     columns, numeric = _columns(data)
     data = data.copy()  # the caller may edit theirs while the widget is open
     # With the last fits kept, a change of approach refits nothing.
-    fit_all = functools.lru_cache(maxsize=1)(functools.partial(_fit_all, data))
+    fit_all = remembering(functools.partial(_fit_all, data))
     menu = Menu(
         columns=columns,
         numeric=numeric,

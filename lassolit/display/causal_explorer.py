@@ -20,7 +20,15 @@ from matplotlib.axes import Axes
 
 from .labels import name_rows, room_for_labels, short
 from .style import BLUE, GREY, INK, RED, prepare, say
-from .widget import Explorer, Picture, Shown, constant_slider, facts, snapped
+from lassolit.display.widget import (
+    Explorer,
+    Picture,
+    Shown,
+    constant_slider,
+    facts,
+    remembering,
+    snapped,
+)
 from ..errors import InputError, listed
 
 # %% ../../nbs/display/causal_explorer.ipynb #1324b496
@@ -41,7 +49,7 @@ class _Point:
 class _Sweeps:
     refit: Callable[[str, float], tuple[Any, str]]
     start: float
-    outcome: str
+    label: str  # of the effect's axis
     points: dict[str, dict[float, _Point]] = field(default_factory=dict)  # by errors, and c
 
 # %% ../../nbs/display/causal_explorer.ipynb #d1c14a85
@@ -49,9 +57,9 @@ _SHIFTS = (-0.6, 0.9, -0.3, 0.45, -0.15, 0.15, -0.45, 0.3, 0.6, 0.75, -0.75)  # 
 _SWEEP_SECONDS = 2.0
 
 
-def _sweep(sweeps: _Sweeps, errors: str, seconds_a_fit: float) -> dict[float, _Point]:
+def _sweep(sweeps: _Sweeps, errors: str) -> dict[float, _Point]:
     points = {}
-    deadline = time.monotonic() + _SWEEP_SECONDS - seconds_a_fit
+    deadline = time.monotonic() + _SWEEP_SECONDS
     for c in (snapped(sweeps.start + shift, sweeps.start) for shift in _SHIFTS):
         if c > 0 and time.monotonic() < deadline:
             # What goes wrong at another c is said when the slider gets there.
@@ -63,10 +71,9 @@ def _sweep(sweeps: _Sweeps, errors: str, seconds_a_fit: float) -> dict[float, _P
 
 def _visit(sweeps: _Sweeps, errors: str, c: float) -> tuple[Any, str]:
     """Fit at `c` and add its point, after a sweep if these errors are new."""
-    started = time.monotonic()
     fit, code = sweeps.refit(errors, c)
     if errors not in sweeps.points:
-        sweeps.points[errors] = _sweep(sweeps, errors, time.monotonic() - started)
+        sweeps.points[errors] = _sweep(sweeps, errors)
     sweeps.points[errors][c] = _Point.of(fit)
     return fit, code
 
@@ -85,20 +92,23 @@ def _draw_effect(ax: Axes, effects: pd.DataFrame, c: float) -> None:
         say(ax, "The model is unidentified")
 
 # %% ../../nbs/display/causal_explorer.ipynb #e64bfc01
-def _changing(points: dict[float, _Point], c: float, most: int) -> pd.DataFrame:
-    """By name and c, whether it is kept: for the `most` names that change nearest to `c`."""
+def _changing(points: dict[float, _Point], c: float) -> pd.DataFrame:
+    """By name and c, whether it is kept. The names that change nearest to `c` come first."""
     values = np.array(sorted(points))
     names = pd.Index(list(dict.fromkeys(name for each in values for name in points[each].kept)))
     kept = pd.DataFrame({each: names.isin(points[each].kept) for each in values}, index=names)
     kept = kept[~kept.all(axis=1)]
     differs = kept.to_numpy() != kept[[c]].to_numpy()
     distance = np.where(differs, np.abs(values - c), np.inf).min(axis=1)
-    nearest = kept.iloc[np.argsort(distance, kind="stable")[:most]]
-    return nearest.iloc[np.argsort(-nearest.sum(axis=1).to_numpy(), kind="stable")]
+    return kept.iloc[np.argsort(distance, kind="stable")]
 
 
 def _draw_kept(ax: Axes, points: dict[float, _Point], c: float) -> None:
-    kept = _changing(points, c, room_for_labels(ax))
+    changing = _changing(points, c)
+    kept = changing.iloc[: room_for_labels(ax)]
+    kept = kept.iloc[np.argsort(-kept.sum(axis=1).to_numpy(), kind="stable")]
+    if len(kept) < len(changing):
+        ax.set_xlabel(f"{ax.get_xlabel()} ({len(kept)} of {len(changing):,} that change)")
     rows, columns = np.nonzero(kept.to_numpy())
     places = kept.columns.to_numpy(dtype=float)[columns]
     ax.axvline(c, color=GREY, linewidth=1)
@@ -113,9 +123,9 @@ def _draw(picture: Picture, sweeps: _Sweeps, choice: dict[str, Any]) -> None:
     row = (choice["estimator"], choice["name"])
     effects = pd.DataFrame({c: points[c].effect(row) for c in sorted(points)}).T
     left, right = picture.clear(widths=(1, 1.2))
-    prepare(left, "c", f"Effect on {short(sweeps.outcome)}, with 95% interval")
+    prepare(left, "c", f"{sweeps.label}\nwith 95% interval")
     _draw_effect(left, effects, choice["c"])
-    prepare(right, "c, where a column is kept", "")
+    prepare(right, "c, where it is kept", "")
     right.sharex(left)
     _draw_kept(right, points, choice["c"])
     picture.freeze()
@@ -149,7 +159,7 @@ def _controls(c: float, assumptions: Sequence[str], estimates: pd.DataFrame) -> 
         "c": slider,
         "errors": widgets.Dropdown(options=assumptions, description="Errors"),
         "estimator": widgets.Dropdown(options=estimators, description="Estimator"),
-        "name": widgets.Dropdown(options=names, description="Effect of"),
+        "name": widgets.Dropdown(options=names, description="Effect of", layout={"width": "600px"}),
     }
 
 # %% ../../nbs/display/causal_explorer.ipynb #4aa6956d
@@ -164,9 +174,12 @@ class CausalExplorer(Explorer):
         *,
         outcome: str,
     ) -> None:
-        self._source = _Sweeps(refit, start=c, outcome=outcome)
+        refit = remembering(refit)
         with warnings.catch_warnings(action="ignore"):  # the first update shows them
-            self._first = _Point.of(refit(assumptions[0], c)[0])
+            fit, _ = refit(assumptions[0], c)
+        self._first = _Point.of(fit)
+        what = "Effect on" if getattr(fit, "ratios", None) is None else "Log ratio for"
+        self._source = _Sweeps(refit, start=c, label=f"{what} {short(outcome, 20)}")
         controls = _controls(c, assumptions, self._first.estimates)
         slider, errors, *others = controls.values()
         self._start(Picture(width=10, height=3.8), controls, [[slider, errors], others])

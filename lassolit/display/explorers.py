@@ -23,6 +23,9 @@ from .widget import Explorer, Picture, Shown, facts, grid_slider, jump_button
 from ..errors import listed
 
 # %% ../../nbs/display/explorers.ipynb #224bbd6a
+_NOTHING = ""  # is highlighted; a list whose value is None shows blank
+
+
 @dataclass(frozen=True)
 class _Path:
     coefs: pd.DataFrame
@@ -32,17 +35,17 @@ class _Path:
     scales: "pd.Series[float] | None"
     lambdan: bool
 
-
-def _draw_path(picture: Picture, path: _Path, stdcoef: bool, highlight: int | None) -> list[Line2D]:
-    """Draw both panels, with the column at position `highlight` in bold. Returns the cursors."""
+# %% ../../nbs/display/explorers.ipynb #0302090c
+def _draw_path(picture: Picture, path: _Path, stdcoef: bool, highlight: Any) -> list[Line2D]:
+    """Draw both panels, with the column `highlight` in bold. Returns the cursors."""
     left, right = picture.clear(widths=(5, 3))
     scales = path.scales if stdcoef else None
     look: dict[str, Any] = {"falling": True, "lambdan": path.lambdan, "scales": scales}
     plot_path(path.coefs, path.table, "lnlambda", labels=True, ax=left, **look)
     places = np.log(path.table["lam"].to_numpy())
-    if highlight is not None:
-        line = path.coefs.iloc[:, highlight]
-        unit = 1 if scales is None else scales[path.coefs.columns[highlight]]
+    if highlight != _NOTHING:
+        line = path.coefs[highlight]
+        unit = 1 if scales is None else scales.loc[highlight]
         left.plot(places, line * unit, color=RED, linewidth=6, alpha=0.5, scaley=False)
     right.invert_xaxis()
     plot_criteria(path.table, path.choices, right, lambdan=path.lambdan)
@@ -51,7 +54,7 @@ def _draw_path(picture: Picture, path: _Path, stdcoef: bool, highlight: int | No
     return cursors
 
 # %% ../../nbs/display/explorers.ipynb #ee2b80a0
-def _path_facts(path: _Path, row: int, highlight: int | None) -> str:
+def _path_facts(path: _Path, row: int, highlight: Any) -> str:
     figures = {
         "lambda/n" if path.lambdan else "lambda": f"{path.table['lam'][row]:.6g}",
         "selected": str(path.table["s"][row]),
@@ -66,8 +69,8 @@ def _path_facts(path: _Path, row: int, highlight: int | None) -> str:
         "entered here": listed(coefs.index[now & ~before]) or "none",
         "left": listed(coefs.index[before & ~now]) or "none",
     }
-    if highlight is not None:
-        changes["highlighted"] = f"{coefs.index[highlight]} = {coefs.iloc[highlight]:.6g}"
+    if highlight != _NOTHING:
+        changes["highlighted"] = f"{highlight} = {coefs.loc[highlight]:.6g}"
     return facts(figures) + facts(changes)
 
 # %% ../../nbs/display/explorers.ipynb #18a1d269
@@ -82,7 +85,7 @@ def _path_controls(path: _Path) -> dict[str, Any]:
         )
     entry = np.argmax(path.coefs.to_numpy() != 0, axis=0)
     order = np.argsort(entry, kind="stable")[:_MOST_LISTED].tolist()
-    names = [("nothing", None), *((str(path.coefs.columns[j]), j) for j in order)]
+    names = [("(nothing)", _NOTHING), *((str(name), name) for name in path.coefs.columns[order])]
     controls["highlight"] = widgets.Dropdown(
         options=names, description="Highlight", layout={"width": "640px"}
     )
@@ -103,7 +106,7 @@ class PathExplorer(Explorer):
         lambdan: bool = False,
     ) -> None:
         self._source = _Path(coefs, table, choices, model=model, scales=scales, lambdan=lambdan)
-        self._drawn: tuple[bool, int | None] | None = None
+        self._drawn: tuple[bool, Any] | None = None
         controls = _path_controls(self._source)
         slider, *others = controls.values()
         buttons = [

@@ -32,13 +32,10 @@ def short(name: object, most: int = 28) -> str:
 
 
 def _without_common_words(text: str, counts: Counter[str], most: int) -> str:
-    if len(text) <= most:
-        return text
-    words = sorted(dict.fromkeys(_WORD.findall(text)), key=lambda word: -counts[word])
-    for word in words[:-1]:
-        # Equally common words go together, so that names of one pattern are shortened alike.
-        fits = len(text) <= most and counts[word] < counts[words[0]]
-        if fits or counts[word] == 1:
+    places = {word: place for place, word in enumerate(_WORD.findall(text))}
+    centre = places[min(places, key=counts.__getitem__)] if places else 0
+    for word in sorted(places, key=lambda word: (-counts[word], -abs(places[word] - centre)))[:-1]:
+        if len(text) <= most or counts[word] == 1:
             break
         text = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", "…", text)
         text = re.sub(r"[_ ]*…([_ ]*…)*[_ ]*", "…", text)  # one ellipsis for a run of words

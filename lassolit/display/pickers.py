@@ -64,12 +64,16 @@ class OneColumn(_Picker):
     def _show(self) -> None:
         names = [name for name in self.options if name is not None]
         listed = {None, self.value, *matching(names, self._search)}
-        entries = [name for name in self.options if name in listed]
-        self._view.options = [("(none)" if name is None else name, name) for name in entries]
-        self._view.index = entries.index(self.value)
+        # The list holds positions, since it would show a value of None as a blank.
+        self._view.options = [
+            ("(none)" if name is None else name, position)
+            for position, name in enumerate(self.options)
+            if name in listed
+        ]
+        self._view.value = self.options.index(self.value)
 
-    def _take(self, clicked: str | None) -> None:
-        self.value = clicked
+    def _take(self, clicked: int) -> None:
+        self.value = self.options[clicked]
 
 # %% ../../nbs/display/pickers.ipynb #25cd70d3
 def _button(label: str, tooltip: str, action: Any) -> Any:

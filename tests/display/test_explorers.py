@@ -244,7 +244,7 @@ def test_a_path_can_be_standardised_and_a_line_picked_out(data):
     path = ll.lasso2("medv ~ .", data)
     explorer = path.explore()
     explorer.controls["stdcoef"].value = True
-    explorer.controls["highlight"].label = "nox"
+    explorer.controls["highlight"].value = "nox"
     highlighted, _cursor = explorer._picture.figure.axes[0].lines[-2:]
     expected = path.coefs["nox"] * data["nox"].std() / data["medv"].std()
     np.testing.assert_allclose(highlighted.get_ydata(), expected)

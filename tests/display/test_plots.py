@@ -126,7 +126,9 @@ def test_long_names_keep_the_word_that_tells_them_apart():
     data = HOUSING.rename(columns="census_tract_of_1970_{}_as_published_by_the_bureau".format)
     fit = ll.rlasso(data.iloc[:, :-1], data.iloc[:, -1])
     labels = [label.get_text() for label in fit.plot(ax=new_axes()).get_yticklabels()]
-    assert {label.strip("…") for label in labels} == {"chas", "rm", "ptratio", "b", "lstat"}
+    words = {word for label in labels for word in label.strip("…").split("_")}
+    assert words >= {"chas", "rm", "ptratio", "b", "lstat"}
+    assert max(map(len, labels)) < 35
 
 
 @pytest.mark.parametrize("count", [1, 8])
