@@ -173,7 +173,10 @@ class PaperTable(_Cells, _Formats):
     def __init__(self, models: Sequence[Any], whole: Collection[str], **options: Any) -> None:
         self._whole = whole
         self._exact_format = "coef_fmt" in options
-        super().__init__(models, **_with_digits(options))
+        try:
+            super().__init__(models, **_with_digits(options))
+        except ValueError as error:  # its messages name the option
+            raise InputError(str(error)) from error
         self.df: pd.DataFrame = _without_empty_statistics(self.df)
 
     def __repr__(self) -> str:

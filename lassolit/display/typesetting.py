@@ -42,8 +42,11 @@ def _factor_label(factor: str, labels: Mapping[str, str], level_template: str) -
     for pattern in _LEVELS if level_template else ():
         if level := pattern.fullmatch(factor):
             variable = level["variable"].strip("`")
-            value = level["value"]
-            return level_template.format(variable=labels.get(variable, variable), value=value)
+            return level_template.format(
+                variable=labels.get(variable, variable),
+                value=level["value"],
+                value_int=level["value"].removesuffix(".0"),
+            )
     if (lag := _LAG.fullmatch(factor)) and lag["variable"] in labels:
         return lag["operator"] + labels[lag["variable"]]
     return factor

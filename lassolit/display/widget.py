@@ -234,7 +234,7 @@ def remembering(fit: Callable[_P, _T]) -> Callable[_P, _T]:
             warnings.simplefilter("always", LassolitWarning)
             return fit(*arguments, **keywords), caught
 
-    def repeat(*arguments: _P.args, **keywords: _P.kwargs) -> _T:
+    def repeat(*arguments: Any, **keywords: Any) -> _T:
         answer, caught = recorded(*arguments, **keywords)
         for each in caught:
             warnings.warn(each.message, stacklevel=2)

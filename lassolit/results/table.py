@@ -103,8 +103,9 @@ def _notes(models: Sequence[Any], options: Mapping[str, Any]) -> str:
         if "coef_fmt" not in options:
             notes.append("Standard errors in parentheses.")
         if "*" in options.get("coef_fmt", "*"):
-            three, two, one = options.get("signif_code") or (0.01, 0.05, 0.1)
-            notes.append(f"* p < {one:g}, ** p < {two:g}, *** p < {three:g}.")
+            levels = sorted(options.get("signif_code", [0.01, 0.05, 0.1]), reverse=True)
+            stars = [f"{'*' * count} p < {level}" for count, level in enumerate(levels, start=1)]
+            notes.append(f"{', '.join(stars)}.")
     notes += [note for model in models if isinstance(model, Column) for note in model.notes]
     return " ".join(dict.fromkeys(notes))
 
@@ -142,7 +143,8 @@ def table(
     - `labels`: by name, such as a Stata file's variable labels.
     - `options`: those of `ETable`, such as `caption`, `digits`, `keep`, `drop` and `order`.
 
-    `ols` and `estimator` also take a dictionary by heading.
+    `ols` and `estimator` also take a dictionary by heading. All text is printed as it is, never
+    as markup. The LaTeX needs the packages booktabs, makecell, tabularx and threeparttable.
     """
     from lassolit.display.paper_table import PaperTable
 

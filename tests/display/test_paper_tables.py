@@ -144,6 +144,15 @@ def test_fixed_effects_written_as_pyfixest_writes_them_are_marked(lasso):
     assert list(shown.loc["Fixed effects: year"]) == ["No", "Yes"]
 
 
+def test_a_layout_of_ones_own_gives_a_lasso_no_interval(lasso, effect):
+    shown = cells(ll.table({"A": lasso, "B": effect}, coef_fmt="b:.2f [ci95l:.1f, ci95u:.1f]"))
+    coef, low, high = effect.estimates.loc[("pds", "rm"), ["coef", "ci_low", "ci_high"]]
+    assert list(shown.loc["rm"]) == [
+        f"{lasso.coef['rm']:.2f}",
+        f"{coef:.2f} [{low:.1f}, {high:.1f}]",
+    ]
+
+
 def test_labels_reach_products_levels_and_lags_but_names_stay_whole():
     data = HOUSING.rename(columns={"ptratio": "pupils:teachers", "lstat": "poor [T.1]"})
     formula = "medv ~ rm:nox + C(chas) + L(rm, 1) + `pupils:teachers` + `poor [T.1]` + age"
@@ -200,6 +209,7 @@ def test_no_text_leaves_a_command_character_bare(text):
         ({"estimator": "dml"}, "chs_post"),
         ({"estimator": {"Lasso": "pds"}}, "applies to 'PDS'"),
         ({"ols": "yes"}, "ols"),
+        ({"signif_code": [0.05]}, "signif_code"),
         ({"labels": ["Rooms"]}, "labels must be a dictionary"),
         ({"captoin": "Prices"}, "Did you mean 'caption'"),
     ],
