@@ -8,12 +8,10 @@ __all__ = ['Factor', 'Term', 'DOT', 'Others', 'Expression', 'Formula', 'parse_ri
 # %% ../../nbs/sample/formula.ipynb #7fff66f8
 import keyword
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
-
-import pandas as pd
 
 from ..errors import InputError, suggest
 from .expansion import Expansion, Terms, Words, expand, size_of, symbol_of
@@ -284,10 +282,8 @@ def parse_right_side(text: str, table: Table, others: Others) -> Formula:
     return _parse_in_full(text, table, others, has_outcome=False)
 
 # %% ../../nbs/sample/formula.ipynb #66d1dede
-def parse(text: str, table: Table | Sequence[Hashable], others: Others) -> Formula:
+def parse(text: str, table: Table, others: Others) -> Formula:
     """Parse a formula on a table's columns. `others()` gives those that `.` may stand for."""
-    if not isinstance(table, Table):
-        table = Table(pd.DataFrame(columns=pd.Index(list(table), tupleize_cols=False), dtype=float))
     left, tilde, right = text.partition("~")
     if not (tilde and left.strip() and right.strip()):
         first, _, rest = text.strip().partition(" ")
