@@ -42,6 +42,8 @@ website:
           - guide/large_data.ipynb
           - guide/performance.ipynb
           - guide/reference.ipynb
+          - guide/options.ipynb
+          - guide/results.ipynb
       - section: Source
         contents:
           - map.ipynb
