@@ -11,7 +11,7 @@ EXTRAS := $(addprefix $(VENV)/.,dev docs lab bench wheel portable)
 
 .PHONY: demo test lab build export outputs docs lint sync-check wheel install-check git-check \
 	test-site test-jupyter test-kernels test-lowest test-arm check-portable \
-	bench bench-dask monte-carlo environment
+	bench bench-dask monte-carlo coverage-study environment
 
 demo: build
 	@$(BIN)/python tools/demo.py
@@ -107,3 +107,6 @@ bench-dask: $(VENV)/.dev build
 
 monte-carlo: build
 	$(ONE_THREAD) $(BIN)/python tools/monte_carlo.py
+
+coverage-study: build
+	$(ONE_THREAD) $(BIN)/python tools/coverage_study.py

@@ -267,6 +267,9 @@ website:
               - inference/crossfitting.ipynb
               - inference/fold_design.ipynb
               - inference/ddml.ipynb
+              - inference/propensity.ipynb
+              - inference/treatment.ipynb
+              - inference/ratios.ipynb
           - section: Clients
             contents:
               - datasets.ipynb

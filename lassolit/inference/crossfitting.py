@@ -37,7 +37,7 @@ class Target:
     arm: int | None = None  # if given, only the training rows in this arm are fitted
     logistic: Fitter | None = None  # for a 0/1 variable whose probability is wanted
 
-
+# %% ../../nbs/inference/crossfitting.ipynb #88f80c6f
 @dataclass(frozen=True, eq=False)
 class Plan:
     """All that a cross-fit needs."""
@@ -141,7 +141,7 @@ def _assembled(
     )
     return CrossFitted(predictions, fits, summary)
 
-
+# %% ../../nbs/inference/crossfitting.ipynb #e89f0faf
 def _best(plan: Plan, folds: Labels, target: Target, found: list[FoldFits]) -> CrossFitted:
     rivals = [
         _assembled(plan, folds, target, tuning, [fits[target, tuning] for fits in found])

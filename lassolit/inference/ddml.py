@@ -38,6 +38,9 @@ from ..state import stored
 from ..tuning.rigorous.evidence import RowEvidence
 
 # %% ../../nbs/inference/ddml.ipynb #81ee47ce
+_ROUNDING = 1e-13  # of a column's largest value
+
+
 def _absorbed(rows: Rows) -> Rows:
     """The rows less their fixed effects."""
     n, p = rows.X.shape
@@ -47,7 +50,10 @@ def _absorbed(rows: Rows) -> Rows:
     for block in blocks(p + 1, max(n, p)):
         columns = np.arange(block.start, block.stop, dtype=np.intp)
         residuals, _ = projector.significant_residuals(columns, np.eye(len(columns)))
-        within[:, block] = residuals / projector.root
+        residuals /= projector.root
+        # A rare dummy must stay exactly 0 in the other groups, or a fold would fit its rounding.
+        residuals[np.abs(residuals) <= _ROUNDING * np.abs(residuals).max(axis=0)] = 0
+        within[:, block] = residuals
     return replace(rows, X=within[:, :p], y=within[:, p], groups=(), n_groups=())
 
 # %% ../../nbs/inference/ddml.ipynb #5b2e1074
@@ -69,7 +75,7 @@ def _residuals(
     dependence = evidence.dependence(ErrorOptions(robust=True))
     return RowVariables(matrix * projector.root, rounding, dependence)
 
-
+# %% ../../nbs/inference/ddml.ipynb #d1a39b4c
 def _first_stages(variables: RowVariables, k: int) -> list[float]:
     """The F statistic of the instruments, for each of the k treatments."""
     instruments = list(range(k + 1, variables.matrix.shape[1]))
@@ -115,7 +121,7 @@ class LinearDesign(FoldDesign):
 
 # %% ../../nbs/inference/ddml.ipynb #04971f15
 @table_first
-@command({}, rules={"nfolds": integer(1)}, refusals=ALWAYS_ROBUST)
+@command({"delta": "time"}, rules={"nfolds": integer(1)}, refusals=ALWAYS_ROBUST)
 def ddml(
     data: Any,
     *,

@@ -15,6 +15,7 @@ from ..errors import InputError
 from .parts import ROLES, Parts, has_dot
 from ..options.recorded import Options
 from ..options.rules import checked
+from ..problems.checks import require_codes
 from ..results.causal_fit import CausalFit
 from ..sample.partitions import PartitionedSample
 from ..sample.sample import Sample
@@ -42,6 +43,11 @@ class Design(ABC):
         with Call(fit._command, options["progress"]):
             changed = self.fit(fit._schema, options)
         return changed, f"ll.{fit._command}(data{options.as_typed(fit._command)})"
+
+    def _check(self) -> None:
+        if isinstance(self.evidence, RowEvidence):
+            for columns in vars(self.parts).values():
+                require_codes(columns, "roles", self.evidence.rows.X.shape[1])
 
 # %% ../../nbs/inference/design.ipynb #f85349ff
 def _assumptions(fit: CausalFit) -> dict[str, dict[str, Any]]:

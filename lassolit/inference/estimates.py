@@ -14,11 +14,11 @@ import numpy as np
 from ..arrays import NO_POSITIONS, Floats, Ints
 from ..calls import warn
 from ..errors import listed
+from .clearing import clearing_projector
 from .regression import RowVariables, Variables, first_stage_strength, two_stage
 from .selection import KINDS, Selection, Selector, problem_of
 from ..problems.cross_products import CrossProducts
 from ..problems.problem import GramProblem
-from ..problems.projection import Projector
 from ..results.joint import Estimate, correlation
 from ..sample.partitions import PartitionedSample
 from ..tuning.rigorous.dependence import Dependence, covariance
@@ -80,7 +80,7 @@ def _net_of(selector: Selector, controls: Ints, targets: list[Floats]) -> tuple[
     weights = np.array(targets).T
     variables: Variables
     if isinstance(selector.evidence, RowEvidence):
-        projector = Projector(selector.evidence.rows, controls)
+        projector = clearing_projector(selector.evidence.rows, controls)
         used = np.flatnonzero(weights.any(axis=1))
         residuals, rounding = projector.significant_residuals(used, weights[used])
         variables = RowVariables(residuals, rounding, dependence)

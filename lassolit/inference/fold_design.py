@@ -22,6 +22,7 @@ from .parts import Parts, read_parts
 from ..options.recorded import Options
 from ..options.records import SampleOptions
 from ..options.rigorous import CrossFitOptions, ErrorOptions, ModelOptions, RigorousOptions
+from ..problems.checks import require_codes
 from ..problems.projection import Projector
 from ..problems.rows import Rows
 from ..results.causal_fit import WEAK_FIRST_STAGE
@@ -37,6 +38,11 @@ class FoldDesign(Design):
 
     evidence: RowEvidence
     by_row: ByRow
+
+    def _check(self) -> None:
+        super()._check()
+        for folds in self.by_row.folds:
+            require_codes(folds.codes, "folds", len(folds.levels), length=len(self.evidence.rows.y))
 
 
 def _require_varying_outcome(schema: Schema, rows: Rows) -> None:

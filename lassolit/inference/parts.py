@@ -65,9 +65,10 @@ def _item_terms(role: str, item: Any, table: Table, taken: set[str]) -> list[Ter
         )
     if item in table or not isinstance(item, str):
         return [(str(item),)]
-    formula = parse_right_side(
-        item, table, lambda: [name for name in table.names if str(name) not in taken]
-    )
+    others = [name for name in table.names if str(name) not in taken]
+    if item == ".":  # the usual case needs no parser
+        return [(str(name),) for name in others]
+    formula = parse_right_side(item, table, lambda: others)
     if not formula.constant:
         raise InputError(
             f"{role} cannot drop the constant with '- 1'. In pdslasso and ivlasso, set "
@@ -81,6 +82,8 @@ def _item_terms(role: str, item: Any, table: Table, taken: set[str]) -> list[Ter
 # %% ../../nbs/inference/parts.ipynb #f97c8461
 def _used_up(role: str, term: Term, table: Table) -> set[str]:
     """The columns that a term keeps out of a later `.`."""
+    if len(term) == 1 and not isinstance(term[0], Expression):
+        return {str(term[0])}
     expressions = [factor for factor in term if isinstance(factor, Expression)]
     if role not in ("y", "controls"):
         expressions = [factor for factor in expressions if not factor.has_lags]

@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..calls import run_all
 from ..errors import InputError, listed
+from .clearing import clearing_projector
 from .commands import column_notes_of
 from .design import ALWAYS_ROBUST, Design, evidence_in_rows
 from .estimates import warn_unidentified
@@ -26,7 +27,7 @@ from ..options.penalties import LikelihoodOptions
 from ..options.recorded import Options
 from ..options.records import SampleOptions, SolverOptions
 from ..options.rigorous import ErrorOptions, ModelOptions, RigorousOptions
-from ..problems.projection import Projector, unit_mean_weights
+from ..problems.projection import unit_mean_weights
 from ..problems.rows import Rows
 from ..results.cross_fit import RatioFit
 from ..results.joint import Estimate
@@ -133,7 +134,7 @@ def _covariance(design: "RatioDesign", controls: Ints, index: Floats) -> Floats:
     index = index[undecided]
     family = design.family
     variances = np.maximum(family.variance(index), np.finfo(float).tiny)
-    projector = Projector(_reweighted(evidence.rows, variances), controls)
+    projector = clearing_projector(_reweighted(evidence.rows, variances), controls)
     treatments = design.parts.regressors
     r, rounding = projector.significant_residuals(treatments, np.eye(len(treatments)))
     # With the root of the weights, as r has. Their floor must not enter it.

@@ -217,7 +217,11 @@ _NO_FIXED_EFFECTS = "A propensity cannot absorb them. Put C(...) among the contr
 
 
 @table_first
-@command({}, rules={"nfolds": integer(1)}, refusals=ALWAYS_ROBUST | {"fe": _NO_FIXED_EFFECTS})
+@command(
+    {"delta": "time"},
+    rules={"nfolds": integer(1)},
+    refusals=ALWAYS_ROBUST | {"fe": _NO_FIXED_EFFECTS},
+)
 def telasso(
     data: Any,
     *,

@@ -47,11 +47,25 @@ cdef void fill_tile(
     )
 
 
-def raise_maxima(const double[:, ::1] scores, const double[:, ::1] draws, double[::1] maxima):
-    """Raise maxima[d] to the largest |draws[d] @ scores[:, j]|. Overwrites maxima."""
+cdef inline double counting(
+    int width, const double* row, double so_far, const double* thresholds, double* counts,
+) noexcept nogil:
+    """As `largest`; and count each column at which the maximum has reached its threshold."""
+    cdef int j
+    for j in range(width):
+        so_far = max(so_far, fabs(row[j]))
+        counts[j] += so_far >= thresholds[j]
+    return so_far
+
+
+cdef sweep(
+    const double[:, ::1] scores, const double[:, ::1] draws, double[::1] maxima,
+    const double* thresholds, double* counts,
+):
     cdef double[::1] tile = np.empty(SIDE * SIDE)
     cdef int width, height
     cdef Py_ssize_t down, across, d, j, k
+    cdef const double* row
     with nogil:
         for down in range(tiles(draws.shape[0])):
             d = down * SIDE
@@ -60,8 +74,17 @@ def raise_maxima(const double[:, ::1] scores, const double[:, ::1] draws, double
                 j = across * SIDE
                 width = <int>min(<Py_ssize_t>SIDE, scores.shape[1] - j)
                 fill_tile(scores, draws, d, height, j, width, &tile[0])
-                for k in range(height):
-                    maxima[d + k] = largest(width, &tile[k * width], maxima[d + k])
+                for k in range(d, d + height):
+                    row = &tile[(k - d) * width]
+                    if counts == NULL:
+                        maxima[k] = largest(width, row, maxima[k])
+                    else:
+                        maxima[k] = counting(width, row, maxima[k], thresholds + j, counts + j)
+
+
+def raise_maxima(const double[:, ::1] scores, const double[:, ::1] draws, double[::1] maxima):
+    """Raise maxima[d] to the largest |draws[d] @ scores[:, j]|. Overwrites maxima."""
+    sweep(scores, draws, maxima, NULL, NULL)
 
 
 def step_down(
@@ -69,21 +92,4 @@ def step_down(
     double[::1] maxima, double[::1] counts,
 ):
     """As raise_maxima; and add to counts[j] the draws that reach thresholds[j] by column j."""
-    cdef double[::1] tile = np.empty(SIDE * SIDE)
-    cdef int width, height
-    cdef Py_ssize_t down, across, d, j, k, column
-    cdef double so_far
-    with nogil:
-        for down in range(tiles(draws.shape[0])):
-            d = down * SIDE
-            height = <int>min(<Py_ssize_t>SIDE, draws.shape[0] - d)
-            for across in range(tiles(scores.shape[1])):
-                j = across * SIDE
-                width = <int>min(<Py_ssize_t>SIDE, scores.shape[1] - j)
-                fill_tile(scores, draws, d, height, j, width, &tile[0])
-                for k in range(height):
-                    so_far = maxima[d + k]
-                    for column in range(width):
-                        so_far = max(so_far, fabs(tile[k * width + column]))
-                        counts[j + column] += so_far >= thresholds[j + column]
-                    maxima[d + k] = so_far
+    sweep(scores, draws, maxima, &thresholds[0], &counts[0])

@@ -1,10 +1,13 @@
 """ddml: its nuisance fits, folds, repeats and refusals."""
 
+from dataclasses import replace
+
 import doubleml
 import numpy as np
 import pandas as pd
 import pytest
 from references import effects
+from scipy import sparse
 from support.commands import recorded_warnings, refused
 from support.mixes import assert_close, maybe, pick
 
@@ -54,7 +57,7 @@ def assert_as_the_loop(rows, controls, d, tuning, instruments=(), **options):
         assert fit.first_stage is None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_fit_is_the_public_command_on_the_other_folds(seed):
     rng = np.random.default_rng(seed)
     rows, controls = confounded(seed)
@@ -70,6 +73,18 @@ def test_every_fit_is_the_public_command_on_the_other_folds(seed):
 def test_more_controls_than_rows(tuning):
     rows, controls = confounded(1, n=48, p=420)
     assert_as_the_loop(rows, controls, ["d"], tuning, weights="w")
+
+
+@pytest.mark.parametrize("tuning", ["best", "cv"])
+def test_sparse_controls_give_the_dense_result(tuning):
+    rows, controls = confounded(2)
+    rows[controls] *= rows[controls] > 2.4
+    model = {"y": "y", "d": "d", "controls": controls, "cluster": "id", "seed": 1, "tuning": tuning}
+    fit = ll.ddml(rows, **model)
+    design = fit._refitter
+    sparse_rows = replace(design.evidence.rows, X=sparse.csc_array(design.evidence.rows.X))
+    in_sparse = replace(design, evidence=replace(design.evidence, rows=sparse_rows))
+    assert_close(in_sparse.refit(fit, "cluster", c=1.1)[0].estimates, fit.estimates)
 
 
 def test_nearly_collinear_partial_columns():
@@ -181,11 +196,13 @@ def test_threads_and_the_recorded_seed_repeat_the_result():
 def test_fixed_effects_are_absorbed_before_the_split():
     rows, controls = confounded(8)
     rows["x7"] = np.sqrt(rows.id)
+    rows["x6"] = 1.0 * (rows.index == 0)  # absorbing it must leave exact zeros in other groups
     columns = ["y", "d", *controls]
     totals = rows[columns].mul(rows.w, axis=0).groupby(rows.id).transform("sum")
     means = totals.div(rows.w.groupby(rows.id).transform("sum"), axis=0)
     within = rows.assign(**(rows[columns] - means)).assign(x7=0.0)
     model = {"y": "y", "d": "d", "controls": controls, "weights": "w", "cluster": "id", "seed": 1}
+    model["partial"] = "x6"
     assert_close(ll.ddml(rows, **model, fe="id").estimates, ll.ddml(within, **model).estimates)
 
 

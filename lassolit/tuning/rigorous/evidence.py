@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...options.rigorous import ErrorOptions
-from ...problems.checks import require_codes
+from ...problems.checks import require, require_codes
 from ...problems.problem import Problem
 from ...problems.rows import Rows
 from ...problems.sources import RowSource, Source, open_source
@@ -47,8 +47,10 @@ class RowEvidence:
         return RowScores(problem, dependence, self.rows)
 
     def _check(self) -> None:
+        n = len(self.rows.y)
         for codes in self.clusters:
-            require_codes(codes, "clusters", len(self.rows.y), length=len(self.rows.y))
+            require_codes(codes, "clusters", n, length=n)
+        require(self.timeline is None or len(self.timeline.periods) == n, "timeline")
 
 # %% ../../../nbs/tuning/rigorous/evidence.ipynb #6f7f395a
 def in_rows(evidence: RowEvidence, chosen: Ints) -> RowEvidence:

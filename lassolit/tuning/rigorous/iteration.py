@@ -8,7 +8,7 @@ __all__ = ['Task', 'Pilot', 'first_pilot', 'ScoreLoadings', 'loadings_from', 'pe
 # %% ../../../nbs/tuning/rigorous/iteration.ipynb #4da57933
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ from ...solver.path import solve
 from ...solver.refit import least_squares, thresholded
 from .level import gamma_of, score_bound
 from lassolit.tuning.rigorous.scores import (
+    Bootstrap,
     Residual,
     RowScores,
     Scores,
@@ -125,14 +126,8 @@ def _most_passes(task: Task) -> int:
 def _simulated_bound(task: Task, residual: Residual | None, scales: Floats) -> float:
     options = task.options
     assert options.seed is not None
-    draws = largest_scores(
-        task.scores,
-        residual,
-        scales,
-        count=options.numsim,
-        seed=options.seed,
-        studentised=options.sqrt,
-    )
+    bootstrap = Bootstrap(options.numsim, options.seed, studentised=options.sqrt)
+    draws = largest_scores(task.scores, residual, scales, bootstrap)
     gamma = gamma_of(options, task.scores.dependence)
     return float(np.quantile(draws, 1 - gamma, method="averaged_inverted_cdf"))
 
@@ -177,13 +172,22 @@ class Pass:
 
 def _without_small_coefficients(task: Task, solution: Solution, penalty: Penalty) -> Pilot:
     outer = task.outer
-    places = np.searchsorted(outer.roles.model, task.problem.roles.model)
-    x_units = np.sqrt(outer.xx[places] / outer.n)
+    x_units = task.spread
+    if outer is not task.problem:
+        places = np.searchsorted(outer.roles.model, task.problem.roles.model)
+        x_units = np.sqrt(outer.xx[places] / outer.n)
     y_unit = math.sqrt(outer.yy / outer.n)
     coef = thresholded(solution, penalty, task.solver.tolzero, x_units, y_unit)[0]
     return Pilot(solution.support[coef != 0], coef[coef != 0])
 
-# %% ../../../nbs/tuning/rigorous/iteration.ipynb #7fc92c3b
+# %% ../../../nbs/tuning/rigorous/iteration.ipynb #1fed4efd
+def _without_rounding(task: Task, penalty: Penalty, loadings: ScoreLoadings) -> Penalty:
+    if loadings.residual is None:
+        return penalty
+    is_rounding = loadings.psi**2 < _EXACT * task.spread**2
+    return replace(penalty, l1=np.where(is_rounding, 0.0, penalty.l1))
+
+# %% ../../../nbs/tuning/rigorous/iteration.ipynb #62fd963c
 def _one_pass(task: Task, number: int, loadings: ScoreLoadings) -> Pass:
     problem = task.problem
     sqrt = task.options.sqrt
@@ -196,7 +200,7 @@ def _one_pass(task: Task, number: int, loadings: ScoreLoadings) -> Pass:
         tolerance=task.solver.tolopt,
         maxiter=task.solver.maxiter,
     )
-    solution = solve(problem, penalty, np.array([lam]))
+    solution = solve(problem, _without_rounding(task, penalty, loadings), np.array([lam]))
     lasso = _without_small_coefficients(task, solution, penalty)
     return Pass(
         number=number,

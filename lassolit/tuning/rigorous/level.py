@@ -78,7 +78,8 @@ def warn_of_overrides(options: RigorousOptions, dependence: Dependence, tested: 
         warn("override", message)
 
 
-ERROR_NEEDS = {"kernel": "bw", "maq": "bw", "bsize": "bw", "nclust1": "cluster"}
+# Each of these options does nothing without the other.
+ERROR_NEEDS = {"kernel": "bw", "maq": "bw", "bsize": "bw", "nclust1": "cluster", "delta": "time"}
 
 
 def warn_of_idle_errors(errors: ErrorOptions, clustered: bool) -> None:

@@ -28,7 +28,7 @@ from ...results.supscore import in_a_sentence
 from ...sample.schema import Schema, as_list
 from ...state import stored
 from .dependence import Dependence
-from .evidence import Evidence
+from .evidence import Evidence, RowEvidence
 from .fitting import outer_problem, rigorous_fit
 from .iteration import Task
 from .level import resolved_defaults, warn_of_overrides
@@ -133,6 +133,10 @@ class Refitter:
 
     def scores(self, fit: RigorousFit) -> pd.DataFrame:
         return _score_table(fit, self.source.problem(self.roles))
+
+    def _check(self) -> None:
+        if isinstance(self.evidence, RowEvidence):
+            self.roles.check(self.evidence.rows.X.shape[1])
 
 # %% ../../../nbs/tuning/rigorous/refitting.ipynb #0895d308
 def _without_clusters(schema: Schema) -> Schema:

@@ -27,7 +27,7 @@ from ...sample.schema import Schema, as_list
 from ..diagnosis import column_notes, require_variation
 from .evidence import Evidence, evidence_of
 from .level import ERROR_NEEDS, score_bound, warn_of_idle_errors
-from .scores import Scores, largest_scores, score_variances
+from .scores import Bootstrap, Scores, largest_scores, score_variances
 
 # %% ../../../nbs/tuning/rigorous/supscore.ipynb #166b91fb
 _NEGLIGIBLE_SCALE = 1e-12  # of the homoskedastic one; such a score is only rounding
@@ -47,7 +47,7 @@ def sup_score(problem: Problem, scores: Scores, options: SupScoreOptions) -> "Ve
     pvalue = np.nan
     if options.ssnumsim:
         assert options.seed is not None
-        draws = largest_scores(scores, outcome, scales, count=options.ssnumsim, seed=options.seed)
+        draws = largest_scores(scores, outcome, scales, Bootstrap(options.ssnumsim, options.seed))
         pvalue = float(np.mean(draws > statistic)) if statistic else 1.0
     critical_value = options.c * score_bound(1, problem.p, options.ssgamma)
     return Verdict(statistic, pvalue, critical_value, reject=statistic > critical_value)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from references.rigorous import KERNELS, Errors, rlasso, simulated_level
+from scipy import sparse
 from statsmodels.stats import sandwich_covariance as sandwich
 from statsmodels.tsa.stattools import acovf
 from support.mixes import (
@@ -160,3 +161,37 @@ def test_without_penalised_columns_the_fit_is_ols():
         fit = ll.rlasso("y ~ x0 + x1", rows, partial="x0", pnotpen="x1")
     expected = np.linalg.lstsq(rows[["x0", "x1"]].assign(one=1), rows.y)[0]
     assert_close([*fit.coef, fit.intercept], expected)
+
+
+def test_a_column_without_a_score_is_unpenalised_and_converges():
+    """It varies in one cluster only, where the pilot's residuals are orthogonal to it."""
+    rows, names = panel_data(8, units=30)
+    rows["x7"] = np.arange(len(rows)) == 3
+    rows["y"] += 30 * rows.y.std() * rows.x7
+    options = {"fe": "id", "cluster": "id", "maxpsiiter": 1}
+    fit = ll.rlasso(formula(names), rows, **options)
+    assert fit.std_loadings["x7"] < 1e-12
+    assert fit.converged
+    residuals = fit.predict(rows, "e")
+    assert abs(residuals.iloc[3]) < 1e-9 * rows.y.std()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"robust": True, "fe": "id", "weights": "w", "sqrt": True},
+        {"cluster": "id", "fe": "region", "weights": "w", "partial": "x9", "center": True},
+        {"cluster": "region", "fe": ["id", "t"], "sqrt": True},
+    ],
+    ids=str,
+)
+def test_wide_sparse_columns_get_the_loadings_and_draws_of_dense_ones(options):
+    rows, names = panel_data(9, p=120, density=0.3)
+    by_row = {name: rows[options[name]] for name in ("fe", "cluster", "weights") if name in options}
+    options = options | by_row | {"xdependent": True, "numsim": 100, "seed": 1, "supscore": True}
+    X = rows[names].to_numpy()
+    dense, compressed = (ll.rlasso(each, rows.y, **options) for each in (X, sparse.csr_array(X)))
+    assert_close(compressed.loadings, dense.loadings)
+    assert_close(compressed.lambda0, dense.lambda0)
+    assert compressed.supscore.pvalue == dense.supscore.pvalue
