@@ -14,17 +14,24 @@ from distributed import Client, LocalCluster
 import lassolit as ll
 
 RESULTS = Path(__file__).resolve().parent.parent / "nbs" / "guide" / "large_data_results.csv"
-WORKERS, WORKER_BYTES, P, ROWS_PER_FILE = 2, 750_000_000, 100, 50_000
+WORKERS = 2
+WORKER_BYTES = 750_000_000
+P = 100
+SIGNALS = 20  # this many slopes are 1, and the rest 0
+ROWS_PER_FILE = 50_000
 
 
 def _write(folder: Path) -> int:
-    rng, written, number = np.random.default_rng(0), 0, 0
+    rng = np.random.default_rng(0)
+    written = 0
+    number = 0
     while written < 4 * WORKERS * WORKER_BYTES:
         X = rng.standard_normal((ROWS_PER_FILE, P))
         part = pd.DataFrame(X, columns=[f"x{j}" for j in range(P)])
-        part["y"] = X[:, :20].sum(axis=1) + 3 * rng.standard_normal(ROWS_PER_FILE)
+        part["y"] = X[:, :SIGNALS].sum(axis=1) + 3 * rng.standard_normal(ROWS_PER_FILE)
         part.to_parquet(folder / f"{number:04}.parquet", compression=None, use_dictionary=False)
-        written, number = written + 8 * part.size, number + 1
+        written += 8 * part.size
+        number += 1
     return written
 
 
@@ -40,7 +47,8 @@ def _measure(folder: Path, call: Callable[[Any], Any]) -> dict[str, Any]:
         "threads_per_worker": 1,
         "memory_limit": WORKER_BYTES,
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",  # any free port, for the scheduler's own pages
+        "scheduler_kwargs": {"dashboard": False},
     }
     with LocalCluster(n_workers=WORKERS, **settings) as cluster, Client(cluster) as client:
         frame = dd.read_parquet(folder, blocksize=None, split_row_groups=False)
@@ -52,7 +60,7 @@ def _measure(folder: Path, call: Callable[[Any], Any]) -> dict[str, Any]:
             "worker_peak_mb": max(client.run(_peak_bytes).values()) / 1e6,
         }
     if isinstance(fit, ll.Fit):
-        row["largest_error"] = np.abs(fit.coef_ols - (np.arange(P) < 20)).max()
+        row["largest_error"] = np.abs(fit.coef_ols - (np.arange(P) < SIGNALS)).max()
     return row
 
 

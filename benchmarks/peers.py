@@ -1,116 +1,154 @@
-"""lassolit beside its peers: the same data, grid and folds, each solver in a process of its own."""
+"""lassolit beside its peers, or beside another checkout: the same data, grid and folds."""
 
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks import workloads
-from benchmarks.measure import Accuracy
+from benchmarks.accuracy import Accuracy, accuracy_of
+from benchmarks.measure import Comparison
+from benchmarks.processes import ROOT, Timing, Workers
+from benchmarks.races import RACES, Race
 from benchmarks.worker import save
+from benchmarks.workloads import Workload
 
-ROOT = Path(__file__).resolve().parent.parent
-EVERYONE = ("glmnet", "adelie", "scikit-learn", "scikit-learn LARS", "celer", "skglm")
-QUICKEST = EVERYONE[:3]
+OURS = "lassolit"
+REPEAT_SECONDS = 0.25  # a quick task is repeated for this long in each turn
+LONGEST_RUN = 90.0  # seconds, until some peer has finished
+BEHIND = 1.25  # after that, a peer may take this many times as long as the quickest so far
+EXTRA_TURNS = 2
+LONGEST_TURN = 3.0  # seconds; a longer run averages over the machine's drift by itself
 
 
-class Race(NamedTuple):
-    label: str
-    task: str
+@dataclass(frozen=True)
+class Entry:
+    """One solver's result in one race."""
+
+    work: str
     workload: str
-    floor: float | None  # the target: the fastest peer's time over ours
-    peers: tuple[str, ...] = EVERYONE
-    alpha: float = 1.0
+    floor: float | None
+    solver: str
+    ms: float | None = None
+    kkt: float | None = None
+    excess: float | None = None  # of the objective over its minimum, as a share of that
+    times_ours: float | None = None
+    note: str = ""
 
 
-_PATH_FLOORS = {"paper100": 5, "paper220": 4, "tall": 1, "square": 1.6, "wide": 4, "sparse": 3}
-_CV_FLOORS = {"paper100": 12, "paper220": 5, "tall": 14, "wide": 7}
-RACES = [
-    *(Race("path", "path", name, floor) for name, floor in _PATH_FLOORS.items()),
-    *(Race("10-fold CV", "cv", name, floor) for name, floor in _CV_FLOORS.items()),
-    *(
-        Race(label, "path", name, 2, ("glmnet",), alpha)
-        for label, alpha in (("elastic net path", 0.5), ("ridge path", 0))
-        for name in ("paper100", "paper220")
-    ),
-    Race("X-dependent rlasso", "rigorous", "rigorous_small", 100, ("hdmpy",)),
-    *(
-        Race("path", "path", name, None, QUICKEST)
-        for name in workloads.DESIGNS
-        if name[0].isdigit()
-    ),
-]
+@contextmanager
+def _saved(work: Workload) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        save(work, Path(folder))
+        yield Path(folder)
 
 
-def _time(solver: str, task: str, folder: Path, cap: float) -> tuple[float, np.ndarray] | str:
-    """The seconds and the answer, or why there are none."""
-    python = ROOT / ".venv-adelie" / "bin" / "python" if solver == "adelie" else sys.executable
-    program = (
-        ["Rscript", "benchmarks/worker.R"]
-        if solver == "glmnet"
-        else [python, "-m", "benchmarks.worker"]
-    )
-    try:
-        done = subprocess.run(
-            [*program, solver, task, folder], cwd=ROOT, timeout=cap, capture_output=True, text=True
-        )
-    except FileNotFoundError:
-        return "missing"
-    except subprocess.TimeoutExpired:
-        return f"over the cap of {cap:g} s"
-    if done.returncode:
-        absent = "ModuleNotFoundError" in done.stderr or "no package called" in done.stderr
-        return (
-            "missing"
-            if absent
-            else "failed: " + (done.stderr.strip().splitlines() or ["crashed"])[-1][:80]
-        )
-    return float(np.fromfile(folder / "seconds")[0]), np.fromfile(folder / "answer")
+def _checked(timing: Timing, race: Race, work: Workload) -> Timing:
+    """A path that gave up before the end of the grid has no time."""
+    if timing.answer is None or race.task == "rigorous":
+        return timing
+    reached = len(timing.answer) // work.X.shape[1]
+    if reached == len(work.lambdas):
+        return timing
+    return Timing(note=f"stopped after {reached} penalties, in {1000 * timing.seconds:.3g} ms")
 
 
-def _time_all(race: Race, folder: Path, cap: float) -> dict[str, tuple[float, np.ndarray] | str]:
-    """Every solver's result. Ours and the fastest peer take turns twice more, because a machine's speed drifts."""
-    found = {solver: _time(solver, race.task, folder, cap) for solver in ("lassolit", *race.peers)}
-    seconds = {solver: result[0] for solver, result in found.items() if not isinstance(result, str)}
-    fastest = min(seconds.keys() - {"lassolit"}, key=seconds.get, default=None)
-    if fastest and "lassolit" in seconds:
-        for solver in ("lassolit", fastest) * 2:
-            again = _time(solver, race.task, folder, cap)
-            if not isinstance(again, str) and again[0] < found[solver][0]:
-                found[solver] = again
+def _quickest_peer(found: dict[str, Timing]) -> str | None:
+    finished = [name for name, timing in found.items() if name != OURS and timing.seconds]
+    return min(finished, key=lambda name: found[name].seconds, default=None)
+
+
+def _time_all(workers: Workers, race: Race, work: Workload, cap: float) -> dict[str, Timing]:
+    """Every solver's result. We and the quickest peer take more turns, as a machine drifts."""
+    found: dict[str, Timing] = {}
+    with _saved(work) as folder:
+        for solver in (OURS, *race.running_order()):
+            rival = _quickest_peer(found)
+            limit = LONGEST_RUN if rival is None else max(cap, BEHIND * found[rival].seconds)
+            timing = workers.time(
+                solver, race.task, folder, repeat=REPEAT_SECONDS, limit=limit, answer=True
+            )
+            found[solver] = _checked(timing, race, work)
+        rival = _quickest_peer(found)
+        if rival is None or found[OURS].seconds is None:
+            return found
+        if max(found[OURS].seconds, found[rival].seconds) > LONGEST_TURN:
+            return found
+        for solver in (OURS, rival) * EXTRA_TURNS:
+            again = workers.time(
+                solver, race.task, folder, repeat=REPEAT_SECONDS, limit=LONGEST_RUN
+            )
+            if again.seconds is not None and again.seconds < found[solver].seconds:
+                found[solver] = replace(found[solver], seconds=again.seconds)
     return found
 
 
-def run_race(race: Race, seed: int, cap: float) -> Iterator[dict[str, Any]]:
-    """A row for each solver. Cross-validation's accuracy is that of the path without the first fold."""
-    work = workloads.make(race.workload, seed)
-    work = work if race.alpha == 1 else work.mixed(race.alpha)
-    with tempfile.TemporaryDirectory() as folder:
-        save(work, Path(folder))
-        found = _time_all(race, Path(folder), cap)
-    solved, p, accuracy = work.training(0) if race.task == "cv" else work, work.X.shape[1], {}
-    for solver, result in found.items():
-        if not isinstance(result, str) and race.task != "rigorous":
-            if len(result[1]) == p * len(work.lambdas):
-                accuracy[solver] = Accuracy(solved, result[1].reshape(-1, p))
-            else:
-                found[solver] = (
-                    f"stopped after {len(result[1]) // p} penalties, in {1000 * result[0]:.3g} ms"
-                )
-    bound = np.max([each.bound for each in accuracy.values()], axis=0) if accuracy else None
-    for solver, result in found.items():
-        row = {"work": race.label, "workload": race.workload, "floor": race.floor, "solver": solver}
-        if isinstance(result, str):
-            yield row | {"note": result}
-        elif race.task == "rigorous":
-            yield row | {"ms": 1000 * result[0], "note": f"lambda0 = {result[1][0]:.1f}"}
-        else:
-            yield row | {
-                "ms": 1000 * result[0],
-                "kkt": accuracy[solver].kkt,
-                "excess": accuracy[solver].excess(bound),
-            }
+def _accuracies(race: Race, work: Workload, found: dict[str, Timing]) -> dict[str, Accuracy]:
+    """A cross-validation's accuracy is that of the path without the first fold."""
+    if race.task == "rigorous":
+        return {}
+    solved = work.training(0) if race.task == "cv" else work
+    return {
+        solver: accuracy_of(solved, timing.answer.reshape(len(work.lambdas), -1))
+        for solver, timing in found.items()
+        if timing.answer is not None
+    }
+
+
+def _least_objective(accuracies: list[Accuracy]) -> np.ndarray:
+    """The best of the bounds; or, for a likelihood, the least that any solver reached."""
+    if accuracies[0].bound is None:
+        return np.min([each.objective for each in accuracies], axis=0)
+    return np.max([each.bound for each in accuracies], axis=0)
+
+
+def run_race(workers: Workers, race: Race, seed: int, cap: float) -> Iterator[Entry]:
+    """An entry for each solver. Every peer is given at least `cap` seconds."""
+    blank = Entry(race.work, race.workload, floor=race.floor, solver=OURS)
+    try:
+        work = race.make(seed)
+    except (FileNotFoundError, ModuleNotFoundError):
+        yield replace(blank, note="missing data")
+        return
+    found = _time_all(workers, race, work, cap)
+    accuracies = _accuracies(race, work, found)
+    for solver in (OURS, *race.peers):
+        timing = found[solver]
+        entry = replace(blank, solver=solver, note=timing.note)
+        if timing.seconds is not None:
+            entry = replace(entry, ms=1000 * timing.seconds)
+            if found[OURS].seconds is not None:
+                entry = replace(entry, times_ours=timing.seconds / found[OURS].seconds)
+            if race.task == "rigorous":
+                entry = replace(entry, note=f"lambda0 = {timing.answer[0]:.1f}")
+        if solver in accuracies:
+            excess = accuracies[solver].excess(_least_objective(list(accuracies.values())))
+            entry = replace(entry, kkt=accuracies[solver].kkt, excess=excess)
+        yield entry
+
+
+CHECKOUT_TURNS = 4
+NOISE = 1.1  # two runs of the same code differ by up to this
+CHECKOUT_RACES = [
+    *RACES["simulated"],
+    *(race for race in RACES["validation"] if race.workload not in ("flights", "movies")),
+    *(Race("path", name) for name in ("housing", "pension", "ames", "genes", "qsar")),
+    Race("four commands, printed", "paper100", task="everyday"),
+]
+
+
+def run_against(workers: Workers, race: Race, seed: int, checkout: Path) -> Comparison:
+    """This checkout's time over that of another, which must be built; in turns."""
+    timings: dict[Path, list[Timing]] = {ROOT: [], checkout: []}
+    with _saved(race.make(seed)) as folder:
+        for side in (ROOT, checkout) * CHECKOUT_TURNS:
+            timing = workers.time(side, race.task, folder, repeat=REPEAT_SECONDS, limit=LONGEST_RUN)
+            timings[side].append(timing)
+    result = Comparison(race.work, race.workload, "the other checkout", np.nan, at_most=NOISE)
+    if notes := [timing.note for timing in timings[ROOT] + timings[checkout] if timing.note]:
+        return replace(result, note=notes[0])
+    own = min(timing.seconds for timing in timings[ROOT])
+    other = min(timing.seconds for timing in timings[checkout])
+    return replace(result, ratio=own / other, note=f"{1000 * own:.3g} to {1000 * other:.3g} ms")

@@ -1,6 +1,7 @@
-"""Each Python solver at its default tolerance. Imports are local, since adelie lives in an environment of its own.
+"""Each Python solver at its default tolerance. Imports are local: adelie has its own environment.
 
-A path function returns a function that gives the (penalties, p) coefficients, so that conversion is not timed.
+A solver does the work, and returns a function that gives its answer, so that conversion is not
+timed. The answer of a path is its (penalties, p) slopes.
 """
 
 from collections.abc import Callable
@@ -9,27 +10,37 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from benchmarks.workloads import Workload
+from benchmarks.workloads import N_FOLDS, Workload
 
-Coefs = Callable[[], np.ndarray]
+Answer = Callable[[], Any]
+Solver = Callable[[Workload], Answer]
 
 
 def lassolit_options(work: Workload) -> dict[str, Any]:
-    scale = {"lam": 2 * len(work.y) * work.lambdas, "alpha": work.alpha}
-    return scale | {"unitloadings": True, "tolzero": 0, "nodevcrit": True, "progress": False}
+    """The options that give the workload's objective, on its whole grid."""
+    common = {"alpha": work.alpha, "tolzero": 0, "progress": False}
+    if work.family != "gaussian":
+        return common | {"lam": work.lambdas, "lambdan": True, "nostd": True}
+    return common | {"lam": 2 * len(work.y) * work.lambdas, "unitloadings": True, "nodevcrit": True}
 
 
-def lassolit_path(work: Workload) -> Coefs:
+def lassolit_path(work: Workload, **changes: Any) -> Answer:
     import lassolit as ll
 
-    path = ll.lasso2(work.X, work.y, **lassolit_options(work))
+    name = "lasso2" if work.family == "gaussian" else f"lasso{work.family}"
+    path = getattr(ll, name)(work.X, work.y, **lassolit_options(work) | changes)
     return lambda: path.coefs.to_numpy()
 
 
-def lassolit_cv(work: Workload) -> Any:
+def lassolit_cv(work: Workload, **changes: Any) -> Answer:
+    """With the final fit, as in LassoCV and cv.glmnet."""
     import lassolit as ll
 
-    return ll.cvlasso(work.X, work.y, foldvar=work.folds, **lassolit_options(work))
+    name = "cvlasso" if work.family == "gaussian" else f"cvlasso{work.family}"
+    options = lassolit_options(work) | changes
+    validation = getattr(ll, name)(work.X, work.y, foldvar=work.folds, **options)
+    coef = validation.select("lopt").coef
+    return lambda: np.append(validation.table.to_numpy(dtype=float), coef)
 
 
 def _centring(work: Workload) -> dict[str, np.ndarray]:
@@ -39,100 +50,129 @@ def _centring(work: Workload) -> dict[str, np.ndarray]:
     return {"X_offset": np.ravel(work.X.mean(axis=0)), "X_scale": np.ones(work.X.shape[1])}
 
 
-def sklearn_path(work: Workload) -> Coefs:
+def sklearn_path(work: Workload) -> Answer:
     from sklearn.linear_model import lasso_path
 
-    coefs = lasso_path(
-        work.X, work.y - work.y.mean(), alphas=work.lambdas, copy_X=False, **_centring(work)
-    )[1]
+    y = work.y - work.y.mean()
+    coefs = lasso_path(work.X, y, alphas=work.lambdas, copy_X=False, **_centring(work))[1]
     return lambda: coefs.T
 
 
-def lars_path(work: Workload) -> Coefs:
+def sklearn_cv(work: Workload) -> Answer:
+    from sklearn.linear_model import LassoCV
+
+    splits = [
+        (np.flatnonzero(work.folds != fold), np.flatnonzero(work.folds == fold))
+        for fold in range(N_FOLDS)
+    ]
+    model = LassoCV(alphas=work.lambdas, cv=splits).fit(work.X, work.y)
+    return lambda: model.coef_
+
+
+def lars_path(work: Workload) -> Answer:
     from sklearn.linear_model import lars_path
 
     if sparse.issparse(work.X):
         raise NotImplementedError("takes no sparse X")
-    settings = {
-        "method": "lasso",
-        "Gram": "auto",
-        "alpha_min": work.lambdas[-1],
-        "max_iter": 100_000,
-    }
-    knots, _, coefs = lars_path(work.X, work.y - work.y.mean(), **settings)
+    y = work.y - work.y.mean()
+    knots, _, coefs = lars_path(
+        work.X, y, method="lasso", Gram="auto", alpha_min=work.lambdas[-1], max_iter=100_000
+    )
     place = np.interp(-work.lambdas, -knots, np.arange(len(knots)))
     below = np.minimum(place.astype(int), len(knots) - 2)
     share = place - below
     return lambda: (coefs[:, below] * (1 - share) + coefs[:, below + 1] * share).T
 
 
-def celer_path(work: Workload) -> Coefs:
+def celer_path(work: Workload) -> Answer:
     from celer import celer_path
 
-    coefs = celer_path(
-        work.X, work.y - work.y.mean(), "lasso", alphas=work.lambdas, **_centring(work)
-    )[1]
+    y = work.y - work.y.mean()
+    coefs = celer_path(work.X, y, "lasso", alphas=work.lambdas, **_centring(work))[1]
     return lambda: coefs.T
 
 
-def skglm_path(work: Workload) -> Coefs:
+def _skglm_likelihood_path(work: Workload) -> Answer:
+    """Its estimators of these families have no path, so its solver is started from the last fit."""
+    from skglm.datafits import Logistic, Poisson
+    from skglm.penalties import L1
+    from skglm.solvers import ProxNewton
+
+    loss = Logistic() if work.family == "logit" else Poisson()
+    y = 2 * work.y - 1 if work.family == "logit" else work.y
+    solver = ProxNewton(fit_intercept=True)
+    fits = [np.zeros(work.X.shape[1] + 1)]
+    for lam in work.lambdas:
+        start = fits[-1].copy()
+        index = work.X @ start[:-1] + start[-1]
+        fits.append(solver.solve(work.X, y, loss, L1(lam), start, index)[0])
+    return lambda: np.array(fits)[1:, :-1]
+
+
+def skglm_path(work: Workload) -> Answer:
     from skglm import Lasso
 
+    if work.family != "gaussian":
+        return _skglm_likelihood_path(work)
     model = Lasso(fit_intercept=sparse.issparse(work.X))
     coefs = model.path(work.X, work.y - work.y.mean(), work.lambdas)[1]
     return lambda: coefs[: work.X.shape[1]].T
 
 
-def adelie_path(work: Workload) -> Coefs:
+def adelie_path(work: Workload) -> Answer:
     import adelie
 
     X = adelie.matrix.sparse(work.X) if sparse.issparse(work.X) else work.X
+    family = getattr(adelie.glm, "binomial" if work.family == "logit" else work.family)
     state = adelie.grpnet(
-        X, adelie.glm.gaussian(work.y), lmda_path=work.lambdas, early_exit=False, progress_bar=False
+        X, family(work.y), lmda_path=work.lambdas, early_exit=False, progress_bar=False
     )
     return lambda: state.betas.toarray()
 
 
-def _pairs(work: Workload) -> list[tuple[np.ndarray, np.ndarray]]:
-    return [(np.flatnonzero(work.folds != k), np.flatnonzero(work.folds == k)) for k in range(10)]
-
-
-def sklearn_cv(work: Workload) -> Any:
-    from sklearn.linear_model import LassoCV
-
-    return LassoCV(alphas=work.lambdas, cv=_pairs(work)).fit(work.X, work.y)
-
-
-def looped_cv(path: Callable[[Workload], Coefs], work: Workload) -> np.ndarray:
-    """For solvers with no cross-validation of their own that runs on given folds and a given grid."""
-    errors = []
-    for k, (train, test) in enumerate(_pairs(work)):
-        coefs, means = path(work.training(k))(), (train.size**-1 * (work.folds != k)) @ work.X
-        predicted = work.y[train].mean() + (work.X[test] - means) @ coefs.T
-        errors.append(((work.y[test, None] - predicted) ** 2).mean(axis=0))
-    return np.mean(errors, axis=0)
-
-
-def lassolit_rigorous(work: Workload) -> float:
+def lassolit_rigorous(work: Workload) -> Answer:
     import lassolit as ll
 
-    return ll.rlasso(work.X, work.y, robust=True, xdependent=True, seed=0).lambda0
+    fit = ll.rlasso(work.X, work.y, robust=True, xdependent=True, seed=0)
+    return lambda: fit.lambda0
 
 
-def hdmpy_rigorous(work: Workload) -> float:
+def hdmpy_rigorous(work: Workload) -> Answer:
     import hdmpy
 
     fit = hdmpy.rlasso(work.X, work.y, X_dependent_lambda=True, numSim=5000, numIter=2, par=False)
-    return float(np.ravel(fit.est["lambda0"])[0])
+    return lambda: np.ravel(fit.est["lambda0"])[0]
 
 
-PATHS = {
-    "lassolit": lassolit_path,
-    "scikit-learn": sklearn_path,
-    "scikit-learn LARS": lars_path,
-    "celer": celer_path,
-    "skglm": skglm_path,
-    "adelie": adelie_path,
+def lassolit_everyday(work: Workload) -> Answer:
+    """Each linear command with its defaults, from a formula to the printed result."""
+    import pandas as pd
+
+    import lassolit as ll
+
+    names = [f"x{j}" for j in range(work.X.shape[1])]
+    frame = pd.DataFrame(np.column_stack([work.X, work.y]), columns=[*names, "y"])
+    results = [
+        ll.lasso2("y ~ .", frame).select(),
+        ll.cvlasso("y ~ .", frame, seed=0).select(),
+        ll.rlasso("y ~ .", frame),
+        ll.pdslasso(frame, y="y", d="x0", controls="."),
+    ]
+    printed = "".join(map(str, results))
+    return lambda: len(printed)
+
+
+SOLVERS: dict[str, dict[str, Solver]] = {
+    "lassolit": {
+        "path": lassolit_path,
+        "cv": lassolit_cv,
+        "rigorous": lassolit_rigorous,
+        "everyday": lassolit_everyday,
+    },
+    "scikit-learn": {"path": sklearn_path, "cv": sklearn_cv},
+    "scikit-learn LARS": {"path": lars_path},
+    "celer": {"path": celer_path},
+    "skglm": {"path": skglm_path},
+    "adelie": {"path": adelie_path},
+    "hdmpy": {"rigorous": hdmpy_rigorous},
 }
-OWN_CV = {"lassolit": lassolit_cv, "scikit-learn": sklearn_cv}
-RIGOROUS = {"lassolit": lassolit_rigorous, "hdmpy": hdmpy_rigorous}
