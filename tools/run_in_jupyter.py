@@ -17,9 +17,9 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def failure_of(path: Path) -> str | None:
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}})
+    client = NotebookClient(notebook, extra_arguments=["--log-level=ERROR"])
     try:
-        client.execute(extra_arguments=["--log-level=ERROR"])
+        client.execute(cwd=str(path.parent))
     except CellExecutionError as error:
         return f"{path}: {error}"
     return None
