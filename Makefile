@@ -54,7 +54,7 @@ outputs: $(VENV)/.dev build
 	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2 --save $(NOTEBOOKS)
 	$(MAKE) export
 
-docs: $(VENV)/.dev $(VENV)/.docs build
+docs: $(VENV)/.dev $(VENV)/.docs
 	$(BIN)/python tools/build_site.py
 
 test-site: docs

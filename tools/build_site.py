@@ -18,13 +18,11 @@ CYTHON_DIRECTIVES = re.compile(r"\A(%%cython\n)(?:#\|.*\n)+")
 def trim(page: Path) -> None:
     """Take out what the reader does not need.
 
-    nbdev spells out the default page name, in a key that smalldocs lacks. It puts a signature above
-    each definition, whose source is on show anyway. And it leaves the directives of Cython cells.
+    nbdev spells out the default page name, in a key that smalldocs lacks. And it leaves the
+    directives of Cython cells.
     """
     text = re.sub(r"output-file: \S+?\.html\\n", "", page.read_text(encoding="utf-8"))
     notebook = json.loads(text)
-    cells = notebook["cells"]
-    notebook["cells"] = [cell for cell in cells if "show_doc(" not in "".join(cell["source"])]
     for cell in notebook["cells"]:
         cell["source"] = CYTHON_DIRECTIVES.sub(r"\1", "".join(cell["source"]))
     page.write_text(json.dumps(notebook), encoding="utf-8")

@@ -74,6 +74,10 @@ def page(addresses, faults):
         faults.append(f"asked for {route.request.url}")
         route.abort()
 
+    def note_failure(request):
+        if "ERR_ABORTED" not in request.failure:  # which is a page that was left while loading
+            faults.append(f"{request.failure}: {request.url}")
+
     chromium = shutil.which("chromium")
     assert chromium, "There is no chromium on the PATH."
     with sync_playwright() as playwright:
@@ -84,7 +88,7 @@ def page(addresses, faults):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.route(re.compile(rf"^(?!file:|data:|{re.escape(addresses['http'])}/)"), block)
         page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+        page.on("requestfailed", note_failure)
         yield page
         browser.close()
 
