@@ -21,6 +21,8 @@ FETCH_INDEX = """const r = await fetch(offset + "search.json");
 LOAD_INDEX = """await new Promise((onload, onerror) => document.head.append(Object.assign(
         document.createElement("script"), { src: offset + "search.js", onload, onerror })));
       index = window.searchIndex;"""
+# A looser match finds "plot" for "lopt", and most names of options are as short.
+SCRIPT_CHANGES = {FETCH_INDEX: LOAD_INDEX, "threshold: 0.3": "threshold: 0.15"}
 
 
 def katex_archive(cache: Path) -> Path:
@@ -61,9 +63,11 @@ def load_search_as_script(site: Path) -> None:
 
     script = site / "site_libs" / "smalldocs.js"
     text = script.read_text(encoding="utf-8")
-    if FETCH_INDEX not in text:
-        sys.exit("smalldocs loads its search index in a new way; see FETCH_INDEX in this file.")
-    script.write_text(text.replace(FETCH_INDEX, LOAD_INDEX), encoding="utf-8")
+    for old, new in SCRIPT_CHANGES.items():
+        if old not in text:
+            sys.exit(f"smalldocs' script no longer holds {old!r}, which {__file__} changes.")
+        text = text.replace(old, new)
+    script.write_text(text, encoding="utf-8")
 
 
 def make_offline(site: Path, cache: Path) -> None:
