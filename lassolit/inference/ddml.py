@@ -171,7 +171,7 @@ def ddml(
         )
     schema, design, options = read_design(LinearDesign, "ddml", data, options)
     treatments = design.parts.regressors
-    if instruments is not None and len(design.parts.instruments) < len(treatments):
+    if len(as_list(instruments)) and len(design.parts.instruments) < len(treatments):
         raise InputError(
             f"instruments has {len(design.parts.instruments)} column(s), too few for the "
             f"{len(treatments)} in d: {listed(schema.labels(treatments))}. Give at least as many."
