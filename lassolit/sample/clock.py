@@ -8,13 +8,14 @@ __all__ = ['Unit', 'Clock', 'count_times', 'off_frequency', 'learn_clock']
 # %% ../../nbs/sample/clock.ipynb #f8aeb618
 import datetime
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Ints, Mask
 from ..errors import InputError
+from ..problems.checks import require, require_count
 from .columns import in_native_order, read_numbers
 from ..state import stored
 
@@ -87,6 +88,11 @@ class Clock:
         """The period number of one value; text will do for a date or Period."""
         periods, _ = self.periods(pd.Series([_as_time(self, value, name)]), name)
         return int(periods[0])
+
+    def _check(self) -> None:
+        require(self.unit in get_args(Unit) and isinstance(self.frequency, str), "unit of time")
+        require_count(self.step, "step of time", low=1, high=np.iinfo(np.intp).max)
+        require_count(self.offset, "offset of time", high=self.step - 1)
 
 # %% ../../nbs/sample/clock.ipynb #7b05a1ec
 def count_times(clock: Clock, column: "pd.Series[Any]", name: object) -> tuple[Ints, Mask]:

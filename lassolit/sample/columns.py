@@ -11,7 +11,7 @@ import decimal
 import numbers
 import unicodedata
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from .disguises import refuse_disguised_text
 from ..state import PRIVATE, stored
 
 # %% ../../nbs/sample/columns.ipynb #c41c1ea6
+_T = TypeVar("_T")
 _SAS_ZERO = 16.0**-65
 
 
@@ -37,10 +38,11 @@ def is_swapped(dtype: object) -> bool:
     return isinstance(dtype, np.dtype) and not dtype.isnative
 
 
-def in_native_order(values: Any) -> Any:
+def in_native_order(values: _T) -> _T:
     """An array or column in this machine's byte order; anything else as it is."""
-    if is_swapped(getattr(values, "dtype", None)):
-        return values.astype(values.dtype.newbyteorder("="))
+    given: Any = values
+    if is_swapped(getattr(given, "dtype", None)):
+        values = given.astype(given.dtype.newbyteorder("="))
     return values
 
 # %% ../../nbs/sample/columns.ipynb #f0b2e1e2
@@ -127,8 +129,8 @@ def _tidy_level(level: Any) -> Any:
 def _tidy_levels(levels: "pd.Index[Any]", name: object) -> "pd.Index[Any]":
     """The levels one for one, so that some may now be equal or missing."""
     if levels.dtype.kind in "OUS":
-        return pd.Index([_tidy_level(level) for level in levels.tolist()], tupleize_cols=False)
-    if levels.dtype.kind == "f":
+        levels = pd.Index([_tidy_level(level) for level in levels.tolist()], tupleize_cols=False)
+    elif levels.dtype.kind == "f":
         values = levels.to_numpy(dtype=float)
         require_finite(values, name)
         levels = levels.where(~np.isnan(values))  # Arrow keeps NaN apart from null

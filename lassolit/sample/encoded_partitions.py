@@ -214,11 +214,8 @@ class LazyFolds:
             compute = optional("dask", "dask").compute
             codes = _gathered(self.size, lambda: list(compute(*_lazy_codes(self))))
         divisions = None if codes is None else _divisions(self)
-        return {
-            "levels": Private(self.levels),
-            "codes": Private(codes),
-            "divisions": Private(divisions),
-        }
+        fields = {"levels": self.levels, "codes": codes, "divisions": divisions}
+        return {name: Private(value) for name, value in fields.items()}
 
     def _pickled_fields(self) -> dict[str, Any]:
         if self.frame is not None and only_names_files(self.frame):

@@ -218,12 +218,10 @@ class Table(TypedHeader):
         if position >= 0:
             column = self.frame.iloc[:, position]
         elif name in self:
-            index = self.frame.index
-            column = pd.Series(index.get_level_values(index.names.index(name)), name=name)
+            column = _index_level(self.frame.index, name)
         else:
             raise self.unknown(name)
-        native: pd.Series[Any] = in_native_order(column)
-        return native
+        return in_native_order(column)
 
     def numbers(self, names: list[Hashable], positions: list[int]) -> tuple[list[Hashable], Floats]:
         """The labels of numeric columns, and their matrix, which may be the user's own memory."""
@@ -267,6 +265,10 @@ def _precision(table: Table, names: Sequence[Hashable]) -> Floats | None:
         if may_be_rounded:
             precision[place] = column_precision(table.column(name))
     return precision if precision.any() else None
+
+
+def _index_level(index: "pd.Index[Any]", name: Hashable) -> "pd.Series[Any]":
+    return pd.Series(index.get_level_values(index.names.index(name)), name=name)
 
 
 def _native_frame(table: Table) -> pd.DataFrame:

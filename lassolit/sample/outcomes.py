@@ -28,6 +28,7 @@ from .precision import column_precision, matrix_precision
 
 # %% ../../nbs/sample/outcomes.ipynb #fe8f7f49
 OutcomeKind = Literal["real", "binary", "count"]
+Classes = tuple[Any, Any]  # of a binary outcome: the other label, and the event's
 _LABEL_TYPES: dict[str, Callable[[float], Any]] = {"b": bool, "i": int, "u": int, "f": float}
 
 
@@ -39,6 +40,7 @@ class Outcome:
     values: Floats  # (n,) numbers, or the codes of labels
     precision: float = 0.0
     label_of: Callable[[float], Any] = float  # what the data has where `values` has this
+    classes: Classes | None = None  # once `values` marks the event
 
     @classmethod
     def of_labels(cls, name: Hashable, labels: Labels) -> "Outcome":
@@ -88,11 +90,8 @@ def read_outcome(y: Any, table: Table | None, n: int) -> tuple[Hashable, Floats]
     return outcome.name, outcome.values
 
 # %% ../../nbs/sample/outcomes.ipynb #0d0a4eea
-Classes = tuple[Any, Any]  # the other label, and the event's
-
-
-def as_events(outcome: Outcome, fitted: Mask | slice) -> tuple[Floats, Classes]:
-    """The outcome as 1 for the event and 0 for the other class, NaN for neither; and the labels."""
+def as_events(outcome: Outcome, fitted: Mask | slice) -> Outcome:
+    """The outcome as 1 for the event and 0 for the other class, and NaN for neither."""
     found = np.unique(outcome.values[fitted]).tolist()
     if len(found) != 2:
         labels = listed((repr(outcome.label_of(value)) for value in found[:5]), 5)
@@ -104,7 +103,7 @@ def as_events(outcome: Outcome, fitted: Mask | slice) -> tuple[Floats, Classes]:
     other, event = found
     events = np.where(outcome.values == other, 0.0, np.nan)
     events[outcome.values == event] = 1.0
-    return events, (outcome.label_of(other), outcome.label_of(event))
+    return Outcome(outcome.name, events, classes=(outcome.label_of(other), outcome.label_of(event)))
 
 # %% ../../nbs/sample/outcomes.ipynb #4b8ecae1
 def read_binary(column: "pd.Series[Any]", name: object, classes: Classes) -> Floats:

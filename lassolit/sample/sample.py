@@ -30,7 +30,6 @@ from lassolit.sample.dropping import (
 from .encoding import Encoder, learn_encoder
 from .expressions import Categories
 from lassolit.sample.outcomes import (
-    Classes,
     OutcomeKind,
     as_events,
     in_groups_of_zeros,
@@ -168,11 +167,10 @@ def require_clusters(count: int, title: Hashable) -> None:
 def _schema(
     reading: Reading,
     selection: Selection,
-    *,
     encoder: Encoder | None,
+    *,
     effects: list[Labels],
     formula: Any,
-    classes: Classes | None,
     notes: list[str],
 ) -> Schema:
     names = encoder.names if encoder else array_names(reading.data.array.shape[1])
@@ -188,7 +186,7 @@ def _schema(
         clock=reading.data.columns.clock,
         formula=formula if isinstance(formula, str) else None,
         notes=tuple(notes),
-        classes=classes,
+        classes=reading.outcome.classes,
     )
 
 # %% ../../nbs/sample/sample.ipynb #a61587e4
@@ -232,24 +230,14 @@ def build_sample(
     selection, held_out, notes = _select(reading, outcome)
     rows = selection.rows
     relearn(reading, selection.keep, held_out)
-    classes = None
     if outcome == "binary":
-        events, classes = as_events(reading.outcome, rows)
-        reading = replace(reading, outcome=replace(reading.outcome, values=events, precision=0.0))
+        reading = replace(reading, outcome=as_events(reading.outcome, rows))
     values = reading.values
     levels = values.levels(rows) if values else {}
     encoder = learn_encoder(values, levels, reading.states, n=selection.n) if values else None
     effects = [labels.take(rows) for labels in reading.data.columns.labels["fe"]]
     warn_about_time(reading, options)
     notes += remark_on_columns(reading, levels, rows)
-    schema = _schema(
-        reading,
-        selection,
-        encoder=encoder,
-        effects=effects,
-        formula=formula,
-        classes=classes,
-        notes=notes,
-    )
+    schema = _schema(reading, selection, encoder, effects=effects, formula=formula, notes=notes)
     sample = _sample(reading, selection, schema=schema, effects=effects, options=options)
     return sample if held_out is None else _with_held_out(sample, reading, held_out, levels)

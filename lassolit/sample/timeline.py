@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..arrays import Ints, Mask
 from ..errors import InputError
+from ..problems.checks import require_array
 from .clock import Clock, count_times, off_frequency
 from .columns import Labels
 from ..state import PRIVATE, stored
@@ -71,6 +72,16 @@ class Timeline:
     def take(self, rows: Mask | slice) -> "Timeline":
         """The timeline of these rows alone."""
         return Timeline(self.units[rows], self.periods[rows], self.known[rows])
+
+    def _check(self) -> None:
+        _check_arrays(self)
+
+# %% ../../nbs/sample/timeline.ipynb #cfcbc47c
+def _check_arrays(timeline: Timeline) -> None:
+    """Refuse a timeline from a damaged file."""
+    require_array(timeline.units, "units", (None,), dtype=np.intp)
+    require_array(timeline.periods, "periods", timeline.units.shape, dtype=np.intp)
+    require_array(timeline.known, "known times", timeline.units.shape, dtype=np.bool_)
 
 # %% ../../nbs/sample/timeline.ipynb #8a7b9fd8
 def _refuse_broken_steps(timeline: Timeline, time: "pd.Series[Any]", clock: Clock) -> None:
