@@ -13,6 +13,7 @@ from lassolit.kernels.vector cimport LINE_DOUBLES, numbers_of, padded_length, pr
 cdef enum:
     CELL_ROWS = 256  # with this many rows to a call, BLAS runs at nearly full speed
     MIXED_WIDTH = 2048  # the most cells times columns to size a buffer for, or it leaves the cache
+    WIDE_CHUNK = 256  # columns, beyond which a second cell's rows push the buffer out of the cache
     TILE = 16  # columns mirrored together, so that reading down them stays in the cache
     TICK_WORK = 1 << 28  # multiplications between two looks for an interrupt
 
@@ -257,7 +258,7 @@ cdef class _Pass:
 cdef Py_ssize_t _chunk_length(const Py_ssize_t[::1] cells, Py_ssize_t n_cells, Py_ssize_t q):
     cdef Py_ssize_t i
     cdef Py_ssize_t switches = 0
-    cdef Py_ssize_t served = 2  # cells to a chunk
+    cdef Py_ssize_t served = 1 if q > WIDE_CHUNK else 2  # cells to a chunk
     for i in range(1, cells.shape[0]):
         switches += cells[i] != cells[i - 1]
     if switches >= n_cells:
@@ -278,7 +279,8 @@ def accumulate(
     """
     cdef Py_ssize_t q = X.shape[1] + 1
     origins = np.empty((n_cells, q))
-    scatter = np.zeros((n_cells, q, q))
+    scatter = np.empty((n_cells, q, q))
+    scatter.fill(0)  # BLAS reads before it writes, which would fault each untouched page twice
     totals = np.zeros(n_slots)
     means = np.zeros((n_slots, q))
     cdef _Pass state = _Pass()
