@@ -130,10 +130,15 @@ cdef double _coarsen(
 
 
 cdef void _copy_columns(
-    const double[:, :] X, Py_ssize_t start, Py_ssize_t stop, double[:, ::1] out
+    const double[:, :] X, const Py_ssize_t[::1] rows, Py_ssize_t start, Py_ssize_t stop,
+    double[:, ::1] out,
 ) noexcept nogil:
     cdef Py_ssize_t i, j
-    if X.strides[0] == sizeof(double):
+    if rows is not None:
+        for j in range(start, stop):
+            for i in range(rows.shape[0]):
+                out[j, i] = X[rows[i], j]
+    elif X.strides[0] == sizeof(double):
         for j in range(start, stop):
             memcpy(&out[j, 0], &X[0, j], X.shape[0] * sizeof(double))
     else:
@@ -160,9 +165,9 @@ cdef class _Coarsener:
         self.lengths[j] = sqrt(squares)
 
 
-def snapshot(const double[:, :] X, r, bint centre, tick):
-    """Copies of X with a row per column, exact and coarse; and its unweighted spreads."""
-    cdef Py_ssize_t n = X.shape[0]
+def snapshot(const double[:, :] X, r, bint centre, tick, const Py_ssize_t[::1] rows=None):
+    """Copies of X, or of some `rows`, with a row per column; and their unweighted spreads."""
+    cdef Py_ssize_t n = X.shape[0] if rows is None else rows.shape[0]
     cdef Py_ssize_t p = X.shape[1]
     exact_array = np.empty((p, n))
     cdef double[:, ::1] exact = exact_array
@@ -173,7 +178,7 @@ def snapshot(const double[:, :] X, r, bint centre, tick):
     with nogil:
         while start < p:
             stop = min(start + COLUMNS_AT_ONCE, p)
-            _copy_columns(X, start, stop, exact)
+            _copy_columns(X, rows, start, stop, exact)
             for j in range(start, stop):
                 summary.add(j, &exact[j, 0], exact[j, 0])
             for j in range(start, stop):

@@ -6,7 +6,7 @@
 __all__ = ['DenseStore', 'DenseProblem']
 
 # %% ../../nbs/problems/dense_rows.ipynb #52826fbd
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,9 +32,15 @@ class DenseStore:
     summary: ColumnSummary  # unweighted, and about the means
 
     @classmethod
-    def of(cls, rows: Rows) -> "DenseStore":
+    def of(cls, rows: Rows, chosen: Ints | None = None) -> "DenseStore":
+        """A store of all the rows, or of those `chosen`."""
+        X = rows.X
+        if chosen is not None:  # X's rows are gathered as it is copied
+            rows = replace(rows, X=X[:, :0]).take(chosen)
         centred_y = rows.y - rows.y.mean()
-        exact, coarse, (means, centred, xy) = snapshot(rows.X, centred_y, rows.constant, tick)
+        exact, coarse, (means, centred, xy) = snapshot(
+            X, centred_y, rows.constant, tick, rows=chosen
+        )
         summary = ColumnSummary(xy=xy, left=centred, means=means, centred=centred)
         return cls(rows.copy_with(exact.T), coarse, summary)
 

@@ -143,6 +143,10 @@ def test_screening(p, n):
         sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11
     )
     np.testing.assert_array_equal(snapshot(X, np.zeros(n), False, idle).exact.T, X)
+    some = np.arange(n, dtype=np.intp)[::-2].copy()
+    copies = snapshot(X, np.zeros(len(some)), True, idle, rows=some)
+    np.testing.assert_array_equal(copies.exact.T, X[some])
+    np.testing.assert_allclose(copies.spreads.means, X[some].mean(axis=0), atol=1e-15)
 
 
 def test_the_gram_matrix_of_long_dummies_keeps_its_digits():
