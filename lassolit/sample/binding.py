@@ -100,19 +100,24 @@ def _used_as_text(node: ast.AST) -> list[ast.expr]:
     return sides if any(in_order) else []
 
 # %% ../../nbs/sample/binding.ipynb #f465a999
+def _never_equal(values: "pd.Series[Any]", constant: object) -> bool:
+    is_text = isinstance(constant, str)
+    if not isinstance(constant, str | int | float) or values.isna().all():
+        return False
+    if values.dtype.kind == "f":
+        return is_text
+    if values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype):
+        return not is_text  # pandas reads '2001-01-01' as a date, but not 2001
+    return all(isinstance(each, str) != is_text for each in values.dropna().unique())
+
+
 def _warn_if_never_equal(name: str, values: "pd.Series[Any]", constant: object) -> None:
-    if not isinstance(constant, str | int | float) or values.dtype.kind not in "fO":
-        return
-    if isinstance(values.dtype, pd.PeriodDtype):
-        return
-    if values.dtype.kind == "f" and not isinstance(constant, str):
-        return
-    levels = values.dropna().unique().tolist()
-    if levels and all(isinstance(each, str) != isinstance(constant, str) for each in levels):
+    if _never_equal(values, constant):
+        held = listed(map(repr, values.dropna().drop_duplicates().tolist()), 3)
         warn(
             "never equal",
             f"The formula compares {name!r} with {constant!r}, which it never equals: it holds "
-            f"{listed(map(repr, levels), 3)}. Compare text with text, and numbers with numbers.",
+            f"{held}. Compare text with text, and numbers with numbers.",
         )
 
 # %% ../../nbs/sample/binding.ipynb #d5319b77
@@ -159,9 +164,11 @@ def _bind_name(node: ast.Name, binding: Binding) -> ast.expr:
     return binding.variable(binding.read(name, node in binding.as_text))
 
 
-def _require_known(name: str) -> None:
+def _require_known(name: str, node: ast.Call) -> None:
     if name == "C":
         raise ValueError("C() must be the outermost function; for a product write C(g):x")
+    if name == "I" and (len(node.args) != 1 or node.keywords):
+        raise ValueError("I takes one expression, and equality is written ==")
     if name not in functions() and name not in SETTINGS and not hasattr(builtins, name):
         advice = function_advice(name) or suggest(name, [*functions(), *SETTINGS, *SHIFTS, "C"])
         advice = advice or " Compute the column before the call."
@@ -197,10 +204,13 @@ def _bind_call(node: ast.Call, binding: Binding) -> ast.expr:
     name = called(node)
     if name in SHIFTS:
         return binding.variable(binding.shift(node, node in binding.as_text))
+    if isinstance(node.func, ast.Attribute) and node.func.attr == "isin" and node.args:
+        column = node.args[0] if _is_numpy(node.func.value) else node.func.value
+        _check_equality(column, node.args[-1], binding)
     if name is None:
         node.func = bind(node.func, binding)
     else:
-        _require_known(name)
+        _require_known(name, node)
     node.args = [bind(argument, binding) for argument in node.args]
     for keyword in node.keywords:
         keyword.value = bind(keyword.value, binding)
@@ -220,10 +230,15 @@ def _check_comparison(node: ast.Compare, binding: Binding) -> None:
             if any(isinstance(part, ast.Name) or called(part) in SHIFTS for part in parts):
                 raise ValueError(LOGIC_ADVICE)
     if len(sides) == 2 and isinstance(node.ops[0], ast.Eq | ast.NotEq):
-        for column, constant in (sides, sides[::-1]):
-            if isinstance(constant, ast.Constant) and (name := binding.column_name(column)):
-                values = binding.read(name, column in binding.as_text)
-                _warn_if_never_equal(name, values, constant.value)
+        _check_equality(sides[0], sides[1], binding)
+        _check_equality(sides[1], sides[0], binding)
+
+
+def _check_equality(column: ast.expr, other: ast.expr, binding: Binding) -> None:
+    if isinstance(other, ast.List | ast.Tuple) and other.elts:
+        other = other.elts[0]
+    if isinstance(other, ast.Constant) and (name := binding.column_name(column)):
+        _warn_if_never_equal(name, binding.read(name, column in binding.as_text), other.value)
 
 
 def _is_boolean_column(node: ast.expr, binding: Binding) -> bool:

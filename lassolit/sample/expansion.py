@@ -115,7 +115,7 @@ def _expand_sum(tree: Any, seen: Expansion) -> Terms:
 def _expand_power(tree: Any, seen: Expansion) -> Terms:
     exponent = str(tree.args[1])
     if symbol_of(tree.args[1]) or not exponent.isdigit() or int(exponent) == 0:
-        raise ValueError("a power must be a positive whole number; for arithmetic write I(x**0.5)")
+        raise ValueError("a power of terms must be a positive whole number")
     dots_before = seen.dots
     base = expand(tree.args[0], seen)
     if len(base) == 1 and int(exponent) > 1 and seen.dots == dots_before:

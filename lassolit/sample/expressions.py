@@ -124,7 +124,9 @@ def _choices(call: ast.Call) -> tuple[Any, Any]:
     """The contrasts and the levels that a call of `C` asks for."""
     given = dict(zip(["contrasts"], call.args[1:], strict=False))
     given |= {str(keyword.arg): keyword.value for keyword in call.keywords}
-    if len(call.args) > 2 or not set(given) <= {"contrasts", "levels"}:
+    second = given.get("contrasts")
+    is_column = isinstance(second, ast.Name) and second.id not in functions()
+    if is_column or len(call.args) > 2 or not set(given) <= {"contrasts", "levels"}:
         raise ValueError("C takes a column, contrasts and levels=; for two columns write C(a):C(b)")
     values = {name: eval(ast.unparse(node), functions().copy()) for name, node in given.items()}
     contrasts = values.get("contrasts")

@@ -17,7 +17,7 @@ from ..errors import InputError, suggest
 from .expansion import Expansion, Terms, Words, expand, size_of, symbol_of
 from .frames import Table
 from .mistaken_terms import Parsed, warn_of_mistakes
-from .notation import QUOTED, find_stata, formula_advice
+from .notation import QUOTED, find_stata, formula_advice, habit_advice
 from .syntax import as_shifted, mixes_rows, tree_of
 from ..state import stored
 
@@ -159,7 +159,7 @@ def _reading(text: str, table: Table, aliases: _Aliases) -> Iterator[None]:
     except (FormulaicError, RecursionError, *faults) as error:
         reason = error.msg if isinstance(error, SyntaxError) else str(error)
         reason = aliases.spelled(reason.partition("\n")[0].rstrip(".")).replace("``", "`")
-        advice = _advice(text, table) or " Put odd names in backticks."
+        advice = _advice(text, table) or habit_advice(text) or " Put odd names in backticks."
         raise InputError(f"The formula {_shown(text)} is malformed: {reason}.{advice}") from None
 
 # %% ../../nbs/sample/formula.ipynb #04ebe394

@@ -123,6 +123,8 @@ _OF_CONDITIONS = ("logical_", "bitwise_", "invert", "maximum", "minimum", "fmax"
 def call_ufunc(function: np.ufunc, *arguments: Any, **keywords: Any) -> Any:
     """The value of one of NumPy's elementwise functions."""
     name = function.__name__
+    if len(arguments) > function.nin:  # NumPy would take the next for the place to write to
+        raise ValueError(f"{name} takes {function.nin} argument(s), and gets {len(arguments)}")
     if name in ("bitwise_and", "bitwise_or", "invert"):
         return function(*map(as_condition, arguments), **keywords)
     if name.startswith(_OF_CONDITIONS) or name == "not_equal":

@@ -37,10 +37,9 @@ def as_list(names: Any) -> list[Any]:
     return [names]
 
 # %% ../../nbs/sample/schema.ipynb #b9567453
-@stored("schema")
 @dataclass(frozen=True)
-class Schema:
-    """How the sample was made."""
+class _Facts:
+    """What a schema stores."""
 
     outcome: Factor
     names: Sequence[Hashable]  # of the predictors
@@ -61,6 +60,19 @@ class Schema:
         if self.effect_levels:
             object.__setattr__(self, "n_groups", tuple(map(len, self.effect_levels)))
 
+# %% ../../nbs/sample/schema.ipynb #3534cbad
+def _formula_without(facts: _Facts, names: Sequence[Hashable]) -> str:
+    terms = facts.encoder.terms if facts.encoder else []
+    used = {str(factor) for term in terms for factor in term}
+    barred = [f" - `{name}`" for name in names if name is not None and str(name) not in used]
+    return DOT.sub(lambda _: f"(.{''.join(barred)})" if barred else ".", facts.formula or "")
+
+# %% ../../nbs/sample/schema.ipynb #e51053e9
+@stored("schema")
+@dataclass(frozen=True)
+class Schema(_Facts):
+    """How the sample was made."""
+
     def _check(self) -> None:
         _check_schema(self)
 
@@ -75,10 +87,7 @@ class Schema:
 
     def formula_without(self, names: Sequence[Hashable]) -> str:
         """The formula, with `.` kept from standing for these columns once no option uses them."""
-        terms = self.encoder.terms if self.encoder else []
-        used = {str(factor) for term in terms for factor in term}
-        barred = [f" - `{name}`" for name in names if name is not None and str(name) not in used]
-        return DOT.sub(lambda _: f"(.{''.join(barred)})" if barred else ".", self.formula or "")
+        return _formula_without(self, names)
 
     def locate(self, option: str, names: Any) -> Ints:
         """The columns that an option names. A term, such as `C(g)`, stands for all its columns."""

@@ -62,6 +62,8 @@ def test_a_misread_formula_keeps_its_numbers_and_warns(command, typed, means, ad
         ("y ~ . - date - state - x1-x3", "varlist('x1-x3'"),
         ("y ~ . - date - state - C(g)", "C(g)"),
         ("y ~ I(g == 1) + a", "never equals"),
+        ("y ~ np.isin(g, [1, 2]) + a", "never equals"),
+        ("y ~ I(date == 2001) + a", "never equals"),
     ],
 )
 def test_other_misreadings_warn(formula, advice, data):
@@ -171,6 +173,14 @@ def test_several_columns_stay_several(several, each, data):
         ("I(a > 0 & treated)", "brackets"),
         ("I(treated & post == 0)", "brackets"),
         ("I(treated and post)", "brackets"),
+        ("np.maximum(a, b, c)", "2 argument"),
+        ("C(g, dummy)", "C(a):C(b)"),
+        ("I(a = 1)", "=="),
+        ("I(!treated)", "as ~"),
+        ("I(a < .)", "isna"),
+        ("I(a[_n-1])", "L(x, 1)"),
+        ("a if dummy == 1", "filter"),
+        ("a [aw=b]", "weights="),
         ("I(state == 6)", "text"),
         ("I(state > '5')", "text"),
         ("date.dt.month", "C(date.dt.month)"),
