@@ -22,7 +22,12 @@ class Record:
     def of(cls, options: Mapping[str, Any]) -> Self:
         """Pick this record's fields out of the options."""
         values = vars(options) if isinstance(options, Options) else options  # without copies
-        return cls(**{name: values[name] for name in cls.__dataclass_fields__ if name in values})
+        # A frozen record's __init__ is slow enough for a small fit to notice. Going round it
+        # means that a record has only plain defaults: no factories, and no __post_init__.
+        record = object.__new__(cls)
+        fields = cls.__dataclass_fields__.items()
+        vars(record).update({name: values.get(name, each.default) for name, each in fields})
+        return record
 
 # %% ../../nbs/options/records.ipynb #e1ff43f1
 Column: TypeAlias = Any

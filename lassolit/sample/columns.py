@@ -8,6 +8,7 @@ __all__ = ['LARGEST', 'with_true_zeros', 'is_swapped', 'in_native_order', 'mende
 
 # %% ../../nbs/sample/columns.ipynb #3dff7e90
 import decimal
+import functools
 import numbers
 import unicodedata
 from dataclasses import dataclass, field
@@ -247,15 +248,20 @@ def _incomplete_sparse_rows(matrix: Any, names: Any) -> Mask:
     return gaps
 
 # %% ../../nbs/sample/columns.ipynb #b9d7201a
+@functools.lru_cache(maxsize=8)
+def _unequal_weights(p: int) -> Floats:
+    return np.log(np.arange(3, p + 3))
+
+# %% ../../nbs/sample/columns.ipynb #95ff1144
 def incomplete_rows(matrix: Any, names: Any) -> Mask:
     """The rows of a dense or CSC matrix with a missing value. An infinite value is refused."""
     if is_sparse(matrix):
         return _incomplete_sparse_rows(matrix, names)
+    weights = _unequal_weights(matrix.shape[1])
     with np.errstate(all="ignore"):
-        weights = np.log(np.arange(3, matrix.shape[1] + 3))
         sums = matrix @ weights if matrix.flags.forc else np.einsum("ij,j->i", matrix, weights)
     suspect: Mask = ~(np.abs(sums) <= LARGEST)
-    if suspect.any():
+    if np.count_nonzero(suspect):
         rows = matrix[suspect]
         for position in np.flatnonzero((np.abs(rows) > LARGEST).any(axis=0)):
             require_finite(rows[:, position], names[position])

@@ -27,16 +27,21 @@ class Selection:
     """The rows still in the sample, and how many have left it for each reason."""
 
     keep: Mask
+    n: int  # the rows that it marks
     dropped: dict[str, int]
 
     def drop(self, reason: str, rows: Mask) -> None:
-        if count := int(np.count_nonzero(rows & self.keep)):
+        if count := self.set_aside(rows):
             self.dropped[reason] = self.dropped.get(reason, 0) + count
-            self.keep &= ~rows
 
-    @property
-    def n(self) -> int:
-        return int(np.count_nonzero(self.keep))
+    def set_aside(self, rows: Mask) -> int:
+        """Take these rows out, and say how many were still in."""
+        if not np.count_nonzero(rows):
+            return 0
+        count = int(np.count_nonzero(rows & self.keep))
+        self.keep &= ~rows
+        self.n -= count
+        return count
 
     @property
     def rows(self) -> Mask | slice:
@@ -60,7 +65,7 @@ def _option_gaps(data: Data) -> Iterator[tuple[str, Hashable, Mask]]:
 def complete_rows(reading: Reading) -> Selection:
     """The rows in which the call has all that it needs."""
     data = reading.data
-    selection = Selection(np.ones(data.n, dtype=bool), {})
+    selection = Selection(np.ones(data.n, dtype=bool), n=data.n, dropped={})
     selection.drop("missing outcome", np.isnan(reading.outcome.values))
     for option, _, gaps in _option_gaps(data):
         selection.drop(f"missing {COLUMN_OPTIONS[option]}", gaps)

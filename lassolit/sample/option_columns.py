@@ -96,6 +96,16 @@ def _read_number_option(option: str, column: "pd.Series[Any]", title: Hashable) 
     return values
 
 # %% ../../nbs/sample/option_columns.ipynb #52c61f83
+_NO_COLUMNS = OptionColumns(  # made once, since most small fits name none
+    sources={option: [] for option in COLUMN_OPTIONS},
+    titles={option: [] for option in COLUMN_OPTIONS},
+    labels={option: [] for option in LABEL_OPTIONS},
+    numbers={},
+    time=None,
+    clock=Clock(),
+)
+
+
 def _refuse_too_many(option: str, count: int, several_folds: bool) -> None:
     if count > _MOST_COLUMNS.get(option, 1) and not (several_folds and option == "foldvar"):
         raise InputError(
@@ -116,12 +126,15 @@ def read_option_columns(
     several_folds: bool = False,
 ) -> OptionColumns:
     """Read the options' columns in `n` rows. Values with an index must have this `index`."""
+    given = [option for option in COLUMN_OPTIONS if getattr(options, option) is not None]
+    if not given:
+        return _NO_COLUMNS
     sources: dict[str, list[Hashable | None]] = {option: [] for option in COLUMN_OPTIONS}
     titles: dict[str, list[Hashable]] = {option: [] for option in COLUMN_OPTIONS}
     labels: dict[str, list[Labels]] = {option: [] for option in LABEL_OPTIONS}
     numbers: dict[str, Floats] = {}
     time = None
-    for option in [each for each in COLUMN_OPTIONS if getattr(options, each) is not None]:
+    for option in given:
         items = split_columns(getattr(options, option), n, table)
         columns = [find_column(option, item, table, n=n, index=index) for item in items]
         _refuse_too_many(option, len(columns), several_folds)

@@ -77,7 +77,7 @@ def _hold_out(reading: Reading, selection: Selection) -> Mask | None:
         return None
     held_out: Mask = selection.keep & (marks == 1)
     complete = selection.n
-    selection.keep &= ~held_out
+    selection.set_aside(held_out)
     if selection.n == complete or selection.n < 2:
         raise InputError(
             f"holdout marks {complete - selection.n:,} of the {complete:,} complete rows. Mark "
