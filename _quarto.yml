@@ -129,7 +129,7 @@ website:
               - kernels/likelihood_design.ipynb
               - kernels/likelihood_hessian.ipynb
               - kernels/likelihood_path.ipynb
-          - section: Formulas
+          - section: Columns and time
             contents:
               - sample/disguises.ipynb
               - sample/columns.ipynb
@@ -139,6 +139,8 @@ website:
               - sample/clock.ipynb
               - sample/timeline.ipynb
               - sample/spacing.ipynb
+          - section: Formulas
+            contents:
               - sample/varlist.ipynb
               - sample/notation.ipynb
               - sample/syntax.ipynb
@@ -158,6 +160,8 @@ website:
               - sample/selecting.ipynb
               - sample/schema.ipynb
               - sample/safety.ipynb
+          - section: Sample
+            contents:
               - sample/matrices.ipynb
               - sample/outcomes.ipynb
               - sample/option_columns.ipynb
@@ -170,8 +174,6 @@ website:
               - sample/encoded_partitions.ipynb
               - sample/partitions.ipynb
               - sample/opening.ipynb
-          - section: Sample
-            contents:
           - section: Display
             contents:
               - display/tables.ipynb

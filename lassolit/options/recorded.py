@@ -55,8 +55,10 @@ def _literal(name: str, value: Any) -> str:
     return repr(value) if isinstance(value, str | int | float | None) else name
 
 # %% ../../nbs/options/recorded.ipynb #2adee44d
-_BY_ROW = {"fe", "cluster", "weights", "foldvar", "time", "panel", "offset", "exposure"}
-_BY_ROW |= {"holdout", "splits"}
+_BY_ROW = {
+    "fe", "cluster", "weights", "foldvar", "time", "panel", "offset", "exposure", "holdout",
+    "splits",
+}  # fmt: skip
 _MOST_COLUMNS = 5  # that one option can name
 
 

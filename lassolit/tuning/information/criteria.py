@@ -36,12 +36,12 @@ def charged(
 
 # %% ../../../nbs/tuning/information/criteria.ipynb #b91d89f5
 _ROUNDING = 64 * EPSILON  # of the total sum of squares
-_NEARLY_EXACT = 1e4  # times that
+_NEARLY_EXACT = 1e4  # times that: a saturated fit's RSS is this far from zero by rounding alone
 
 
 def criteria(rss: Floats, df: Floats, tss: float, n: int, p: int, xi: float) -> dict[str, Floats]:
     """The criteria of fits with these residual sums of squares, out of a total of `tss`."""
-    floor = _ROUNDING * tss or np.finfo(float).tiny
+    floor = max(_ROUNDING * tss, np.finfo(float).tiny)
     misfit = n * np.log(np.maximum(rss, floor) / n)
     misfit[(rss <= _NEARLY_EXACT * floor) & (df >= n)] = np.nan
     return charged(misfit, df, n=n, p=p, xi=xi, spare=n - df)

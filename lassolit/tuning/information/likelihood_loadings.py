@@ -162,4 +162,6 @@ def largest_likelihood_lambda(null: NullFit, loadings: LikelihoodLoadings, alpha
     """The top of the grid, on the objective's scale."""
     penalised = loadings.usable & (loadings.psi > 0)
     strongest = float((np.abs(null.gradient[penalised]) / loadings.psi[penalised]).max(initial=0))
-    return strongest / max(alpha, SMALLEST_ALPHA) or 1.0
+    if not strongest:
+        return 1.0  # every penalty gives the same fit
+    return strongest / max(alpha, SMALLEST_ALPHA)

@@ -52,7 +52,9 @@ def is_univariate(problem: Problem, spec: Specification) -> bool:
 def _first_step(problem: Problem, spec: Specification, usable: Mask, spread: Floats) -> Floats:
     y_spread = problem.y_scale or 1.0
     if spec.adaloadings is not None:
-        return spec.adaloadings * (y_spread / spread if _is_standardised(spec.options) else 1)
+        if _is_standardised(spec.options):  # then they were given as standardised coefficients
+            return spec.adaloadings * (y_spread / spread)
+        return spec.adaloadings
     if spec.options.adafirst == "ols" and problem.n <= problem.p:
         raise InputError(
             f"adafirst='ols' needs more rows ({problem.n}) than predictors ({problem.p}). "
@@ -139,8 +141,10 @@ def penalty_of(problem: Problem, loadings: Loadings, spec: Specification, alpha:
         allowed = allowed & np.isfinite(loadings.l1)
     if options.lglmnet:
         factor = float(problem.n)
+    elif options.sqrt:
+        factor = problem.n**-0.5
     else:
-        factor = problem.n**-0.5 if options.sqrt else 0.5
+        factor = 0.5
     l1 = loadings.l1 * (factor * alpha * loadings.units) if alpha else 0.0
     l2 = np.zeros(problem.p)
     if alpha < 1:
