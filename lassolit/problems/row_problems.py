@@ -37,6 +37,23 @@ def _stored_in_roles(projector: Projector, roles: Roles, outcome: Floats) -> Flo
     in_outcome = inherited(projector.stored, combination, roles.partial, projector.slopes(outcome))
     return np.append(in_X[roles.model], in_outcome)
 
+# %% ../../nbs/problems/row_problems.ipynb #9209c5fa
+def _sizes(
+    summary: ColumnSummary, projector: Projector, roles: Roles, *, outcome: Floats, yy: float
+) -> tuple[Sizes, Mask]:
+    """The sizes of the model columns and the outcome; and which columns have a far mean."""
+    y_mean, y_centred = projector.spreads(outcome)
+    centred = np.append(summary.centred, y_centred)
+    in_means = projector.n * np.append(summary.means, y_mean) ** 2
+    used = np.append(roles.model, -1)
+    sizes = Sizes(
+        left=np.append(summary.left[roles.model], yy),
+        centred=centred[used],
+        raw=(centred + in_means)[used],
+        stored=_stored_in_roles(projector, roles, outcome),
+    )
+    return sizes, in_means > FAR_MEAN * centred
+
 # %% ../../nbs/problems/row_problems.ipynb #5e28269f
 class RowProblem(Problem):
     """A problem that keeps its rows."""
@@ -48,19 +65,8 @@ class RowProblem(Problem):
         outcome = rows.combine(roles.outcome, roles.outcome_weights[:, None])
         self.y = np.ascontiguousarray(projector.residuals(outcome)[:, 0])
         summary = self._summarise()
-
+        sizes, self._far = _sizes(summary, projector, roles, outcome=outcome, yy=self.y @ self.y)
         n = projector.n
-        y_mean, y_centred = projector.spreads(outcome)
-        centred = np.append(summary.centred, y_centred)
-        in_means = n * np.append(summary.means, y_mean) ** 2
-        self._far = in_means > FAR_MEAN * centred
-        used = np.append(roles.model, -1)
-        sizes = Sizes(
-            left=np.append(summary.left[roles.model], self.y @ self.y),
-            centred=centred[used],
-            raw=(centred + in_means)[used],
-            stored=_stored_in_roles(projector, roles, outcome),
-        )
         super().__init__(
             roles, n, summary.xy[roles.model], sizes, rows.constant, len(projector.kept)
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints
 from ..calls import interruptible
-from ..problems.dense_rows import DenseProblem
+from ..problems.dense_rows import DenseProblem, products, screen_residuals
 from ..problems.row_problems import RowProblem
 
 # %% ../../nbs/solver/column_set.ipynb #8d07d56d
@@ -77,10 +77,10 @@ class _DenseBlocks(_Blocks):
         return self.problem.y - coefs @ self.values[: coefs.shape[1]]
 
     def screen(self, columns: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
-        return self.problem.screen_residuals(self._residuals(coefs))
+        return screen_residuals(self.problem, self._residuals(coefs))
 
     def gradients(self, columns: Ints, coefs: Floats, among: Ints) -> Floats:
-        return self.problem.products(self._residuals(coefs), among)
+        return products(self.problem, self._residuals(coefs), among)
 
 # %% ../../nbs/solver/column_set.ipynb #f2765361
 class ColumnSet:

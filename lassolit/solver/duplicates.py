@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import EPSILON, Floats, Ints, Mask, blocks
-from ..problems.dense_rows import DenseProblem
+from ..problems.dense_rows import DenseProblem, all_products
 from ..problems.problem import Problem
 from .objective import Penalty, Solution
 
@@ -34,7 +34,7 @@ def _probed(problem: Problem) -> Floats:
     """Each column times a fixed random vector."""
     rng = np.random.default_rng(_PROBE_SEED)
     if isinstance(problem, DenseProblem):
-        return problem.all_products(rng.random(len(problem.y)) - 0.5)
+        return all_products(problem, rng.random(len(problem.y)) - 0.5)
     assert problem.matrix is not None
     return problem.matrix @ (rng.random(problem.p) * _inverse_lengths(problem))
 
