@@ -240,7 +240,7 @@ def _lay_out(
     return list(positions), spans
 
 # %% ../../nbs/sample/encoding.ipynb #82e168aa
-_SPARSE_FROM = 1e7  # numbers in the dense matrix; below that, dense arithmetic is quicker
+_SPARSE_FROM = 4e9  # multiplications in a dense X'X; fewer take a fraction of a second
 _SPARSE_SHARE = 0.1  # of a row's entries that may be other than zero
 _NUMBERS_PER_NAME = 30  # the memory that a column's name takes, in doubles
 
@@ -265,7 +265,7 @@ def _choose_form(
     entries = sum(filled for _, filled in counts)
     entries += values.plain.nnz / values.n if is_sparse(values.plain) else len(values.plain_names)
     has_identifier = any(2 * len(coding.levels) > n for coding in codings.values())
-    is_cheaper = n * width >= _SPARSE_FROM and entries <= _SPARSE_SHARE * width
+    is_cheaper = n * width**2 >= _SPARSE_FROM and entries <= _SPARSE_SHARE * width
     goes_sparse = is_sparse(values.plain) or (is_cheaper and not has_identifier)
     # Building holds two copies of a dense matrix, and about four of a sparse one.
     require_memory(
