@@ -485,6 +485,8 @@ cdef class LikelihoodSolver:
             for k in range(count):
                 self.tolerance = tolerances[k]
                 converged[k] = self._solve_at(lambdas[k])
+                if not converged[k]:
+                    self.n_solved = 0  # nothing to extrapolate from
                 violation[k] = self.violation
                 memcpy(&coefs[k, 0], &self.coef[0], width * sizeof(double))
                 self._write(&etas[k, 0], &effects[k, 0])
