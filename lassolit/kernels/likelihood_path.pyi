@@ -20,7 +20,14 @@ class LikelihoodSolver:
     renewals: int
 
     def __init__(
-        self, hessian: StaleHessian, *, offset: Floats, l1: Floats, n_factored: int, maxiter: int
+        self,
+        hessian: StaleHessian,
+        *,
+        offset: Floats,
+        l1: Floats,
+        n_factored: int,
+        maxiter: int,
+        in_single: bool = False,
     ) -> None: ...
     def start_from(self, coef: Floats, lam: float) -> None: ...
     def solve(self, lambdas: Floats, tolerances: Floats, candidates: Ints) -> Stretch: ...

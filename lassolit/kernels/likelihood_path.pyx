@@ -13,6 +13,7 @@ from libc.string cimport memcpy, memset
 from lassolit.kernels.likelihood_design cimport Design
 from lassolit.kernels.likelihood_hessian cimport BATCH, StaleHessian
 from lassolit.kernels.likelihood_loss cimport Loss
+from lassolit.kernels.likelihood_single cimport SingleColumns
 from lassolit.kernels.vector cimport axpy, dot
 
 cdef double ROUNDING = 4 * DBL_EPSILON  # of a gradient, relative to the size of its terms
@@ -24,6 +25,8 @@ cdef double SHORT_OF = 0.98  # of the length at which a straight slope is 0: aim
 cdef double DEEPEST_CUT = 0.2  # of a step: an exponential slope makes the secant far too short
 cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
 cdef double NEARLY_IN = 0.96  # of its bound: such a gradient is likely to reach it soon
+cdef double ANCHOR = 3e-7  # a violation from which changes in single precision bring no doubt
+cdef double DOUBT_SHARE = 0.25  # of the tolerance
 cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
 cdef double RELUCTANCE = 3  # renewals' worth of waste before one: a new Hessian ages too
 cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
@@ -60,6 +63,7 @@ cdef class LikelihoodSolver:
     cdef Design design
     cdef Loss loss
     cdef StaleHessian hessian
+    cdef SingleColumns single
     cdef const double[::1] offset, l1, l2, norms
     cdef double[::1] coef, older, oldest, gradient, sign, imbalance, last_imbalance
     cdef double[::1] newton, direction, index, change, trial, step
@@ -68,11 +72,12 @@ cdef class LikelihoodSolver:
     cdef double lam, older_lam, oldest_lam, tolerance, null_size, least_bound
     cdef double offset_squares, noise
     cdef double inside, violation, last_descent, step_scale, drift, wasted
-    cdef bint restart
+    cdef bint restart, in_single
     cdef readonly Py_ssize_t iterations, renewals
 
     def __init__(
-        self, StaleHessian hessian, *, offset, l1, Py_ssize_t n_factored, Py_ssize_t maxiter
+        self, StaleHessian hessian, *, offset, l1, Py_ssize_t n_factored, Py_ssize_t maxiter,
+        bint in_single=False,
     ):
         self.hessian = hessian
         self.design = hessian.design
@@ -84,6 +89,9 @@ cdef class LikelihoodSolver:
         self.norms = hessian.norms
         self.n_factored = n_factored
         self.maxiter = maxiter
+        self.in_single = in_single
+        if in_single:
+            self.single = SingleColumns(self.design, np.asarray(self.norms))
         self.step_scale = 1
         self.coef, self.older, self.oldest, self.gradient = np.zeros((4, self.design.width))
         self.sign, self.imbalance, self.last_imbalance = np.zeros((3, self.design.width))
@@ -119,10 +127,14 @@ cdef class LikelihoodSolver:
         if self.null_size == 0:
             self.null_size = max(self._residual_size(), self.noise)
 
+    cdef inline double _tightest_bound(self) noexcept nogil:
+        """Over its column's length."""
+        return min(self.null_size, self.lam * self.least_bound)
+
     cdef inline double _unit(self, Py_ssize_t j) noexcept nogil:
         if self.l1[j] > 0:
             return self.lam * self.l1[j]
-        return self.norms[j] * min(self.null_size, self.lam * self.least_bound)
+        return self.norms[j] * self._tightest_bound()
 
     cdef inline double _allowed(self, Py_ssize_t j) noexcept nogil:
         return max(MARGIN * self.tolerance * self._unit(j), self.noise * self.norms[j])
@@ -159,12 +171,18 @@ cdef class LikelihoodSolver:
         cdef Py_ssize_t j, k, before = self.n_watched
         for k in range(before, self.n_candidates):
             j = self.candidates[k]
-            if self.coef[j] != 0 or fabs(self.gradient[j]) >= level * self.l1[j]:
+            if self.coef[j] or self.older[j] or fabs(self.gradient[j]) >= level * self.l1[j]:
                 self.candidates[k] = self.candidates[self.n_watched]
                 self.candidates[self.n_watched] = j
                 self.n_watched += 1
                 self.direction[j] = self.last_imbalance[j] = 0
         return self.n_watched - before
+
+    cdef void _add_to(self, double* index, const double* coef) noexcept nogil:
+        if self.in_single:
+            self.single.add(&self.candidates[0], self.n_watched, coef, index)
+        else:
+            self.design.add(&self.candidates[0], self.n_watched, coef, index)
 
     cdef void _evaluate(self) noexcept nogil:
         """Compute the index afresh from the coefficients, and the loss there."""
@@ -176,6 +194,32 @@ cdef class LikelihoodSolver:
         cdef Py_ssize_t* ids = &self.candidates[0] + start
         self.design.products(ids, stop - start, &self.loss.residual[0], &self.gradient[0])
         return self.hessian.spend(2 * self.design.entries(ids, stop - start) + self.design.n)
+
+    cdef int _start_afresh(self) except -1 nogil:
+        """Compute the index and the watched gradients in full precision."""
+        self._evaluate()
+        if self.in_single:
+            self.single.anchor(&self.loss.residual[0])
+        return self._find_gradients(0, self.n_watched)
+
+    cdef int _examine(self, bint is_last) except -1 nogil:
+        """Bring the watched gradients up to date, and return whether they are balanced."""
+        if not self.in_single:
+            self._find_gradients(0, self.n_watched)
+            return self._balanced()
+        cdef Py_ssize_t* watched = &self.candidates[0]
+        self.single.update(watched, self.n_watched, &self.loss.residual[0], &self.gradient[0])
+        self.hessian.spend(<double>self.n_watched * self.design.n)
+        cdef bint balanced = self._balanced()
+        cdef double doubt = self.single.doubt / self._tightest_bound()
+        if self.hessian.is_exact:  # the columns are too nearly collinear
+            self.in_single = False
+        elif doubt <= DOUBT_SHARE * self.tolerance:
+            return balanced
+        elif not (balanced or is_last) and self.violation > max(doubt, ANCHOR):
+            return False
+        self._start_afresh()
+        return self._balanced()
 
     cdef int _renew(self) except -1 nogil:
         self.hessian.renew(self.lam)
@@ -333,7 +377,7 @@ cdef class LikelihoodSolver:
         cdef Py_ssize_t j, k
         cdef double d
         memset(&self.change[0], 0, self.design.n * sizeof(double))
-        self.design.add(&self.candidates[0], self.n_watched, &self.direction[0], &self.change[0])
+        self._add_to(&self.change[0], &self.direction[0])
         line.largest_change = largest(self.design.n, &self.change[0])
         for k in range(self.n_watched):
             j = self.candidates[k]
@@ -395,12 +439,11 @@ cdef class LikelihoodSolver:
         cdef bint balanced, must_stop
         self.restart = True
         while True:
-            self._find_gradients(0, self.n_watched)
-            balanced = self._balanced()
+            must_stop = iteration >= self.maxiter or iteration > best_iteration + PATIENCE
+            balanced = self._examine(must_stop)
             if self.violation < best:
                 best = self.violation
                 best_iteration = iteration
-            must_stop = iteration >= self.maxiter or iteration > best_iteration + PATIENCE
             if balanced or must_stop:
                 self._find_gradients(self.n_watched, self.n_candidates)
                 if self._watch(self.lam):
@@ -434,6 +477,15 @@ cdef class LikelihoodSolver:
         self.older_lam = self.lam
         self.n_solved += 1
 
+    cdef void _follow_extrapolation(self) noexcept nogil:
+        """Move the index by what `_extrapolate` has changed."""
+        cdef Py_ssize_t j, k
+        for k in range(self.n_watched):
+            j = self.candidates[k]
+            self.direction[j] = self.coef[j] - self.older[j]
+        self._add_to(&self.index[0], &self.direction[0])
+        self.loss.evaluate(&self.index[0])
+
     cdef int _solve_at(self, double lam) except -1 nogil:
         cdef double strong_level = min(2 * lam - self.lam, lam)
         cdef Py_ssize_t i
@@ -447,10 +499,12 @@ cdef class LikelihoodSolver:
             self.imbalance[self.hessian.members[i]] = 0
         self.n_watched = 0
         self._watch(strong_level)
-        self._evaluate()
+        if extrapolates and self.in_single:
+            self._follow_extrapolation()
+        else:
+            self._evaluate()
         if extrapolates and not self._residual_size() <= OVERSHOOT * size:
             memcpy(&self.coef[0], &self.older[0], self.design.width * sizeof(double))
-            self._watch(strong_level)
             self._evaluate()
         return self._converge()
 
@@ -480,8 +534,7 @@ cdef class LikelihoodSolver:
         self.n_watched = self.n_candidates = len(candidates)
         self.candidates = np.append(candidates, 0).astype(np.intp)  # never empty
         with nogil:
-            self._evaluate()
-            self._find_gradients(0, self.n_candidates)
+            self._start_afresh()
             for k in range(count):
                 self.tolerance = tolerances[k]
                 converged[k] = self._solve_at(lambdas[k])

@@ -40,6 +40,12 @@ def _combined(X: Any, y: Floats, positions: Ints, weights: Floats) -> Floats:
     return np.asarray(total + np.outer(y, weights[~in_X].sum(axis=0)))
 
 
+def _rows_of(X: Any, rows: Ints) -> Any:
+    if is_sparse(X) or not X.flags.f_contiguous:
+        return X[rows]
+    return X.T.take(rows, axis=1).T  # reads in order, and keeps the layout
+
+
 def _copied(values: Floats | None) -> Floats | None:
     return None if values is None else values.copy()
 
@@ -62,7 +68,7 @@ class Rows:
         """A copy of some rows."""
         return replace(
             self,
-            X=self.X[rows],
+            X=_rows_of(self.X, rows),
             y=self.y[rows],
             weights=None if self.weights is None else self.weights[rows],
             groups=tuple(codes[rows] for codes in self.groups),

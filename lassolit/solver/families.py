@@ -132,9 +132,13 @@ class Poisson(Family):
         positive = y > 0
         excess = eta - np.log(np.where(positive, y, 1))
         with np.errstate(over="ignore", invalid="ignore"):
-            found = np.where(positive, y * (np.expm1(excess) - excess), np.exp(eta))
+            found = np.expm1(excess)
+            found -= excess
+            found *= y
+            np.copyto(found, np.exp(eta), where=~positive)
             found[eta == np.inf] = np.inf
-            return np.asarray(2 * found)
+            found *= 2
+        return found
 
     def saturated_logliks(self, y: Floats) -> Floats:
         return np.asarray(special.xlogy(y, y) - y - special.gammaln(y + 1))

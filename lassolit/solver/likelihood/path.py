@@ -16,6 +16,7 @@ from ...calls import stage, tick
 from ...kernels.likelihood_hessian import StaleHessian
 from ...kernels.likelihood_path import LikelihoodSolver, Stretch
 from ...problems.dense_rows import DenseProblem
+from ...problems.rows import Rows
 from .columns import KernelColumns, coefficients_of, effects_of
 from .fits import LikelihoodPath
 from .maximum import NullFit
@@ -39,24 +40,29 @@ class _Route:
 
 def _route(largest: float, lambdas: Floats, tolerance: float) -> _Route:
     start = max(largest, float(lambdas[0]))
-    stops = [start]
-    wanted = []
-    for lam in lambdas.tolist():
-        for _ in range(_MOST_WAYPOINTS):
-            if lam >= _LONGEST_LEAP * stops[-1]:
-                break
-            stops.append(_LONGEST_LEAP * stops[-1])
-            wanted.append(False)
-        stops.append(lam)
-        wanted.append(True)
+    before = np.append(start, lambdas[:-1])
+    stops = lambdas
+    wanted = np.ones(len(lambdas), dtype=bool)
+    for k in np.flatnonzero(lambdas < _LONGEST_LEAP * before)[::-1]:
+        waypoints = before[k] * _LONGEST_LEAP ** np.arange(1, _MOST_WAYPOINTS + 1)
+        waypoints = waypoints[waypoints > lambdas[k]]
+        stops = np.insert(stops, k, waypoints)
+        wanted = np.insert(wanted, k, np.zeros(len(waypoints), dtype=bool))
     tolerances = np.where(wanted, tolerance, max(tolerance, _ROUGH))
-    return _Route(start, np.array(stops[1:]), tolerances, np.array(wanted))
+    return _Route(start, np.ascontiguousarray(stops, dtype=float), tolerances, wanted)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cf0ebe03
 _MOST_FACTORISED = 2500  # dense columns: the matrix and its factor take 100 MB
 _MOST_FACTORISED_EFFECTS = 300  # beside sparse columns, which could not be freed of them
 _SPARE_COLUMNS = 50  # beyond twice the rows, for those that are about to enter
 _MOST_FACTORISED_SPARSE = 1000  # a pass is far cheaper, and is soon outweighed by a solve
+_FEWEST_SCREENED = 1000  # columns: with fewer, a full check costs less than the detour
+_CACHED_ENTRIES = 100_000  # fewer stay in the cache, where single precision saves nothing
+
+
+def _is_wide(rows: Rows) -> bool:
+    n, p = rows.X.shape
+    return not is_sparse(rows.X) and p >= max(_FEWEST_SCREENED, 2 * n)
 
 
 def _kernel_l1(columns: KernelColumns, penalty: Penalty, null: NullFit) -> Floats:
@@ -67,7 +73,7 @@ def _kernel_l1(columns: KernelColumns, penalty: Penalty, null: NullFit) -> Float
     of_extra = np.where(columns.squares[problem.p :] > 0, 0, np.inf)
     return np.append(np.where(allowed, penalty.l1, np.inf), of_extra)
 
-
+# %% ../../../nbs/solver/likelihood/path.ipynb #661b23f7
 def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodSolver:
     rows = columns.problem.rows
     p = columns.problem.p
@@ -81,9 +87,15 @@ def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodS
         most = min(most, 2 * len(rows.y) + _SPARE_COLUMNS)
     capacity = min(n_factored + 1, most)
     hessian = StaleHessian(columns.design, columns.loss(), l2, norms, capacity, tick)
+    in_single = not (is_sparse(rows.X) or _is_wide(rows)) and rows.X.size > _CACHED_ENTRIES
     offset = np.zeros(len(rows.y)) if rows.offset is None else rows.offset
     return LikelihoodSolver(
-        hessian, offset=offset, l1=l1, n_factored=n_factored, maxiter=penalty.maxiter
+        hessian,
+        offset=offset,
+        l1=l1,
+        n_factored=n_factored,
+        maxiter=penalty.maxiter,
+        in_single=in_single,
     )
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #a4856ade
@@ -209,9 +221,6 @@ def _apply_threshold(problem: LikelihoodProblem, path: LikelihoodPath, small: Ma
             all_effects[:, k] = own[:, 0]
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #9e115757
-_FEWEST_SCREENED = 1000  # columns: with fewer, a full check costs less than the detour
-
-
 def _stretches(
     columns: KernelColumns, penalty: Penalty, lambdas: Floats, null: NullFit
 ) -> tuple[_Route, Iterator[Stretch]]:
@@ -222,7 +231,7 @@ def _stretches(
     kernel = _kernel(columns, l1, penalty)
     coef = coefficients_of(columns, null.free, null.maximum)
     kernel.start_from(coef, route.start)
-    if is_sparse(problem.rows.X) or problem.p < max(_FEWEST_SCREENED, 2 * problem.n):
+    if not _is_wide(problem.rows):
         return route, _plain_stretches(columns, kernel, l1, route)
     return route, _screened_stretches(columns, kernel, l1, route, coef=coef, levels=levels)
 

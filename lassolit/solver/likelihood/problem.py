@@ -16,6 +16,7 @@ from ...arrays import NO_POSITIONS, Floats, Ints, Mask, is_sparse
 from ...errors import require_memory
 from ...problems.checks import require
 from ...problems.dense_rows import DenseProblem, DenseStore
+from ...problems.densifying import dense_if_needed
 from ...problems.projection import Nuisance, Projector
 from ...problems.rows import Roles, Rows
 from ...problems.sparse_rows import SparseProblem, SparseStore
@@ -37,6 +38,7 @@ def _informative(rows: Rows, family: Family, among: Mask) -> Mask:
 
 
 def _linear_problem(rows: Rows) -> DenseProblem | SparseProblem:
+    rows = dense_if_needed(rows, NO_POSITIONS)
     roles = Roles.of(rows.X.shape[1])
     if is_sparse(rows.X):
         thin = SparseStore.of(rows)
