@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lassolit.arrays import Floats, Ints, Mask
 from lassolit.kernels.likelihood_hessian import StaleHessian
+from lassolit.kernels.likelihood_step import Stepper
 
 
 class Stretch(NamedTuple):
@@ -15,10 +16,7 @@ class Stretch(NamedTuple):
     converged: Mask
 
 
-class LikelihoodSolver:
-    iterations: int
-    renewals: int
-
+class LikelihoodSolver(Stepper):
     def __init__(
         self,
         hessian: StaleHessian,

@@ -6,431 +6,35 @@ from collections import namedtuple
 import numpy as np
 
 cimport cython
-from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, copysign, fabs, log, sqrt
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY, log
+from libc.string cimport memcpy
 
-from lassolit.kernels.likelihood_design cimport Design
-from lassolit.kernels.likelihood_hessian cimport BATCH, StaleHessian
-from lassolit.kernels.likelihood_loss cimport Loss
-from lassolit.kernels.likelihood_single cimport SingleColumns
-from lassolit.kernels.vector cimport axpy, dot
+from lassolit.kernels.likelihood_step cimport Stepper
 
-cdef double ROUNDING = 4 * DBL_EPSILON  # of a gradient, relative to the size of its terms
-cdef double MARGIN = 0.5  # of the tolerance: leaves room for a reader's own rounding
-cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's merely repeats
-cdef double QUADRATIC = 0.1  # a move of the index that leaves the curvatures within about 10%
-cdef double LONGEST_MOVE = 1e12  # of the index in one step: bounds the number of cuts
-cdef double SHORT_OF = 0.98  # of the length at which a straight slope is 0: aims at the safe side
-cdef double DEEPEST_CUT = 0.2  # of a step: an exponential slope makes the secant far too short
-cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
-cdef double NEARLY_IN = 0.96  # of its bound: such a gradient is likely to reach it soon
-cdef double ANCHOR = 3e-7  # a violation from which changes in single precision bring no doubt
-cdef double DOUBT_SHARE = 0.25  # of the tolerance
 cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
-cdef double RELUCTANCE = 3  # renewals' worth of waste before one: a new Hessian ages too
-cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
-cdef Py_ssize_t FRESH_ITERATIONS = 3  # that a penalty would take even with a new Hessian
 cdef Py_ssize_t PATIENCE = 500  # iterations without a lower violation, after which it gives up
 
 Stretch = namedtuple("Stretch", ["coefs", "etas", "effects", "violation", "converged"])
 
 
-cdef extern from *:
-    """
-    LL_LOOP double ll_largest_size(ptrdiff_t n, const double *x) {
-        double most = 0;
-        #pragma omp simd reduction(max:most)
-        for (ptrdiff_t i = 0; i < n; i++) most = fabs(x[i]) > most ? fabs(x[i]) : most;
-        return most;
-    }
-    """
-    double largest "ll_largest_size"(Py_ssize_t n, const double* x) noexcept nogil
-
-
-cdef struct Line:  # the objective along a direction
-    double descent  # minus its slope at the start
-    double penalty_slope
-    double penalty_curvature
-    double largest_change  # of any row's index, at length 1
-    double first_zero  # the length at which a coefficient reaches zero
-
-
 @cython.final
-cdef class LikelihoodSolver:
-    """One path. Columns from `n_factored` on are preconditioned by the diagonal alone."""
+cdef class LikelihoodSolver(Stepper):
+    """One path, with at most `maxiter` steps for a penalty."""
 
-    cdef Design design
-    cdef Loss loss
-    cdef StaleHessian hessian
-    cdef SingleColumns single
-    cdef const double[::1] offset, l1, l2, norms
-    cdef double[::1] coef, older, oldest, gradient, sign, imbalance, last_imbalance
-    cdef double[::1] newton, direction, index, change, trial, step
-    cdef Py_ssize_t[::1] candidates
-    cdef Py_ssize_t n_candidates, n_watched, n_factored, n_solved, maxiter
-    cdef double lam, older_lam, oldest_lam, tolerance, null_size, least_bound
-    cdef double offset_squares, noise
-    cdef double inside, violation, last_descent, step_scale, drift, wasted
-    cdef bint restart, in_single
-    cdef readonly Py_ssize_t iterations, renewals
+    cdef double[::1] oldest  # the coefficients before `older`
+    cdef double older_lam, oldest_lam
+    cdef Py_ssize_t n_solved, maxiter
 
-    def __init__(
-        self, StaleHessian hessian, *, offset, l1, Py_ssize_t n_factored, Py_ssize_t maxiter,
-        bint in_single=False,
-    ):
-        self.hessian = hessian
-        self.design = hessian.design
-        self.loss = hessian.loss
-        self.offset = offset
-        self.offset_squares = dot(self.design.n, &self.offset[0], &self.offset[0])
-        self.l1 = l1
-        self.l2 = hessian.l2
-        self.norms = hessian.norms
-        self.n_factored = n_factored
+    def __init__(self, hessian, *, Py_ssize_t maxiter, **of_stepper):
+        super().__init__(hessian, **of_stepper)
         self.maxiter = maxiter
-        self.in_single = in_single
-        if in_single:
-            self.single = SingleColumns(self.design, np.asarray(self.norms))
-        self.step_scale = 1
-        self.coef, self.older, self.oldest, self.gradient = np.zeros((4, self.design.width))
-        self.sign, self.imbalance, self.last_imbalance = np.zeros((3, self.design.width))
-        self.newton, self.direction = np.zeros((2, self.design.width))
-        self.index, self.change, self.trial = np.empty((3, self.design.n))
-        self.step = np.empty(hessian.capacity + 1)
-        self.least_bound = INFINITY
-        for j in range(self.design.width):
-            if self.l1[j] > 0:
-                self.least_bound = min(self.least_bound, self.l1[j] / self.norms[j])
+        self.oldest = np.zeros(self.design.width)
 
     def start_from(self, const double[::1] coef, double lam):
         """Go on from these coefficients, which solve, or nearly solve, the problem at `lam`."""
         self.coef[:] = coef
         self.lam = lam
         self.n_solved = 1
-
-    cdef double _residual_size(self) noexcept nogil:
-        return sqrt(dot(self.design.n, &self.loss.residual[0], &self.loss.residual[0]))
-
-    cdef void _find_noise(self) noexcept nogil:
-        """The rounding of a gradient, over its column's length."""
-        cdef Py_ssize_t j, k, n = self.design.n
-        cdef double* curvature = &self.loss.curvature[0]
-        cdef double terms = n + self.offset_squares
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            terms += (self.coef[j] * self.norms[j]) ** 2
-        cdef double through_index = sqrt(dot(n, curvature, curvature)) * sqrt(terms / n)
-        self.noise = ROUNDING * (self._residual_size() + through_index)
-        if not self.noise < INFINITY:  # an overflow excuses nothing
-            self.noise = 0
-        if self.null_size == 0:
-            self.null_size = max(self._residual_size(), self.noise)
-
-    cdef inline double _tightest_bound(self) noexcept nogil:
-        """Over its column's length."""
-        return min(self.null_size, self.lam * self.least_bound)
-
-    cdef inline double _unit(self, Py_ssize_t j) noexcept nogil:
-        if self.l1[j] > 0:
-            return self.lam * self.l1[j]
-        return self.norms[j] * self._tightest_bound()
-
-    cdef inline double _allowed(self, Py_ssize_t j) noexcept nogil:
-        return max(MARGIN * self.tolerance * self._unit(j), self.noise * self.norms[j])
-
-    cdef bint _balanced(self) noexcept nogil:
-        """Find the signs, imbalances and violation of the watched columns; say if all is well."""
-        cdef Py_ssize_t j, k
-        cdef double miss, bound, relative
-        cdef bint balanced = True
-        self._find_noise()
-        self.inside = self.violation = 0
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            bound = self.lam * self.l1[j]
-            self.sign[j] = 0
-            if bound > 0:
-                self.sign[j] = copysign(1, self.coef[j] if self.coef[j] else self.gradient[j])
-            miss = self.gradient[j] - bound * self.sign[j] - self.lam * self.l2[j] * self.coef[j]
-            if self.coef[j] == 0 and miss * self.sign[j] < 0:
-                miss = 0
-            relative = fabs(miss) / self._unit(j)
-            self.violation = max(self.violation, relative)
-            if self.coef[j] != 0:
-                self.inside = max(self.inside, relative)
-            if not fabs(miss) <= self._allowed(j):
-                balanced = False
-            elif self.coef[j] == 0 and bound > 0:
-                miss = 0
-            self.imbalance[j] = miss
-        return balanced
-
-    cdef Py_ssize_t _watch(self, double level) noexcept nogil:
-        """Also watch the columns whose gradient reaches their bound at `level`, and count them."""
-        cdef Py_ssize_t j, k, before = self.n_watched
-        for k in range(before, self.n_candidates):
-            j = self.candidates[k]
-            if self.coef[j] or self.older[j] or fabs(self.gradient[j]) >= level * self.l1[j]:
-                self.candidates[k] = self.candidates[self.n_watched]
-                self.candidates[self.n_watched] = j
-                self.n_watched += 1
-                self.direction[j] = self.last_imbalance[j] = 0
-        return self.n_watched - before
-
-    cdef void _add_to(self, double* index, const double* coef) noexcept nogil:
-        if self.in_single:
-            self.single.add(&self.candidates[0], self.n_watched, coef, index)
-        else:
-            self.design.add(&self.candidates[0], self.n_watched, coef, index)
-
-    cdef void _evaluate(self) noexcept nogil:
-        """Compute the index afresh from the coefficients, and the loss there."""
-        memcpy(&self.index[0], &self.offset[0], self.design.n * sizeof(double))
-        self.design.add(&self.candidates[0], self.n_watched, &self.coef[0], &self.index[0])
-        self.loss.evaluate(&self.index[0])
-
-    cdef int _find_gradients(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
-        cdef Py_ssize_t* ids = &self.candidates[0] + start
-        self.design.products(ids, stop - start, &self.loss.residual[0], &self.gradient[0])
-        return self.hessian.spend(2 * self.design.entries(ids, stop - start) + self.design.n)
-
-    cdef int _start_afresh(self) except -1 nogil:
-        """Compute the index and the watched gradients in full precision."""
-        self._evaluate()
-        if self.in_single:
-            self.single.anchor(&self.loss.residual[0])
-        return self._find_gradients(0, self.n_watched)
-
-    cdef int _examine(self, bint is_last) except -1 nogil:
-        """Bring the watched gradients up to date, and return whether they are balanced."""
-        if not self.in_single:
-            self._find_gradients(0, self.n_watched)
-            return self._balanced()
-        cdef Py_ssize_t* watched = &self.candidates[0]
-        self.single.update(watched, self.n_watched, &self.loss.residual[0], &self.gradient[0])
-        self.hessian.spend(<double>self.n_watched * self.design.n)
-        cdef bint balanced = self._balanced()
-        cdef double doubt = self.single.doubt / self._tightest_bound()
-        if self.hessian.is_exact:  # the columns are too nearly collinear
-            self.in_single = False
-        elif doubt <= DOUBT_SHARE * self.tolerance:
-            return balanced
-        elif not (balanced or is_last) and self.violation > max(doubt, ANCHOR):
-            return False
-        self._start_afresh()
-        return self._balanced()
-
-    cdef int _renew(self) except -1 nogil:
-        self.hessian.renew(self.lam)
-        self.renewals += 1
-        self.wasted = self.drift = 0
-        self.step_scale = 1
-        self.restart = True
-        return 0
-
-    cdef void _release_idle(self) noexcept nogil:
-        """Take out of the factor the columns that are at zero, and content there."""
-        cdef Py_ssize_t i, j
-        for i in range(self.hessian.factor.size - 1, -1, -1):
-            j = self.hessian.members[i]
-            if self.coef[j] == 0 and self.imbalance[j] == 0 or j >= self.n_factored:
-                self.hessian.leave(i)
-                self.restart = True
-
-    cdef Py_ssize_t _next_to_enter(self, Py_ssize_t after) noexcept nogil:
-        """The lowest column above `after` that should be in the factor and is not; else -1."""
-        cdef Py_ssize_t j, k, lowest = self.n_factored
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            if after < j < lowest and not self.hessian.is_member[j]:
-                if self.coef[j] != 0 or self.imbalance[j] != 0:
-                    lowest = j
-        return lowest if lowest < self.n_factored else -1
-
-    cdef int _learn_with_others(self, Py_ssize_t first) except -1 nogil:
-        """Learn a column, and in the same pass some that look about to enter."""
-        cdef Py_ssize_t batch[BATCH]
-        cdef Py_ssize_t j, k, count = 1
-        if self.hessian.n_learnt == self.hessian.capacity:
-            self._renew()
-        cdef Py_ssize_t room = min(self.hessian.capacity - self.hessian.n_learnt, <Py_ssize_t>BATCH)
-        batch[0] = first
-        for k in range(self.n_watched):
-            if count == room or not self.design.is_dense:
-                break
-            j = self.candidates[k]
-            if j != first and j < self.n_factored and self.hessian.slot[j] < 0:
-                if fabs(self.gradient[j]) >= NEARLY_IN * self.lam * self.l1[j]:
-                    batch[count] = j
-                    count += 1
-        return self.hessian.learn(batch, count)
-
-    cdef int _update_factor(self) except -1 nogil:
-        cdef Py_ssize_t j = self._next_to_enter(-1)
-        cdef double violation
-        self._release_idle()
-        if self.hessian.needs_renewal:
-            self._renew()
-        while j >= 0:
-            if self.hessian.factor.size == self.hessian.capacity:
-                self.n_factored = 0
-                self._release_idle()
-                return 0
-            if self.hessian.slot[j] < 0:
-                self._learn_with_others(j)
-            violation = fabs(self.imbalance[j]) / self._unit(j)
-            if self.hessian.enter(j, violation > SWAP_MARGIN * self.inside or self.coef[j] != 0):
-                self.inside = max(self.inside, violation)
-                self.restart = True
-            if self.hessian.needs_renewal:
-                self._renew()
-            else:
-                j = self._next_to_enter(j)
-        return 0
-
-    cdef int _newton_for_members(self) except -1 nogil:
-        cdef Py_ssize_t i, j, first
-        cdef double share, room, left = self.step_scale
-        while True:
-            for i in range(self.hessian.factor.size):
-                self.step[i] = left * self.imbalance[self.hessian.members[i]]
-            self.hessian.solve(&self.step[0])
-            share = 1
-            first = -1
-            for i in range(self.hessian.factor.size):
-                j = self.hessian.members[i]
-                room = max((self.coef[j] + self.newton[j]) * self.sign[j], 0.0)
-                if room < -share * self.step[i] * self.sign[j]:
-                    share = room / fabs(self.step[i])
-                    first = i
-            for i in range(self.hessian.factor.size):
-                self.newton[self.hessian.members[i]] += share * self.step[i]
-            self.hessian.spend(<double>self.hessian.factor.size * self.hessian.factor.size)
-            if first < 0:
-                return 0
-            self.newton[self.hessian.members[first]] = -self.coef[self.hessian.members[first]]
-            self.hessian.leave(first)
-            left *= 1 - share
-            self.restart = True
-
-    cdef double _conjugacy(self) except -1 nogil:
-        """Fill `newton`, and return beta."""
-        cdef Py_ssize_t j, k
-        cdef double diagonal, descent = 0, repeated = 0, beta = 0
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            self.newton[j] = 0
-            if j >= self.n_factored and self.imbalance[j] != 0:
-                diagonal = self.hessian.diagonal(j) + self.lam * self.l2[j]
-                self.newton[j] = self.step_scale * self.imbalance[j] / diagonal
-        self._newton_for_members()
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            descent += self.newton[j] * self.imbalance[j]
-            repeated += self.newton[j] * self.last_imbalance[j]
-            self.last_imbalance[j] = self.imbalance[j]
-        if not self.restart and self.last_descent > 0:
-            beta = max((descent - repeated) / self.last_descent, 0.0)
-        self.last_descent = descent
-        return beta
-
-    cdef double _set_direction(self, double beta) noexcept nogil:
-        """Fill `direction`, and return the rate at which the objective falls along it."""
-        cdef Py_ssize_t j, k
-        cdef double d, descent = 0
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            d = self.newton[j]
-            if beta > 0 and d != 0:
-                d += beta * self.direction[j]
-            if (self.coef[j] + d) * self.sign[j] < 0:
-                d = -self.coef[j]
-            self.direction[j] = d
-            descent += d * self.imbalance[j]
-        return descent
-
-    cdef double _search(self, double length, Line line) noexcept nogil:
-        """Cut `length` back until the objective has fallen; leave the loss evaluated there."""
-        cdef Py_ssize_t n = self.design.n
-        cdef double* trial = &self.trial[0]
-        cdef double slope, secant, most = 1
-        while True:
-            memcpy(trial, &self.index[0], n * sizeof(double))
-            axpy(n, length, &self.change[0], trial)
-            self.loss.evaluate(trial)
-            if not length * line.largest_change > QUADRATIC:
-                break
-            slope = line.penalty_slope + length * line.penalty_curvature
-            slope -= dot(n, &self.loss.residual[0], &self.change[0])
-            if slope <= 0:
-                break
-            secant = SHORT_OF * line.descent / (line.descent + slope)
-            length *= min(secant, most) if secant > DEEPEST_CUT else DEEPEST_CUT
-            most = 0.5  # the slope is not straight, so halve at least
-        memcpy(&self.index[0], trial, n * sizeof(double))
-        return length
-
-    cdef Line _line(self, double descent) noexcept nogil:
-        """Fill `change`, and describe the objective along the direction."""
-        cdef Line line = Line(descent, 0, 0, 0, INFINITY)
-        cdef Py_ssize_t j, k
-        cdef double d
-        memset(&self.change[0], 0, self.design.n * sizeof(double))
-        self._add_to(&self.change[0], &self.direction[0])
-        line.largest_change = largest(self.design.n, &self.change[0])
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            d = self.direction[j]
-            if d == 0:
-                continue
-            line.penalty_slope += self.lam * d * self.l1[j] * self.sign[j]
-            line.penalty_slope += self.lam * d * self.l2[j] * self.coef[j]
-            line.penalty_curvature += self.lam * self.l2[j] * d * d
-            if d * self.sign[j] < 0:
-                line.first_zero = min(line.first_zero, -self.coef[j] / d)
-        return line
-
-    cdef int _move(self, double descent) except -1 nogil:
-        cdef Line line = self._line(descent)
-        cdef double curvature = self.loss.curvature_along(&self.change[0], &self.trial[0])
-        cdef double best = descent / (curvature + line.penalty_curvature)
-        cdef double length = line.first_zero if line.first_zero < STRETCH * best else best
-        cdef Py_ssize_t j, k
-        cdef double d
-        length = min(length, LONGEST_MOVE / line.largest_change)
-        if not length < INFINITY:
-            return 0
-        length = self._search(length, line)
-        for k in range(self.n_watched):
-            j = self.candidates[k]
-            d = self.direction[j]
-            if d * self.sign[j] < 0 and length >= -self.coef[j] / d:
-                self.coef[j] = 0
-            else:
-                self.coef[j] += length * d
-        self.drift += length * line.largest_change
-        self.step_scale *= min(max(best, 0.5), 2.0)
-        self.step_scale = min(max(self.step_scale, 1e-3), 1e3)
-        return 0
-
-    cdef int _iterate(self, Py_ssize_t iteration) except -1 nogil:
-        cdef double m = self.hessian.factor.size
-        cdef double work = 2 * self.design.entries(&self.candidates[0], self.n_watched)
-        if iteration >= FRESH_ITERATIONS:
-            self.wasted += work + ROW_WORK * self.design.n + m * m
-        if self.wasted > RELUCTANCE * self.hessian.renewal_cost() and self.drift > QUADRATIC:
-            self.hessian.needs_renewal = True
-        self._update_factor()
-        cdef double beta = self._conjugacy()
-        cdef double descent = self._set_direction(beta)
-        if beta > 0 and not descent > 0:
-            descent = self._set_direction(0)
-        self.restart = False
-        self.iterations += 1
-        if descent > 0:
-            self._move(descent)
-        return 0
 
     cdef int _converge(self) except -1 nogil:
         """Iterate at the present penalty, and return whether the conditions came to hold."""
@@ -445,10 +49,10 @@ cdef class LikelihoodSolver:
                 best = self.violation
                 best_iteration = iteration
             if balanced or must_stop:
-                self._find_gradients(self.n_watched, self.n_candidates)
-                if self._watch(self.lam):
+                if self._watch_violators():
                     balanced = self._balanced()
                     best = INFINITY
+                    self.restart = True
                 if balanced or must_stop:
                     return balanced
             self._iterate(iteration)
@@ -499,12 +103,15 @@ cdef class LikelihoodSolver:
             self.imbalance[self.hessian.members[i]] = 0
         self.n_watched = 0
         self._watch(strong_level)
+        if self.in_single:
+            self.single.doubt += self.unwatched_doubt
         if extrapolates and self.in_single:
             self._follow_extrapolation()
         else:
             self._evaluate()
         if extrapolates and not self._residual_size() <= OVERSHOOT * size:
-            memcpy(&self.coef[0], &self.older[0], self.design.width * sizeof(double))
+            for i in range(self.n_watched):
+                self.coef[self.candidates[i]] = self.older[self.candidates[i]]
             self._evaluate()
         return self._converge()
 

@@ -12,7 +12,7 @@ cdef class SingleColumns:
     cdef const double[::1] norms
     cdef const float[:, ::1] columns  # the p model columns over their norms, a row each
     cdef float[::1] rounded
-    cdef double[::1] last, difference
+    cdef double[::1] last
     cdef Py_ssize_t[::1] model
     cdef readonly double doubt  # in a gradient, over its column's length
 
@@ -20,7 +20,12 @@ cdef class SingleColumns:
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* coef, double* out
     ) noexcept nogil
     cdef void anchor(self, const double* residual) noexcept nogil
-    cdef double _round_change(self, const double* residual) noexcept nogil
+    cdef double _add_products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
+    ) noexcept nogil
+    cdef double products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
+    ) noexcept nogil
     cdef void update(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* residual, double* gradient
     ) noexcept nogil

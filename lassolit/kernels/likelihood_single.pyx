@@ -63,7 +63,7 @@ cdef class SingleColumns:
             np.multiply(exact, 1 / norms[: design.p, None], out=columns, casting="same_kind")
         self.columns = columns
         self.rounded = np.empty(design.n, dtype=np.float32)
-        self.last, self.difference = np.zeros((2, design.n))
+        self.last = np.zeros(design.n)
         self.model = np.empty(design.width + 1, dtype=np.intp)
 
     cdef void add(
@@ -92,48 +92,58 @@ cdef class SingleColumns:
         for i in range(n):
             out[i] += scale * rounded[i]
 
-    cdef void anchor(self, const double* residual) noexcept nogil:
-        """Note that the gradients are exact, and belong to these residuals."""
-        memcpy(&self.last[0], residual, self.design.n * sizeof(double))
-        self.doubt = 0
-
-    cdef double _round_change(self, const double* residual) noexcept nogil:
-        """Put the residuals' change in `difference`, and over its length in `rounded`."""
-        cdef double* last = &self.last[0]
-        cdef double* difference = &self.difference[0]
-        cdef float* rounded = &self.rounded[0]
-        cdef Py_ssize_t i, n = self.design.n
-        for i in range(n):
-            difference[i] = residual[i] - last[i]
-        memcpy(last, residual, n * sizeof(double))
-        cdef double length = sqrt(dot(n, difference, difference))
-        cdef double inverse = 1 / length if length > 0 else 0
-        for i in range(n):
-            rounded[i] = <float>(inverse * difference[i])
-        return length
-
-    cdef void update(
-        self, const Py_ssize_t* ids, Py_ssize_t count, const double* residual, double* gradient
+    cdef double _add_products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
     ) noexcept nogil:
-        """Bring some gradients from the last residuals to these."""
+        """Add column j times `vector` to out[j]. Return the error bound, over a column's length."""
         cdef const float* four[4]
         cdef double found[4]
-        cdef Py_ssize_t a, j, k, m = 0
-        cdef double length = self._round_change(residual)
-        self.doubt += ROUNDING * length
+        cdef float* rounded = &self.rounded[0]
+        cdef Py_ssize_t a, i, j, k, m = 0, n = self.design.n
+        cdef double length = sqrt(dot(n, vector, vector))
+        cdef double inverse = 1 / length if length > 0 else 0
+        for i in range(n):
+            rounded[i] = <float>(inverse * vector[i])
         for k in range(count - 1, -1, -1):
-            if ids[k] >= self.design.p:
-                self.design.products(ids + k, 1, residual, gradient)
-            else:
+            if ids[k] < self.design.p:
                 self.model[m] = ids[k]
                 m += 1
         for k in range(0, m, 4):
             for a in range(4):
                 four[a] = &self.columns[self.model[min(k + a, m - 1)], 0]
-            dot_singles(self.design.n, four, &self.rounded[0], found)
+            dot_singles(n, four, rounded, found)
             for a in range(min(4, m - k)):
                 j = self.model[k + a]
-                gradient[j] += length * self.norms[j] * found[a]
+                out[j] += length * self.norms[j] * found[a]
+        return ROUNDING * length
+
+    cdef double products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
+    ) noexcept nogil:
+        """As `Design.products`, for model columns. Return the error bound."""
+        cdef Py_ssize_t k
+        for k in range(count):
+            out[ids[k]] = 0
+        return self._add_products(ids, count, vector, out)
+
+    cdef void anchor(self, const double* residual) noexcept nogil:
+        """Note that the gradients are exact, and belong to these residuals."""
+        memcpy(&self.last[0], residual, self.design.n * sizeof(double))
+        self.doubt = 0
+
+    cdef void update(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* residual, double* gradient
+    ) noexcept nogil:
+        """Bring some gradients from the last residuals to these."""
+        cdef double* last = &self.last[0]
+        cdef Py_ssize_t i, k
+        for i in range(self.design.n):
+            last[i] = residual[i] - last[i]
+        self.doubt += self._add_products(ids, count, last, gradient)
+        memcpy(last, residual, self.design.n * sizeof(double))
+        for k in range(count):
+            if ids[k] >= self.design.p:
+                self.design.products(ids + k, 1, residual, gradient)
 
     def updated(self, gradient, const double[::1] before, const double[::1] after):
         """The gradients of the residuals `after`, from those of `before`: for Python to try."""

@@ -99,7 +99,7 @@ def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodS
     )
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #a4856ade
-_ENTRIES_A_STEP = 25  # so that a stretch of a large problem takes a fraction of a second
+_ENTRIES_A_STEP = 100  # so that a stretch of a large problem takes a fraction of a second
 
 
 def _plain_stretches(

@@ -37,15 +37,16 @@ def _informative(rows: Rows, family: Family, among: Mask) -> Mask:
     return among
 
 
-def _linear_problem(rows: Rows) -> DenseProblem | SparseProblem:
+def _linear_problem(rows: Rows, chosen: Ints | None = None) -> DenseProblem | SparseProblem:
+    """The least-squares problem of all the rows, or of those `chosen`."""
     rows = dense_if_needed(rows, NO_POSITIONS)
     roles = Roles.of(rows.X.shape[1])
     if is_sparse(rows.X):
-        thin = SparseStore.of(rows)
+        thin = SparseStore.of(rows if chosen is None else rows.take(chosen))
         return SparseProblem(thin, Projector(thin.rows, NO_POSITIONS), roles)
     remedy = "Use fewer columns, or pass X as a sparse matrix."
     require_memory(rows.X.size, "A working copy of X", remedy)
-    dense = DenseStore.of(rows)
+    dense = DenseStore.of(rows, chosen)
     return DenseProblem(dense, Projector(dense.rows, NO_POSITIONS), roles)
 
 # %% ../../../nbs/solver/likelihood/problem.ipynb #e3fd142d
@@ -80,7 +81,7 @@ class LikelihoodProblem:
     def of(cls, rows: Rows, family: Family, among: Mask | None = None) -> "LikelihoodProblem":
         """The problem of all rows, or some. Raises NoMaximum if their outcome has one value."""
         kept = _informative(rows, family, np.ones(len(rows.y), bool) if among is None else among)
-        return cls(_linear_problem(rows if kept.all() else rows.take(kept.nonzero()[0])), family)
+        return cls(_linear_problem(rows, None if kept.all() else kept.nonzero()[0]), family)
 
     def training(self, train: Mask) -> "LikelihoodProblem":
         """The problem of some of these rows."""
