@@ -127,7 +127,10 @@ website:
               - solver/likelihood/scores.ipynb
               - kernels/likelihood_loss.ipynb
               - kernels/likelihood_design.ipynb
+              - kernels/likelihood_single.ipynb
               - kernels/likelihood_hessian.ipynb
+              - kernels/likelihood_point.ipynb
+              - kernels/likelihood_step.ipynb
               - kernels/likelihood_path.ipynb
           - section: Columns and time
             contents:

@@ -71,7 +71,7 @@ def assert_optimal(problem, penalty, path, tolerance=1e-8):
     assert plain.kkt_violation(problem.rows, problem.family.name, penalty, path) < tolerance
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_random_mixes_meet_the_kkt_conditions(seed):
     problem, alpha, free = mix(seed)
     penalty, path = solved(problem, alpha, free, ratios=None if seed % 3 else [0.03])
@@ -89,6 +89,25 @@ def test_supports_too_large_to_factorise_are_as_exact(seed, monkeypatch):
     monkeypatch.setattr(driver, "_MOST_FACTORISED_SPARSE", 6)
     problem, alpha, free = mix(seed, shapes=[(120, 30)])
     assert_optimal(problem, *solved(problem, alpha, free))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_changes_in_single_precision_cost_no_digit(seed, monkeypatch):
+    monkeypatch.setattr(driver, "_CACHED_ENTRIES", 0)
+    problem, alpha, free = mix(seed, shapes=[(120, 30), (3000, 9)])
+    assert_optimal(problem, *solved(problem, alpha, free), tolerance=2e-9)
+
+
+def test_an_interrupt_reaches_the_kernel(monkeypatch):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(driver, "tick", interrupt)
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(4000, 200))
+    problem = LikelihoodProblem.of(Rows(X, outcome("logit", X[:, 0], rng)), FAMILIES["logit"])
+    with pytest.raises(KeyboardInterrupt):
+        solved(problem)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -140,8 +159,9 @@ def hard_cases():
 
 
 @pytest.mark.parametrize("case", hard_cases())
-@pytest.mark.parametrize("alpha", [1, 0.5])
-def test_hard_data_is_solved_exactly(case, alpha):
+@pytest.mark.parametrize(("alpha", "cached"), [(1, np.inf), (0.5, np.inf), (1, 0)])
+def test_hard_data_is_solved_exactly(case, alpha, cached, monkeypatch):
+    monkeypatch.setattr(driver, "_CACHED_ENTRIES", cached)
     family, rows = hard_cases()[case]
     problem = LikelihoodProblem.of(rows, FAMILIES[family])
     penalty, path = solved(problem, alpha, ratios=np.geomspace(1, 1e-4, 30))

@@ -57,7 +57,7 @@ _MOST_FACTORISED_EFFECTS = 300  # beside sparse columns, which could not be free
 _SPARE_COLUMNS = 50  # beyond twice the rows, for those that are about to enter
 _MOST_FACTORISED_SPARSE = 1000  # a pass is far cheaper, and is soon outweighed by a solve
 _FEWEST_SCREENED = 1000  # columns: with fewer, a full check costs less than the detour
-_CACHED_ENTRIES = 100_000  # fewer stay in the cache, where single precision saves nothing
+_CACHED_ENTRIES = 1_000_000  # fewer stay in the cache, where single precision saves nothing
 
 
 def _is_wide(rows: Rows) -> bool:
