@@ -1,4 +1,4 @@
-"""Where cross-products run out of digits there is a warning; exact duplicates and dependence need none."""
+"""Where cross-products run out of digits there is a warning; exact dependence needs none."""
 
 import numpy as np
 import pandas as pd

@@ -77,7 +77,7 @@ def test_separation_is_found_just_where_a_linear_programme_finds_it(family, layo
         rng = np.random.default_rng(seed)
         n = rng.integers(10, 30)
         X = rng.integers(-1, 2, size=(n, 4)) * 1.0 if seed % 2 else rng.normal(size=(n, 4))
-        y = 1.0 * (X[:, 0] + X[:, 1] + rng.normal(size=n) > (0 if family == "logit" else 2.5))
+        y = 1.0 * (X[:, 0] + X[:, 1] + 0.6 * rng.normal(size=n) > (0 if family == "logit" else 1.5))
         y[:2] = 0, 1
         sizes = (2, 3)[: seed % 3 if family == "poisson" else 0]
         groups = tuple(rng.integers(0, size, n, dtype=np.intp) for size in sizes)

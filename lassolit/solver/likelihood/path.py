@@ -120,7 +120,9 @@ def _entry_levels(problem: LikelihoodProblem, etas: Floats, l1: Floats) -> Float
 
 
 def _levels(gradients: Floats, l1: Floats) -> Floats:
-    return np.divide(np.abs(gradients), l1, out=np.full(gradients.shape, np.inf), where=l1 > 0)
+    levels = np.full(gradients.shape, np.inf)
+    np.divide(np.abs(gradients), l1, out=levels, where=l1 > 0)
+    return levels
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cea8d207
 _LANES = 8  # fits that one pass can check
@@ -166,7 +168,7 @@ def _screened_stretches(
             levels = np.maximum(levels, all_levels[resume:].max(axis=0))
             kernel.start_from(coef, lambdas[resume])
         if kept:
-            yield Stretch(*(each[:kept] for each in found))
+            yield Stretch._make(each[:kept] for each in found)
             taken[:p] = False
             done += kept
 

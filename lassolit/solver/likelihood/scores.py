@@ -50,10 +50,10 @@ def _dense_squares(
 # %% ../../../nbs/solver/likelihood/scores.ipynb #50e9d9c2
 def _sparse_squares(X: Any, weighting: Weighting, basis: Floats, summing: Any) -> Floats:
     rows = weighting.rows
-    U = sparse.csr_array(basis)
+    U: Any = sparse.csr_array(basis)
     if rows.constant:
         codes = rows.groups[0] if rows.groups else np.zeros(len(rows.y), dtype=np.intp)
-        totals = np.bincount(codes, weighting.weights)
+        totals = np.bincount(codes, weighting.weights).astype(float)
         U = sparse.hstack([indicators(codes, len(totals), totals[codes] ** -0.5), U], format="csr")
     coordinates = U.T @ (sparse.diags_array(weighting.weights) @ X)
     own = summing @ X
