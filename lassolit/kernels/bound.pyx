@@ -81,6 +81,7 @@ def suspects(
     cdef Py_ssize_t p = reach.shape[0]
     cdef Py_ssize_t count = 0
     cdef double error = 0
+    cdef double bound
     found_array = np.empty(p, np.intp)
     peaks_array = np.zeros(p)
     cdef Py_ssize_t[::1] found = found_array
@@ -90,7 +91,8 @@ def suspects(
             raise_peaks(p, 1 / levels[k], &slopes[k, 0], &peaks[0])
             error = fmax(error, errors[k] / levels[k])
         for j in range(p):
-            if reach[j] * ((peaks[j] + error * column_errors[j]) * growth + drift) > 1 and outside[j]:
+            bound = reach[j] * ((peaks[j] + error * column_errors[j]) * growth + drift)
+            if bound > 1 and outside[j]:
                 found[count] = j
                 peaks[count] = reach[j] * (peaks[j] - error * column_errors[j])  # count <= j
                 count += 1

@@ -115,12 +115,13 @@ cdef double _coarsen(
     Py_ssize_t n, const double* x, double shift, double squares, short* out
 ) noexcept nogil:
     """Write x - shift, whose sum of `squares` is known, in whole steps. Returns the step."""
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, length
     cdef Py_ssize_t start = 0
     if n > RUN:
         squares = 0
         while start < n:
-            squares = fmax(squares, squares_about(min(<Py_ssize_t>RUN, n - start), x + start, shift))
+            length = min(<Py_ssize_t>RUN, n - start)
+            squares = fmax(squares, squares_about(length, x + start, shift))
             start += RUN
     cdef double step = sqrt(squares) / <double>LARGEST_SHORT
     round_to_shorts(n, x, shift, 1 / step if step else 0, out)
