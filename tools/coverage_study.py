@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy import linalg
-from scipy.special import expit
+from scipy import linalg, special
 
 import lassolit as ll
 
@@ -48,7 +47,7 @@ class Draw:
         return self.normal(count) @ linalg.cholesky(linalg.toeplitz(0.5 ** np.arange(count)))
 
     def binary(self, index: np.ndarray) -> np.ndarray:
-        return self.rng.binomial(1, expit(index))
+        return self.rng.binomial(1, special.expit(index))
 
     def fit(self, command: Callable[..., Any], columns: dict[str, Any], **options: Any) -> Any:
         """A command on these columns and the controls. The treatment is `d` unless named."""
