@@ -6,9 +6,8 @@
 __all__ = ['warn_of_inexact_ols', 'least_squares_on', 'ridge_df_on']
 
 # %% ../../nbs/solver/schur.ipynb #3a548b18
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -147,9 +146,8 @@ def _weighted_sums(arrow: Arrowhead, weights: Floats) -> Iterator[Floats]:
         yield np.tensordot(shares, sums, axes=1)
 
 # %% ../../nbs/solver/schur.ipynb #ce930978
-def _core_trace(schur: Floats, pull: Floats, places: Ints, squares: Floats) -> float:
-    """The rank of S on some places, less the trace of S^-1 `pull`. It reads upper triangles."""
-    factor = _factorised(schur, places, squares, _LEAST_PIVOT)
+def _core_trace(factor: _Factor, pull: Floats) -> float:
+    """The rank of S, less the trace of S^-1 `pull`, of which it reads the upper triangle."""
     if not factor.rank:
         return 0.0
     kept = factor.order[: factor.rank]
@@ -166,44 +164,82 @@ def _core_trace(schur: Floats, pull: Floats, places: Ints, squares: Floats) -> f
 _MOST_NUMBERS = 2**26  # in the sums that are held at once
 
 
-def _traces(arrow: Arrowhead, places: Ints, in_tail: Mask, l2: Floats, lambdas: Floats) -> Floats:
-    size = len(arrow.corner)
-    diagonal = np.diag_indices(size)
-    found = []
-    for some in np.array_split(
-        lambdas, min(len(lambdas), 1 + 2 * len(lambdas) * size**2 // _MOST_NUMBERS)
-    ):
-        ridges = np.outer(some, l2)
-        weights = in_tail / (arrow.diagonal + ridges[:, size:])
-        pairs = np.stack([weights, weights**2 * ridges[:, size:]], axis=1)
-        sums = _weighted_sums(arrow, pairs.reshape(2 * len(some), -1))
-        for ridge, weight in zip(ridges, weights, strict=True):
-            schur = arrow.corner - next(sums)
-            pull = next(sums)
-            schur[diagonal] += ridge[:size]
-            pull[diagonal] += ridge[:size]
-            squares = arrow.corner.diagonal() + ridge[:size]
-            found.append(weight @ arrow.diagonal + _core_trace(schur, pull, places, squares))
-            tick()
-    return np.array(found) - (size - len(arrow.core))
+@dataclass(frozen=True)
+class _Ridge:
+    """Ridge on some of the columns of an arrowhead."""
 
-# %% ../../nbs/solver/schur.ipynb #13bf53cb
-_DIGITS = 10
+    arrow: Arrowhead
+    places: Ints  # in the core
+    in_tail: Mask
+    l2: Floats  # arranged
+
+    def terms(self, lambdas: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """For a few lambdas at a time, a row each of the core's ridge, the tail's, and W."""
+        size = len(self.arrow.corner)
+        step = max(_MOST_NUMBERS // (2 * size**2), 1)
+        for start in range(0, len(lambdas), step):
+            core, tail = np.hsplit(np.outer(lambdas[start : start + step], self.l2), [size])
+            yield core, tail, self.in_tail / (self.arrow.diagonal + tail)
+
+    def factor(self, explained: Floats, core_ridge: Floats) -> _Factor:
+        """The factor of S, given B W B'."""
+        schur = self.arrow.corner - explained
+        schur[np.diag_indices(len(schur))] += core_ridge
+        squares = self.arrow.corner.diagonal() + core_ridge
+        tick()
+        return _factorised(schur, self.places, squares, _LEAST_PIVOT)
+
+# %% ../../nbs/solver/schur.ipynb #ec59127e
+def _traces(ridge: _Ridge, lambdas: Floats) -> Floats:
+    """The degrees of freedom at each lambda, with what is absorbed."""
+    arrow = ridge.arrow
+    found = []
+    for core_ridges, tail_ridges, weights in ridge.terms(lambdas):
+        pairs = np.stack([weights, weights**2 * tail_ridges], axis=1)
+        sums = _weighted_sums(arrow, pairs.reshape(2 * len(weights), -1))
+        for core_ridge, weight in zip(core_ridges, weights, strict=True):
+            factor = ridge.factor(next(sums), core_ridge)
+            pull = next(sums) + np.diag(core_ridge)
+            found.append(weight @ arrow.diagonal + _core_trace(factor, pull))
+    return np.array(found)
+
+# %% ../../nbs/solver/schur.ipynb #50ceebe9
+def _log_determinants(ridge: _Ridge, lambdas: Floats) -> Floats:
+    """Of G + R, less log(lambda) for each column. NaN from the first that is singular."""
+    found = np.full(len(lambdas), np.nan)
+    k = 0
+    for core_ridges, _, weights in ridge.terms(lambdas):
+        sums = _weighted_sums(ridge.arrow, weights)
+        for explained, core_ridge, weight in zip(sums, core_ridges, weights, strict=True):
+            factor = ridge.factor(explained, core_ridge)
+            if factor.rank < len(ridge.places):
+                return found
+            pivots = np.append(factor.lower.diagonal() ** 2, 1 / weight[ridge.in_tail])
+            found[k] = np.log(pivots / lambdas[k]).sum()
+            k += 1
+    return found
+
+# %% ../../nbs/solver/schur.ipynb #1013107c
+_DIGITS = 12  # of the polynomial; its derivative keeps about nine
 
 
 def ridge_df_on(
     problem: Problem, arrow: Arrowhead, columns: Ints, l2: Floats, lambdas: Floats
 ) -> Floats:
     """The degrees of freedom of ridge on some model columns. `l2` holds the weights of all p."""
-    traces = partial(_traces, arrow, *_marked(problem, arrow, columns), arrow.arranged(l2))
+    ridge = _Ridge(arrow, *_marked(problem, arrow, columns), l2=arrow.arranged(l2))
+    absorbed = len(arrow.corner) - len(arrow.core)
     logs = np.log(lambdas)
-    half_width = np.ptp(logs) / 2
-    if half_width == 0:
-        return np.repeat(traces(lambdas[:1]), len(lambdas))
-    degree = int(np.ceil(_DIGITS * np.log(10) / np.arcsinh(np.pi / half_width))) + 1
-    if degree + 1 >= len(lambdas):
-        return traces(lambdas)
-    curve = Chebyshev.interpolate(
-        lambda nodes: traces(np.exp(nodes)), degree, domain=[logs.min(), logs.max()]
-    )
-    return np.asarray(curve(logs))
+    half_width = max(np.ptp(logs) / 2, 1)  # a narrower range would magnify the rounding
+    degree = int(np.ceil(_DIGITS * np.log(10) / np.arcsinh(np.pi / half_width)))
+    if degree >= len(lambdas):
+        return _traces(ridge, lambdas) - absorbed
+
+    def interpolated(function: Callable[[_Ridge, Floats], Floats]) -> Chebyshev:
+        domain = [logs.min(), logs.min() + 2 * half_width]
+        return Chebyshev.interpolate(lambda at: function(ridge, np.exp(at)), degree, domain=domain)
+
+    df = -interpolated(_log_determinants).deriv()(logs)
+    if np.isnan(df).any():
+        df = interpolated(_traces)(logs)
+    return np.asarray(df - absorbed)
