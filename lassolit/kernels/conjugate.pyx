@@ -20,16 +20,20 @@ cdef extern from *:
                                  const double *values, double sign, const double *vectors,
                                  double *out) {
         for (ptrdiff_t row = 0; row < n; row++) {
-            double sum[LL_LANES] = {0};
-            for (ptrdiff_t i = starts[row]; i < starts[row + 1]; i++) {
-                const double *line = vectors + LL_LANES * (ptrdiff_t)places[i];
-                double value = values[i];
+            double sum[LL_LANES] = {0}, other[LL_LANES] = {0};  /* so that neither waits */
+            ptrdiff_t i = starts[row], stop = starts[row + 1];
+            for (; i < stop; i += 2) {
+                ptrdiff_t next = i + 1 < stop ? i + 1 : i;
+                const double *u = vectors + LL_LANES * (ptrdiff_t)places[i];
+                const double *v = vectors + LL_LANES * (ptrdiff_t)places[next];
+                double a = values[i], b = next > i ? values[next] : 0;
                 #pragma omp simd
-                for (int k = 0; k < LL_LANES; k++) sum[k] += value * line[k];
+                for (int k = 0; k < LL_LANES; k++) { sum[k] += a * u[k]; other[k] += b * v[k]; }
             }
-            for (ptrdiff_t i = starts[row]; i < starts[row + 1]; i++) {
+            for (int k = 0; k < LL_LANES; k++) sum[k] = sign * (sum[k] + other[k]);
+            for (i = starts[row]; i < stop; i++) {
                 double *line = out + LL_LANES * (ptrdiff_t)places[i];
-                double value = sign * values[i];
+                double value = values[i];
                 #pragma omp simd
                 for (int k = 0; k < LL_LANES; k++) line[k] += value * sum[k];
             }

@@ -30,7 +30,7 @@ cdef class CoreModel:
     cdef int reweigh(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil
     cdef double _diagonal(self, Py_ssize_t j) noexcept nogil
     cdef int _refactor(self, const unsigned char* is_free) except -1 nogil
-    cdef void _append(self, Py_ssize_t j) noexcept nogil
+    cdef bint _append(self, Py_ssize_t j) noexcept nogil
     cdef void _remove(self, Py_ssize_t place) noexcept nogil
     cdef int _follow(self, const unsigned char* is_free) except -1 nogil
     cdef double _reach(self, Orthant at, const double* step, Py_ssize_t* first) noexcept nogil

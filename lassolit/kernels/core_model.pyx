@@ -84,6 +84,7 @@ cdef class CoreModel:
         self.factor_level = self.level
         self.factor.size = 0
         self.debt = 0
+        self.fresh = True
         for j in range(self.members.shape[0]):
             self.is_member[j] = is_free[j]
             if is_free[j]:
@@ -101,16 +102,20 @@ cdef class CoreModel:
             self.damping *= 10  # rounding has made S indefinite
         return self.spend(<double>m * m * m / 6)
 
-    cdef void _append(self, Py_ssize_t j) noexcept nogil:
+    cdef bint _append(self, Py_ssize_t j) noexcept nogil:
+        """Fails if the column, taken from today's S, does not fit the stale factor."""
         cdef Py_ssize_t a, m = self.factor.size
         cdef double* row = self.factor.staged
         for a in range(m):
             row[a] = self.schur[min(j, self.members[a]), max(j, self.members[a])]
         forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, row)
         cdef double pivot = self._diagonal(j) - dot(m, row, row)
-        self.factor.append(row, max(pivot, self.damping * self.corner[j, j]), 0, 0)
+        if not pivot > 0.5 * self.damping * self.corner[j, j]:
+            return False
+        self.factor.append(row, pivot, 0, 0)
         self.members[m] = j
         self.is_member[j] = True
+        return True
 
     cdef void _remove(self, Py_ssize_t place) noexcept nogil:
         cdef Py_ssize_t a
@@ -126,15 +131,15 @@ cdef class CoreModel:
         for j in range(k):
             changes += is_free[j] != self.is_member[j]
         cdef double rent = self.debt * (m * m + 0.5 * k * k) + 0.5 * changes * m * m
-        self.fresh = rent >= m * m * (m / FACTOR_SPEED + 1)
-        if self.fresh:
+        if not rent < m * m * (m / FACTOR_SPEED + 1):
             return self._refactor(is_free)
+        self.fresh = False
         for a in range(self.factor.size - 1, -1, -1):
             if not is_free[self.members[a]]:
                 self._remove(a)
         for j in range(k):
-            if is_free[j] and not self.is_member[j]:
-                self._append(j)
+            if is_free[j] and not self.is_member[j] and not self._append(j):
+                return self._refactor(is_free)
         return self.spend(changes * m * m)
 
     cdef double _reach(self, Orthant at, const double* step, Py_ssize_t* first) noexcept nogil:

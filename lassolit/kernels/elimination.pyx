@@ -293,9 +293,10 @@ cdef class Eliminator:
         )
         cdef bint dropped = self.model.newton_step(at, enough, &self.direction[0])
         cdef Kink best = self._search(1 if dropped else LONGEST_STEP)
-        axpy(self.k, best.step, &self.direction[0], &self.coef[0])
-        axpy(self.k, best.step, &self.image[0], &self.explained[0])
-        axpy(self.count, -best.step, &self.moves[0], &self.score[0])
+        if 0 < best.step < INFINITY:
+            axpy(self.k, best.step, &self.direction[0], &self.coef[0])
+            axpy(self.k, best.step, &self.image[0], &self.explained[0])
+            axpy(self.count, -best.step, &self.moves[0], &self.score[0])
         if best.column >= 0:
             self.coef[best.column] = 0
         self._adapt(best.step)

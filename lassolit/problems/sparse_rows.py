@@ -73,12 +73,13 @@ _PIECE = 512  # entries: about the root of the longest columns' length
 
 
 def _coordinates(projector: Projector, X: Any) -> Any:
-    counts = np.maximum(-(-np.diff(X.indptr) // _PIECE), 1)
+    counts = np.diff(X.indptr) // _PIECE + 1  # of pieces; a column's last may be empty
     if counts.max(initial=0) <= 1:
         return projector.coordinates(X)
     bounds = np.append(0, np.cumsum(counts))
     every = np.arange(bounds[-1])
-    starts = np.repeat(X.indptr[:-1] - _PIECE * bounds[:-1], counts) + _PIECE * every
+    place_in_column = every - np.repeat(bounds[:-1], counts)
+    starts = np.repeat(X.indptr[:-1], counts) + _PIECE * place_in_column
     starts = np.append(starts, X.nnz).astype(X.indptr.dtype)
     pieces = sparse.csc_array((X.data, X.indices, starts), shape=(X.shape[0], len(every)))
     joining = sparse.csc_array((np.ones(len(every)), every, bounds))
@@ -154,7 +155,7 @@ class SparseProblem(RowProblem):
             base = np.append(self.store.shifts, y[self.projector.first])
             base = base if origin is None else base - origin
             intercept = (base + np.append(self._offsets, y_offset))[columns] @ weights
-        return Nuisance(intercept, np.empty((0, len(intercept))), [], [])
+        return Nuisance(intercept, slopes=np.empty((0, len(intercept))), effects=[], probe=[])
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         chosen = self.roles.model[chosen]

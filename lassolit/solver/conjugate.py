@@ -23,6 +23,7 @@ from .redundant import residuals, scores, without_redundant
 _MOST_OF_THE_ENTRIES = (
     0.7  # from this share on, passing over all columns costs less than more copies
 )
+_COLUMN_COST = 25  # a column's own arithmetic in a pass costs as much as this many entries
 
 
 def _operator(problem: SparseProblem, columns: Ints) -> GramOperator:
@@ -35,7 +36,7 @@ def _operator(problem: SparseProblem, columns: Ints) -> GramOperator:
 
 def _widened(problem: SparseProblem, penalty: Penalty, wanted: Mask) -> Ints:
     """The `wanted` columns, or all that are allowed if those are most of the work anyway."""
-    entries = np.diff(problem.X.indptr)[problem.roles.model] + 1
+    entries = np.diff(problem.X.indptr)[problem.roles.model] + _COLUMN_COST
     allowed = np.isfinite(penalty.l1)
     if entries[wanted].sum() > _MOST_OF_THE_ENTRIES * entries[allowed].sum():
         return np.flatnonzero(allowed)

@@ -16,7 +16,7 @@ from ..calls import tick
 from ..kernels.elimination import Eliminator
 from ..problems.sparse_rows import SparseProblem, column_sums
 from .arrowhead import Arrowhead
-from .continuation import Point, follow, level_of
+from .continuation import SMALL_RSS, Point, follow, level_of
 from .objective import Penalty, Solution
 from .redundant import residuals, scores, without_redundant
 
@@ -90,7 +90,9 @@ class _Elimination:
         found[: len(start)] = start
         rss, violation, converged = self.kernel.solve(level, found)
         coef = self.arrow.restored(found, self.problem.p)
-        rss = max(rss - self.rss_error, 0)
+        rss -= self.rss_error
+        if rss < SMALL_RSS * self.problem.yy:
+            rss = float(np.sum(residuals(self.problem, coef[None, :]) ** 2))
         return Point(level, coef, found[: len(start)], rss, violation, converged)
 
     def fit(self, levels: list[float], starts: list[Floats]) -> list[Point]:

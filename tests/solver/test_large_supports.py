@@ -213,3 +213,31 @@ def test_the_kernels_can_be_interrupted(module, monkeypatch):
     X = sparse.hstack([dummies(factor(rng, 9000, levels)) for levels in sizes], format="csc")
     with pytest.raises(KeyboardInterrupt):
         ll.lasso2(X, rng.normal(size=9000), lam=1.0)
+
+
+@pytest.mark.parametrize("options", [{}, {"noconstant": True}, {"alpha": 0.5}], ids=str)
+def test_one_factor_alone(options):
+    rng = np.random.default_rng(0)
+    X = dummies(factor(rng, 3000, 1100))
+    y = rng.normal(size=3000)
+    fits = ll.lasso2(X, y, unitloadings=True, lcount=8, **options, **EXACT)
+    assert fits.converged
+    assert violation(X, y, fits, np.ones(1100), options) < 1e-9
+
+
+def test_pupils_who_move_between_nested_classes(routes_taken):
+    """Many columns enter the core while the tail changes under its factor."""
+    rng = np.random.default_rng(0)
+    pupil = np.repeat(np.arange(4000), rng.integers(1, 5, 4000))
+    school = pupil % 30
+    grade = rng.integers(4, size=len(pupil))
+    teacher = (school * 4 + grade) * 4 + (pupil // 30 + (rng.random(len(pupil)) < 0.1)) % 4
+    X = sparse.hstack(
+        list(map(dummies, (pupil, teacher, school, grade, teacher % 4))), format="csc"
+    )
+    y = X @ rng.normal(size=X.shape[1]) + rng.normal(size=len(pupil))
+    spreads = np.sqrt(X.mean(axis=0) * (1 - X.mean(axis=0)))
+    fits = ll.lasso2(X, y, **EXACT)
+    assert routes_taken == {"elimination"}
+    assert fits.converged
+    assert violation(X, y, fits, spreads, {}) < 1e-9
