@@ -28,7 +28,6 @@ from .model import Model
 from .path import Path
 from .path_rows import Refitter
 from .penalised_fit import Fit
-from ..sample.schema import Schema
 from ..state import PRIVATE, WITHHELD, Withheld, stored
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ class SplitRefitter(Protocol):
     def along_grid(self, place: int, lambdas: Floats) -> FitRows:
         """The fits on all rows."""
 
-    def split_path(self, split: int, place: int, schema: Schema, options: Options) -> Path: ...
+    def split_path(self, split: int, place: int, options: Options) -> Path: ...
 
 
 @stored("validation fits")
@@ -58,14 +57,17 @@ class FinishedFits:
     notes: list[str]
 
 # %% ../../nbs/results/crossvalidation.ipynb #b9125422
-def _without_data(result: "CrossValidation", refitter: SplitRefitter) -> dict[str, Any]:
-    """The fields to change. Each split's error stays only if it is an average over strangers."""
+def _changes_without_data(result: "CrossValidation", refitter: SplitRefitter) -> dict[str, Any]:
+    """The fields to change. Each split's error stays only if it averages many random rows."""
     best = refitter.whole(result._best)
     with Call(result._command, result._options["progress"]):
         fits = FinishedFits(
-            [refitter.along_grid(place, each.lambdas) for place, each in enumerate(result._curves)],
-            {rule: best.fit_at(getattr(result, rule)) for rule in ("lopt", "lse")},
-            best.notes,
+            along_grid=[
+                refitter.along_grid(place, each.lambdas)
+                for place, each in enumerate(result._curves)
+            ],
+            by_rule={rule: best.fit_at(getattr(result, rule)) for rule in ("lopt", "lse")},
+            notes=best.notes,
         )
     changes: dict[str, Any] = {"_refitter": None, "_finished": fits}
     if not result._splits_are_anonymous:
@@ -147,7 +149,7 @@ class CrossValidation(Result):
     def _without_data(self) -> Self:
         if self._refitter is None:
             return self
-        return replace(self, **_without_data(self, self._refitter))
+        return replace(self, **_changes_without_data(self, self._refitter))
 
     @cached_property
     def _best(self) -> int:
@@ -224,7 +226,7 @@ class CrossValidation(Result):
 
     def _fit(self, place: int, rows: FitRows, row: int, how: Choice = GIVEN) -> Fit:
         rows = replace(rows, model=self._models[place])  # which also counts the clusters
-        return fit_in_row(self._schema, self._options, rows, row, how)
+        return fit_in_row(self._schema, self._options, rows, row=row, choice=how)
 
     def select(self, rule: SelectionRule = "lopt") -> Fit:
         """The fit on all rows at "lopt" or "lse", and the chosen alpha."""
@@ -275,7 +277,7 @@ class CrossValidation(Result):
             raise InputError(f"k must be between 1 and {self._n_planned}; got {k}.")
         refitter = self._require_refitter("split_path")
         with Call(self._command, self._options["progress"]):
-            path = refitter.split_path(int(k) - 1, self._best, self._schema, self._options)
+            path = refitter.split_path(int(k) - 1, self._best, self._options)
         return replace(path, _command=self._command, _split=int(k))
 
     def _report(self) -> Report:

@@ -35,9 +35,13 @@ class Equations:
 
     def rows(self, chosen: slice) -> "Equations":
         """Some of them."""
-        effects = [effect[:, chosen] for effect in self.effects]
-        coefs = self.coefs[chosen]
-        return Equations(self.columns, coefs, self.intercepts[chosen], effects, self.probe)
+        return Equations(
+            columns=self.columns,
+            coefs=self.coefs[chosen],
+            intercepts=self.intercepts[chosen],
+            effects=[effect[:, chosen] for effect in self.effects],
+            probe=self.probe,
+        )
 
     def equation(self, row: int, p: int) -> Equation:
         """One of them, over all `p` predictors."""

@@ -73,7 +73,7 @@ def _interpolated(path: "Path", lam: float) -> Fit:
     pair = path._solution.rows(slice(below - 1, below + 1))
     rows = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
     how = Choice(note=f"Interpolated between rows {below} and {below + 1}.")
-    return fit_in_row(path._schema, path._options, rows, 0, how)
+    return fit_in_row(path._schema, path._options, rows, row=0, choice=how)
 
 # %% ../../nbs/results/path.ipynb #1c3dfbf7
 def _summary(path: "Path", criterion: str, long: bool) -> Report:
@@ -126,8 +126,13 @@ class Path(Result):
     def _rows(self) -> LazyRows | FinishedRows:
         if self._finished is not None:
             return self._finished
-        call = (self._command, bool(self._options["progress"]))
-        return LazyRows(self._require_refitter(), self._solution, self.ebicxi, call)
+        return LazyRows(
+            self._require_refitter(),
+            self._solution,
+            self.ebicxi,
+            command=self._command,
+            progress=bool(self._options["progress"]),
+        )
 
     def _require_refitter(self) -> Refitter:
         if self._refitter is None:
@@ -193,7 +198,7 @@ class Path(Result):
 
     def _fit(self, id: int, how: Choice) -> Fit:
         rows, place = self._rows.fits_with(id - 1)
-        return fit_in_row(self._schema, self._options, rows, place, how)
+        return fit_in_row(self._schema, self._options, rows, row=place, choice=how)
 
     def select(self, criterion: Criterion = "ebic") -> Fit:
         """The fit with the smallest "aic", "aicc", "bic" or "ebic".
@@ -219,7 +224,7 @@ class Path(Result):
         if approx:
             return _interpolated(self, value)
         rows = self._require_refitter().fit_at(value)
-        return fit_in_row(self._schema, self._options, rows, 0, GIVEN)
+        return fit_in_row(self._schema, self._options, rows, row=0, choice=GIVEN)
 
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
         """The printed table with criterion `ic`: the knots, or with `long` every row."""

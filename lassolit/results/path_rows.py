@@ -78,7 +78,8 @@ class LazyRows:
     refitter: Refitter
     solution: Trace
     ebicxi: float
-    call: tuple[str, bool]  # the command's name, and whether it shows progress
+    command: str  # whose name a progress bar shows
+    progress: bool
 
     @property
     def notes(self) -> list[str]:
@@ -90,7 +91,7 @@ class LazyRows:
 
     @cached_property
     def coefs(self) -> Floats:
-        with Call(*self.call):
+        with Call(self.command, self.progress):
             return self.refitter.reported(self.solution)
 
     @cached_property
@@ -100,7 +101,7 @@ class LazyRows:
     @cached_property
     def table(self) -> dict[str, Any]:
         penalised = self.refitter.model.penalised[self.solution.support]
-        with Call(*self.call):
+        with Call(self.command, self.progress):
             return {
                 "lam": self.solution.lambdas,
                 "s": np.count_nonzero(self.selection, axis=1),
@@ -113,7 +114,7 @@ class LazyRows:
         return self.refitter.fit_rows(self.solution.rows(slice(row, row + 1))), 0
 
     def shortfall(self, criterion: str) -> str:
-        with Call(*self.call):
+        with Call(self.command, self.progress):
             return self.refitter.shortfall(self.solution, self.table, criterion, self.ebicxi)
 
 # %% ../../nbs/results/path_rows.ipynb #d6139060
@@ -139,7 +140,7 @@ class FinishedRows:
 # %% ../../nbs/results/path_rows.ipynb #c0288fd4
 def finished(rows: LazyRows, criteria: list[str]) -> FinishedRows:
     """Do all the work that was put off."""
-    with Call(*rows.call):
+    with Call(rows.command, rows.progress):
         return FinishedRows(
             notes=rows.notes,
             selection=rows.selection,

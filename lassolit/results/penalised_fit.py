@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/results/penalised_fit.ipynb #e7315772
 _MOST_ROWS = 100  # a longer table would bury the footer
+_DECIMALS = 7  # as lassopack prints them
 
 
 def _coefficient_rows(
@@ -69,8 +70,8 @@ def _fit_report(fit: "Fit") -> Report:
         title += f", alpha = {fit.alpha:g}"
     columns = {
         "Selected": [name for name, _, _ in rows],
-        model.name: figures([penalised for _, penalised, _ in rows], 7),
-        model.refit_name: figures([refitted for _, _, refitted in rows], 7),
+        model.name: figures([penalised for _, penalised, _ in rows], _DECIMALS),
+        model.refit_name: figures([refitted for _, _, refitted in rows], _DECIMALS),
     }
     return Report(title, columns, notes, ["Selected"])
 
@@ -182,7 +183,8 @@ class Fit(Result, Tabulated):
           as the "base" level.
         """
         given = {"y": y, "fe": fe, "time": time, "panel": panel}
-        return predict(self._schema, self._equation("ols", ols), data, kind, given, unseen)
+        equation = self._equation("ols", ols)
+        return predict(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
 
     def score(
         self,
@@ -203,7 +205,8 @@ class Fit(Result, Tabulated):
         "xb". The fit's `weights` count, and may be given as values.
         """
         given = {"y": y, "fe": fe, "time": time, "panel": panel, "weights": weights}
-        return linear_score(self._schema, self._equation("ols", ols), data, kind, given, unseen)
+        equation = self._equation("ols", ols)
+        return linear_score(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
 
     def _refit_series(self) -> "pd.Series[float]":
         return self.coef_ols

@@ -90,7 +90,7 @@ def option_columns(new: NewData, option: str) -> "list[pd.Series[Any]]":
         )
     if new.table and not given:
         return [new.table.column(source) for source in sources]
-    return [find_column(option, item, new.table, new.n, new.index) for item in items]
+    return [find_column(option, item, new.table, n=new.n, index=new.index) for item in items]
 
 # %% ../../nbs/results/predict.ipynb #f9d86b8b
 def _plain_matrix(new: NewData) -> Any:
@@ -99,7 +99,8 @@ def _plain_matrix(new: NewData) -> Any:
     if new.table:
         by_name = any(name in new.table for name in names)
         terms: list[Term] = [(name,) for name in (names if by_name else new.table.names)]
-        matrix = Values(terms, new.table, lambda: new.timeline, {}, [True] * len(terms)).plain
+        is_plain = [True] * len(terms)
+        matrix = Values(terms, new.table, lambda: new.timeline, states={}, is_plain=is_plain).plain
     elif new.schema.encoder and new.schema.encoder.pieces:
         raise InputError(
             "This fit made columns from categories or a formula, so predict needs a DataFrame."
@@ -161,7 +162,7 @@ def _outcome_column(new: NewData) -> "pd.Series[Any]":
 # %% ../../nbs/results/predict.ipynb #825e81aa
 def _given_outcome(new: NewData, given: Any) -> "pd.Series[Any]":
     if new.schema.classes is not None and np.ndim(given) == 1:
-        return find_column("y", to_pandas(given), None, new.n, new.index)
+        return find_column("y", to_pandas(given), table=None, n=new.n, index=new.index)
     return pd.Series(read_outcome(given, new.table, new.n)[1])
 
 
@@ -186,7 +187,7 @@ def weights(new: NewData) -> Floats | None:
     if given is None:
         values = _numbers_of(new, "weights")
     else:
-        column = find_column("weights", to_pandas(given), new.table, new.n, new.index)
+        column = find_column("weights", to_pandas(given), new.table, n=new.n, index=new.index)
         values = read_numbers(column, "weights")
     if values is not None and (values < 0).any():
         raise InputError("The weights are negative in some rows. Drop those, or correct them.")

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['OutcomeKind', 'Classes', 'Outcome', 'outcome_of_column', 'given_outcome', 'read_outcome', 'as_events', 'read_binary',
-           'require_counts', 'log_exposure', 'read_offset', 'in_groups_of_zeros']
+           'require_counts', 'log_exposure', 'in_groups_of_zeros']
 
 # %% ../../nbs/sample/outcomes.ipynb #480245d4
 from collections.abc import Callable, Hashable
@@ -90,15 +90,19 @@ def read_outcome(y: Any, table: Table | None, n: int) -> tuple[Hashable, Floats]
     return outcome.name, outcome.values
 
 # %% ../../nbs/sample/outcomes.ipynb #0d0a4eea
+_MOST_SHOWN = 5  # values, in the message
+
+
 def as_events(outcome: Outcome, fitted: Mask | slice) -> Outcome:
     """The outcome as 1 for the event and 0 for the other class, and NaN for neither."""
     found = np.unique(outcome.values[fitted]).tolist()
     if len(found) != 2:
-        labels = listed((repr(outcome.label_of(value)) for value in found[:5]), 5)
+        labels = listed(repr(outcome.label_of(value)) for value in found[:_MOST_SHOWN])
+        ending = ", ..." if len(found) > _MOST_SHOWN else "."
         remedy = "Recode it, as in I(y > 0)." if len(found) > 2 else "Check the filter or coding."
         raise InputError(
             f"The outcome {str(outcome.name)!r} must have exactly two values in the rows fitted, "
-            f"but has {len(found):,}: {labels}{', ...' if len(found) > 5 else '.'} {remedy}"
+            f"but has {len(found):,}: {labels}{ending} {remedy}"
         )
     other, event = found
     events = np.where(outcome.values == other, 0.0, np.nan)
@@ -136,12 +140,6 @@ def log_exposure(exposure: Floats, name: object) -> Floats:
             "logarithm. Drop those rows; if it is already a logarithm, pass it as offset=."
         )
     return np.log(exposure)
-
-
-def read_offset(column: "pd.Series[Any]", name: object, is_exposure: bool) -> Floats:
-    """What a column of offsets or exposures adds to the index."""
-    values = read_numbers(column, name)
-    return log_exposure(values, name) if is_exposure else values
 
 # %% ../../nbs/sample/outcomes.ipynb #bf358c32
 def in_groups_of_zeros(counts: Floats, groupings: list[Labels], fitted: Mask) -> Mask:

@@ -60,7 +60,8 @@ class Data:
 
 # %% ../../nbs/sample/reading.ipynb #f0277186
 def _read_data(given: Any, y: Any, options: SampleOptions, several_folds: bool) -> Data:
-    table = precision = None
+    table = None
+    precision = None
     array: Any = None
     if isinstance(given, pd.DataFrame):
         table = Table(given)

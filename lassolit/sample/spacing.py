@@ -77,9 +77,9 @@ def _coding_advice(times: Ints, name: object) -> str:
             remedy = code.remedy.format(name=name)
             return f"{name!r} looks coded as {code.spelling}, which jumps each year. {remedy}."
     if _are_coded_days(times):
-        spelling, year = (
-            ("yyyymmdd", "%Y") if int(times[0]) // 10_000 in _YEARS else ("yymmdd", "%y")
-        )
+        has_century = int(times[0]) // 10_000 in _YEARS
+        spelling = "yyyymmdd" if has_century else "yymmdd"
+        year = "%Y" if has_century else "%y"
         return (
             f"{name!r} looks coded as {spelling}, which jumps each month. Convert it with "
             f"pandas.to_datetime(..., format='{year}%m%d')."

@@ -17,8 +17,8 @@ from ..sample.schema import Schema
 
 # %% ../../nbs/tuning/diagnosis.ipynb #5d1f3786
 _TIE = 1e-9  # in correlation with the outcome
-_MOST_TIES = 250  # the strongest; comparing them costs the square of this
 _SINGLE_TIE = 1e-6  # the same, with columns stored in single precision
+_MOST_TIES = 250  # the strongest; comparing them costs the square of this
 _PARALLEL = 2e-13  # the squared sine of two columns that differ only by rounding
 
 
@@ -34,9 +34,7 @@ def _duplicates(problem: Problem, usable: Mask) -> list[tuple[int, int]]:
     columns = np.unique(columns[order[np.append(ties, ties + 1)]])
     lengths = np.sqrt(problem.xx[columns])
     squared_sines = 1 - (problem.gram(columns, columns) / np.outer(lengths, lengths)) ** 2
-    stored = np.zeros(
-        len(columns)
-    )  # the share of each column that its storage may have rounded away
+    stored = np.zeros(len(columns))  # the share of each that storage may have rounded away
     if problem.rounding is not None:
         stored = problem.rounding[columns] / problem.xx[columns]
     copies = np.tril(squared_sines < _PARALLEL + np.add.outer(stored, stored), -1)

@@ -20,7 +20,7 @@ def recover(problem: Problem, support: Ints, coefs: Floats) -> Equations:
 
     A row with a missing coefficient has all its recovered ones missing too.
     """
-    gaps = 0 * coefs.sum(axis=1)  # NaN or zero
+    gaps = 0 * coefs.sum(axis=1)  # NaN in such a row, and 0 in the others
     known = np.nan_to_num(coefs) if np.isnan(gaps).any() else coefs
     nuisance = problem.nuisance(support, known)
     return Equations(

@@ -55,7 +55,7 @@ class Searchable(Protocol):
 
     def measures(self, solution: Any, coefs: Floats, ebicxi: float) -> dict[str, Floats]: ...
 
-
+# %% ../../../nbs/tuning/information/beyond.ipynb #5e772494
 @dataclass(frozen=True)
 class Candidate:
     """A fit, as far as the search cares."""
@@ -67,12 +67,19 @@ class Candidate:
 
     @classmethod
     def in_row(cls, table: dict[str, Any], row: int, criterion: str) -> "Candidate":
-        return cls(*(float(table[name][row]) for name in ("lam", "r2", "df", criterion)))
+        return cls(
+            lam=float(table["lam"][row]),
+            r2=float(table["r2"][row]),
+            df=float(table["df"][row]),
+            criterion=float(table[criterion][row]),
+        )
 
-# %% ../../../nbs/tuning/information/beyond.ipynb #2d762a15
+# %% ../../../nbs/tuning/information/beyond.ipynb #3ca2da6e
 _STRETCH: Floats = np.geomspace(1, 1 / 64, 4)  # of the last penalty, which comes first
-_MOST_STRETCHES = {"gaussian": 8}  # which reach 1e-14; a likelihood may be separated, and gets one
-_TIE = 2.0
+_LINEAR_STRETCHES = 8  # which reach down to 1e-14 of it
+_LIKELIHOOD_STRETCHES = 1  # further down, a likelihood may be separated
+_MOST_DF_PER_ROW = 0.5  # beyond this no criterion can be trusted
+_TIE = 2.0  # a gap in the criterion that is no evidence
 _SEPARATED = 0.98  # a logit that explains this much only sends its coefficients to infinity
 
 
@@ -83,18 +90,20 @@ def _table_at(
     with quietly():
         solution = model.solve(lambdas)
         table = {"lam": lambdas, **model.measures(solution, model.reported(solution), ebicxi)}
-    is_trusted = solution.converged & (table["df"] <= model.schema.n / 2)
+    is_trusted = solution.converged & (table["df"] <= _MOST_DF_PER_ROW * model.schema.n)
     return table, is_trusted, model.explained(solution)
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #990543af
-_TINY_GAIN = 0.002
+_TINY_GAIN = 0.002  # in R-squared
+_NEW_PREDICTOR = 0.5  # in degrees of freedom, which for an elastic net are not whole
+_HALVED_ERROR = 0.25  # the share of the squared error that is then left
 _RESOLVED = 1e-6  # a share of unexplained variance below which the errors are, in effect, zero
 
 
 def _is_visible(rival: Candidate, best: Candidate) -> bool:
-    if best.r2 - rival.r2 > _TINY_GAIN or best.df > rival.df + 0.5:
+    if best.r2 - rival.r2 > _TINY_GAIN or best.df > rival.df + _NEW_PREDICTOR:
         return True
-    return _RESOLVED < 1 - best.r2 < (1 - rival.r2) / 4
+    return _RESOLVED < 1 - best.r2 < _HALVED_ERROR * (1 - rival.r2)
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #66355e34
 def best_below(
@@ -105,7 +114,8 @@ def best_below(
     Without one, the rival is the fit at `last`.
     """
     found = []
-    for _ in range(_MOST_STRETCHES.get(model.model.family, 1)):
+    is_linear = model.model.family == "gaussian"
+    for _ in range(_LINEAR_STRETCHES if is_linear else _LIKELIHOOD_STRETCHES):
         table, is_trusted, explained = _table_at(model, last * _STRETCH, ebicxi)
         rival = rival or Candidate.in_row(table, 0, criterion)
         found += [
@@ -126,7 +136,7 @@ def best_below(
 
 def better_than_last(model: Searchable, last: float) -> Candidate | None:
     """A smaller penalty that should predict materially better than `last`, by the AICc."""
-    return best_below(model, last, None, "aicc", ebicxi=0.0)
+    return best_below(model, last, rival=None, criterion="aicc", ebicxi=0.0)
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #c8a632ad
 def remedy(better: Candidate, top: float, model: Model) -> str:
@@ -148,16 +158,16 @@ def path_shortfall(
     """The warning for a choice from a path with this table; "" if none is due."""
     values = table[criterion]
     chosen = int(np.nanargmin(values))
-    is_small = len(model.model.columns) <= min(_FEW_COLUMNS, model.schema.n / 2)
+    most_df = _MOST_DF_PER_ROW * model.schema.n
+    is_small = len(model.model.columns) <= min(_FEW_COLUMNS, most_df)
     is_close = values[-1] - values[chosen] < _STILL_CLOSE
-    if table["df"][-1] > model.schema.n / 2 or not (is_small or is_close):
+    if table["df"][-1] > most_df or not (is_small or is_close):
         return ""
     rival = Candidate.in_row(table, chosen, criterion)
-    if is_small and not is_material(
-        table["r2"][chosen if is_close else -1], model.most_explained()
-    ):
+    reached = rival.r2 if is_close else table["r2"][-1]
+    if is_small and not is_material(reached, model.most_explained()):
         return ""
-    better = best_below(model, table["lam"][-1], rival, criterion, ebicxi)
+    better = best_below(model, table["lam"][-1], rival, criterion=criterion, ebicxi=ebicxi)
     if better is None:
         return ""
     advice = remedy(better, table["lam"][0], model.model)

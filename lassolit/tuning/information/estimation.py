@@ -182,7 +182,9 @@ class Estimator:
         sizes = problem.x_scale
         if not problem.constant:  # a column of ones has no spread, but it has a size
             sizes = np.where(sizes > 0, sizes, np.sqrt(problem.xx / problem.n))
-        return thresholded(solution, self.penalty, self.spec.solver.tolzero, sizes, problem.y_scale)
+        return thresholded(
+            solution, self.penalty, self.spec.solver.tolzero, x_scale=sizes, y_scale=problem.y_scale
+        )
 
     def selection(self, solution: Solution) -> Mask:
         return np.asarray(self.thresholded(solution) != 0)
@@ -196,7 +198,9 @@ class Estimator:
 
     def df(self, solution: Solution, coefs: Floats) -> Floats:
         problem = self.problem
-        own = degrees_of_freedom(problem, self.penalty, solution.lambdas, solution.support, coefs)
+        own = degrees_of_freedom(
+            problem, self.penalty, solution.lambdas, support=solution.support, coefs=coefs
+        )
         return np.minimum(own + fixed_df(problem, self.has_constant), problem.n)
 
     def explained(self, solution: Solution) -> Floats:
@@ -230,7 +234,9 @@ class Estimator:
 
     def interpolated(self, pair: Solution, lam: float, weights: Floats) -> FitRows:
         coefs = weights @ self.thresholded(pair)
-        solution = certified(self.problem, self.penalty, np.array([lam]), pair.support, coefs)
+        solution = certified(
+            self.problem, self.penalty, np.array([lam]), support=pair.support, coefs=coefs
+        )
         if self.spec.options.ols:
             refitted = weights @ self.reported(pair)
         else:

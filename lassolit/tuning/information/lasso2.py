@@ -90,7 +90,7 @@ def _fit_or_path(
     problem = estimator.problem
     if isinstance(grid_options.lam, float):
         fits = estimator.fit_at(grid_options.lam, rows)
-        return fit_in_row(estimator.schema, options, fits, 0, GIVEN)
+        return fit_in_row(estimator.schema, options, fits, row=0, choice=GIVEN)
     solution, notes = _solve_path(estimator, grid_options, rows)
     warn_unconverged(solution.lambdas, solution.converged, estimator.spec.solver)
     ebicxi = grid_options.ebicxi
@@ -225,5 +225,7 @@ def lasso2(
             f"alpha must be one number in lasso2; got {alpha}. cvlasso compares several."
         )
     grid_options = GridOptions.of(options)
-    estimator, rows = _open_estimator(formula, data, options, grid_options, alpha)
+    estimator, rows = _open_estimator(
+        formula, data, options, grid_options=grid_options, alpha=alpha
+    )
     return _fit_or_path(estimator, resolved(options, estimator), grid_options, rows=rows)

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 from ...arrays import Floats
 from ...calls import warn
 from ...errors import InputError
-from ...options.commands import command
+from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, Lambdas, LikelihoodOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
@@ -82,13 +82,15 @@ def _fit_or_path(family: Family, formula: Any, data: Any, options: Options) -> P
     grid_options = GridOptions.of(options)
     own = LikelihoodOptions.of(options)
     alpha = options["alpha"]
+    name = f"lasso{family.name}"
     if not isinstance(alpha, float):
-        name = f"lasso{family.name}"
         raise InputError(
             f"alpha must be one number in {name}; got {alpha}. cv{name} compares several."
         )
-    warn_of_idle_grid(grid_options, lcount=50, lminratio=0.01)
-    sample = open_likelihood_sample(family, formula, data, SampleOptions.of(options), own)
+    warn_of_idle_grid(grid_options, DEFAULTS[name]["lcount"], DEFAULTS[name]["lminratio"])
+    sample = open_likelihood_sample(
+        family, formula, data, options=SampleOptions.of(options), own=own
+    )
     spec = specify_likelihood(sample.schema, own, SolverOptions.of(options))
     estimator = whole_sample_estimator(family, sample, spec, alpha)
     options = options.updated(noconstant=not sample.constant)
@@ -96,7 +98,8 @@ def _fit_or_path(family: Family, formula: Any, data: Any, options: Options) -> P
         return likelihood_path(estimator, likelihood_grid(estimator, grid_options), options)
     if grid_options.ebicxi is not None:
         warn("override", "ebicxi has no effect on a single lam; it serves a path.")
-    return fit_in_row(sample.schema, options, estimator.fit_at(grid_options.lam), 0, GIVEN)
+    fits = estimator.fit_at(grid_options.lam)
+    return fit_in_row(sample.schema, options, fits, row=0, choice=GIVEN)
 
 # %% ../../../nbs/tuning/information/lassologit.ipynb #b4de1412
 class _Keywords(TypedDict, total=False):

@@ -19,7 +19,7 @@ from ...problems.checks import require
 from ...problems.rows import Rows
 from ...results.fit_rows import Equations, FitRows, LikelihoodMeasures
 from ...results.likelihood_fit import separation_note
-from ...results.model import Model, Reporting
+from ...results.model import Model, Reporting, estimator_name
 from ...sample.sample import Sample
 from ...sample.schema import Schema
 from ...solver.families import Family
@@ -77,11 +77,6 @@ class LikelihoodSolution:
         return LikelihoodSolution(self.path.rows(chosen), refits)
 
 # %% ../../../nbs/tuning/information/likelihood_estimation.ipynb #808be6a3
-def _name(family: Family, alpha: float) -> str:
-    kind = {1.0: "lasso", 0.0: "ridge"}.get(alpha, "elastic net")
-    return f"{family.adjective} {kind}"
-
-
 def _describe(estimator: "LikelihoodEstimator") -> Model:
     problem = estimator.problem
     every = np.arange(problem.p, dtype=np.intp)
@@ -91,7 +86,7 @@ def _describe(estimator: "LikelihoodEstimator") -> Model:
         has_constant = estimator.schema.has_constant(noconstant=not problem.rows.constant)
         reporting = Reporting(every, has_constant=has_constant)
     return Model(
-        name=_name(problem.family, estimator.alpha),
+        name=f"{problem.family.adjective} {estimator_name(estimator.alpha).lower()}",
         alpha=estimator.alpha,
         columns=every,
         penalised=(estimator.loadings.psi > 0) | ~estimator.usable,
@@ -115,7 +110,13 @@ def _notes(estimator: "LikelihoodEstimator") -> list[str]:
 # %% ../../../nbs/tuning/information/likelihood_estimation.ipynb #366ed516
 def _equations(problem: LikelihoodProblem, fits: Fits) -> Equations:
     nuisance = problem.nuisance(fits)
-    return Equations(fits.support, fits.coefs, nuisance.intercept, nuisance.effects, nuisance.probe)
+    return Equations(
+        columns=fits.support,
+        coefs=fits.coefs,
+        intercepts=nuisance.intercept,
+        effects=nuisance.effects,
+        probe=nuisance.probe,
+    )
 
 
 def _held_out_losses(estimator: "LikelihoodEstimator", fits: Fits) -> Floats | None:
@@ -123,7 +124,10 @@ def _held_out_losses(estimator: "LikelihoodEstimator", fits: Fits) -> Floats | N
         return None
     measure = estimator.options.lossmeasure
     found = held_out_loss(estimator.problem, fits, estimator.held_out, measure)
-    return np.full(len(fits.deviance), np.nan) if found is None else found[0]
+    if found is None:
+        return np.full(len(fits.deviance), np.nan)
+    losses, _ = found
+    return losses
 
 
 def _pseudo_r2(problem: LikelihoodProblem, fits: Fits) -> Floats:

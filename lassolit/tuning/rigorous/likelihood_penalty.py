@@ -50,17 +50,24 @@ class Settled:
 # %% ../../../nbs/tuning/rigorous/likelihood_penalty.ipynb #57a55c97
 def _by_bound(estimator: LikelihoodEstimator, options: ScoreOptions) -> Settled:
     problem = estimator.problem
-    tests = (problem.p + problem.rows.constant) * math.log(problem.n)
-    default = 0.1 / (2 * tests) if options.hdmlambda else 0.05 / max(problem.n, tests)
-    gamma = options.gamma or default
+    p_log_n = (problem.p + problem.rows.constant) * math.log(problem.n)
+    if options.gamma is not None:
+        gamma = options.gamma
+    elif options.hdmlambda:
+        gamma = 0.1 / (2 * p_log_n)
+    else:
+        gamma = 0.05 / max(problem.n, p_log_n)
     lam = options.c / 4 * math.sqrt(problem.n) * -float(ndtri(gamma))
     return Settled(estimator, estimator.solve(np.array([lam])), gamma, n_iter=1)
 
 # %% ../../../nbs/tuning/rigorous/likelihood_penalty.ipynb #4b5c5c7d
+_TIE_DIGITS = 12  # statistics that agree this far are tied, and the earlier column goes first
+
+
 def _strongest(estimator: LikelihoodEstimator, penalised: Ints, count: int) -> Ints:
     null = estimator.null
     statistics = Scores(estimator.problem, null.fit, null.free).statistics()[penalised]
-    ranked = np.argsort(-np.abs(statistics).round(12), kind="stable")  # a tie goes to the first
+    ranked = np.argsort(-np.abs(statistics).round(_TIE_DIGITS), kind="stable")
     return np.sort(penalised[ranked[:count]])
 
 

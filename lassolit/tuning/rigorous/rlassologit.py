@@ -65,7 +65,9 @@ def rigorous_likelihood_fit(
     warn_unconverged(solution.lambdas, solution.converged, start.spec.solver)
     warn_of_separation(solution, start.problem.family)
     rows = settled.estimator.fit_rows(solution)
-    fit = fit_in_row(start.schema, options, rows, 0, _choice(start, own.robust, clusters))
+    fit = fit_in_row(
+        start.schema, options, rows, row=0, choice=_choice(start, own.robust, clusters)
+    )
     values = {field.name: getattr(fit, field.name) for field in fields(fit)}
     values["_options"] = options.updated(gamma=settled.gamma)
     if clusters is not None:
@@ -148,11 +150,11 @@ def _check_rule(options: ScoreOptions, by_bound: bool) -> None:
         raise InputError("hdmlambda cannot go with robust or cluster, which have their own rule.")
     if options.hdmlambda and options.gamma is not None:
         warn("override", "gamma overrides hdmlambda, so that has no effect.")
-    is_iterated = (
+    steers_iteration = (
         options.corrnumber != ScoreOptions.corrnumber
         or options.maxpsiiter != ScoreOptions.maxpsiiter
     )
-    if by_bound and is_iterated:
+    if by_bound and steers_iteration:
         warn("override", "corrnumber and maxpsiiter have no effect without robust or cluster.")
     if by_bound and options.gamma is not None and options.gamma >= 0.5:
         raise InputError(f"gamma={options.gamma} leaves no penalty here. Set it below 0.5.")
@@ -160,7 +162,9 @@ def _check_rule(options: ScoreOptions, by_bound: bool) -> None:
 # %% ../../../nbs/tuning/rigorous/rlassologit.ipynb #337cba38
 def _rigorous(family: Family, formula: Any, data: Any, options: Options) -> RigorousLikelihoodFit:
     own = LikelihoodOptions.of(options)
-    sample = open_likelihood_sample(family, formula, data, SampleOptions.of(options), own)
+    sample = open_likelihood_sample(
+        family, formula, data, options=SampleOptions.of(options), own=own
+    )
     if len(sample.clusters) > 1:
         raise InputError(f"cluster takes one column in rlasso{family.name}. Choose the coarser.")
     clusters = sample.clusters[0].codes if sample.clusters else None

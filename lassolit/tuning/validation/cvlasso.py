@@ -28,7 +28,6 @@ from ...results.fit_rows import FitRows
 from ...results.path import Path
 from ...sample.opening import open_sample
 from ...sample.sample import Sample
-from ...sample.schema import Schema
 from ...state import stored
 from ..information.criteria import default_xi
 from ..information.estimation import Estimator, resolved, whole_sample_loadings
@@ -56,7 +55,7 @@ class Validation:
         estimator = self.estimators[place]
         return estimator.fit_rows(estimator.solve(lambdas))
 
-    def split_path(self, split: int, place: int, schema: Schema, options: Options) -> Path:
+    def split_path(self, split: int, place: int, options: Options) -> Path:
         return _split_path(self, split, self.estimators[place], options)
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #467b4fd1

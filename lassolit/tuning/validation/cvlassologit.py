@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...calls import run_all
-from ...options.commands import command
+from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, LikelihoodOptions, SplitOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
@@ -22,7 +22,6 @@ from ...problems.rows import Splits
 from ...results.fit_rows import FitRows
 from ...results.likelihood_tuning import LikelihoodValidation
 from ...results.path import Path
-from ...sample.schema import Schema
 from ...solver.families import LOGIT, POISSON, Family
 from ...solver.likelihood.measures import held_out_loss
 from ...state import stored
@@ -40,7 +39,7 @@ from lassolit.tuning.information.likelihood_loadings import (
     specify_likelihood,
 )
 from ..information.specification import warn_of_idle_grid
-from .plans import NEEDS, plan_splits, training_schema, with_scheme
+from .plans import NEEDS, Plan, plan_splits, training_schema, with_scheme
 from .verdict import SplitScore, conclude, require_grid
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #625423f1
@@ -62,7 +61,7 @@ class LikelihoodSplits:
         estimator = self.estimators[place]
         return estimator.fit_rows(estimator.solve(lambdas))
 
-    def split_path(self, split: int, place: int, schema: Schema, options: Options) -> Path:
+    def split_path(self, split: int, place: int, options: Options) -> Path:
         estimator = replace(_on_training_rows(self, split), alpha=self.estimators[place].alpha)
         return likelihood_path(estimator, _scaled_grid(self, estimator, place), options)
 
@@ -95,8 +94,8 @@ def _score(run: LikelihoodSplits, split: int) -> SplitScore:
         estimator = replace(first, alpha=whole.alpha)
         solution = estimator.solve(_scaled_grid(run, estimator, place))
         found = held_out_loss(problem, solution.shown, held_out, estimator.options.lossmeasure)
-        errors.append(None if found is None else found[0])
-        weight = 0.0 if found is None else found[1]
+        losses, weight = found or (None, 0.0)
+        errors.append(losses)
         converged.append(solution.converged)
         if warn_of_separation(solution, problem.family):
             note = (
@@ -111,9 +110,11 @@ def _score(run: LikelihoodSplits, split: int) -> SplitScore:
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #eb36a266
 def _open_splits(
     family: Family, formula: Any, data: Any, options: Options, alphas: list[float]
-) -> tuple[LikelihoodSplits, Any]:
+) -> tuple[LikelihoodSplits, Plan]:
     own = LikelihoodOptions.of(options)
-    sample = open_likelihood_sample(family, formula, data, SampleOptions.of(options), own)
+    sample = open_likelihood_sample(
+        family, formula, data, options=SampleOptions.of(options), own=own
+    )
     spec = specify_likelihood(sample.schema, own, SolverOptions.of(options))
     plan = plan_splits(sample, SplitOptions.of(options))
     first = whole_sample_estimator(family, sample, spec, alphas[0])
@@ -123,7 +124,8 @@ def _open_splits(
     names = [f"fold {number}" for number in range(1, len(plan.sizes) + 1)]
     if sample.folds:
         names = [f"fold {label!r}" for label in sample.folds.levels.tolist()]
-    return LikelihoodSplits(estimators, grids, plan.splits, plan.sizes, names), plan
+    run = LikelihoodSplits(estimators, grids, plan.splits, sizes=plan.sizes, names=names)
+    return run, plan
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #3040bc52
 def _cross_validate(
@@ -132,10 +134,10 @@ def _cross_validate(
     name = f"cvlasso{family.name}"
     grid_options = GridOptions.of(options)
     require_grid(name, f"lasso{family.name}", grid_options)
-    warn_of_idle_grid(grid_options, lcount=50, lminratio=0.001)
+    warn_of_idle_grid(grid_options, DEFAULTS[name]["lcount"], DEFAULTS[name]["lminratio"])
     alphas = np.unique(options["alpha"]).tolist()
     options = with_scheme(options, alphas, default_nfolds=5)
-    run, plan = _open_splits(family, formula, data, options, alphas)
+    run, plan = _open_splits(family, formula, data, options=options, alphas=alphas)
     whole = run.estimators[0]
     tasks = (functools.partial(_score, run, split) for split in range(len(plan.sizes)))
     scores = run_all(tasks, "splits", len(plan.sizes), SplitOptions.of(options).n_jobs)

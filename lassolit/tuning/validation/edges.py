@@ -31,8 +31,12 @@ def _gain_at_top(whole: Searchable, top: float) -> float:
 
 # %% ../../../nbs/tuning/validation/edges.ipynb #114547f3
 def _rules_at(curve: Curve, row: int) -> str:
+    """The start of a sentence on the rules that choose this row; "" if neither does."""
     rules = [rule for rule, place in (("lopt", curve.lopt), ("lse", curve.lse)) if place == row]
-    return {0: "", 1: f"{''.join(rules)} is", 2: "lopt and lse are"}[len(rules)]
+    if not rules:
+        return ""
+    verb = "is" if len(rules) == 1 else "are"
+    return f"{' and '.join(rules)} {verb}"
 
 
 def _warning_at_bottom(whole: Searchable, curve: Curve, at_bottom: str) -> str:

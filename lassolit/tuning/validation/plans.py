@@ -146,10 +146,10 @@ def _positions(rows: Any, count: int) -> Ints:
     rows = np.asarray(rows)
     if rows.dtype == bool and len(rows) == count:
         rows = np.flatnonzero(rows)
-    is_flat = rows.ndim == 1
-    if not is_flat or (
-        len(rows) and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count)
-    ):
+    is_valid = rows.ndim == 1
+    if is_valid and len(rows):
+        is_valid = rows.dtype.kind in "iu" and rows.min() >= 0 and rows.max() < count
+    if not is_valid:
         raise InputError(
             f"splits must hold pairs of lists of row positions, from 0 to {count - 1:,}."
         )
@@ -163,6 +163,7 @@ def _positions(rows: Any, count: int) -> Ints:
 _TRAINS = 1
 _VALIDATES = 2
 _BOTH = _TRAINS + _VALIDATES
+_PARTS = 3  # that a row may play in one split: either of those, or none
 
 
 def _parts_played(sample: Sample, given: Any) -> NDArray[np.int8]:
@@ -197,7 +198,7 @@ def _own_plan(sample: Sample, given: Any) -> Plan:
         )
     cells = np.zeros(parts.shape[1], dtype=np.intp)
     for split in parts:
-        cells = pd.factorize(_BOTH * cells + split)[0]
+        cells = pd.factorize(_PARTS * cells + split)[0]
     by_cell = parts[:, np.unique(cells, return_index=True)[1]]
     splits = Splits(cells, train=by_cell == _TRAINS, test=by_cell == _VALIDATES)
     return Plan(f"{len(parts)}-split", splits, training_sizes(splits))
