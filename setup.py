@@ -18,6 +18,8 @@ abi3 = os.environ.get("LASSOLIT_ABI3") == "1"
 checked = os.environ.get("LASSOLIT_CHECKED") == "1"
 
 flags = [] if sys.platform == "win32" else settings["cython"]["compile_flags"].split()
+if checked:
+    flags.append("-O1")  # -O3 takes minutes over the checks, for a build that is only tested
 macros = []
 options = {"build_ext": {"parallel": os.cpu_count()}}
 if abi3:
@@ -51,6 +53,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "show_performance_hints": not checked,
         },
     ),
 )

@@ -18,7 +18,8 @@ build() {
 # Usage: check VARIABLE=VALUE...   `python -m` puts the copy ahead of the installed checkout.
 check() {
   env "$@" python -c 'import os, lassolit; assert lassolit.__file__.startswith(os.getcwd())'
-  env "$@" python -m pytest -q -n 2 tests/kernels tests/solver/test_routes.py tests/package/test_published.py
+  env "$@" python -m pytest -q -n 2 tests/kernels tests/package/test_published.py \
+    tests/solver/test_{routes,working_set,large_supports,likelihood_path}.py
 }
 
 build "bounds checks and AddressSanitizer, without AVX2 dispatch" CC=gcc LASSOLIT_CHECKED=1 \
