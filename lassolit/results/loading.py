@@ -18,19 +18,10 @@ from ..sample.formula import Expression
 from ..sample.safety import is_safe
 
 # %% ../../nbs/results/loading.ipynb #f15306c1
-class _Untrusted(InputError):
-    """The file is sound, but predicting from it could run code."""
-
-
-def _require_harmless(records: list[Any], path: object) -> None:
+def _unsafe_terms(records: list[Any]) -> list[str]:
     # Every expression is judged, wherever it stands: a forged file may put one in any field.
     expressions = [record for record in records if isinstance(record, Expression)]
-    unsafe = dict.fromkeys(str(each) for each in expressions if not is_safe(each))
-    if unsafe:
-        raise _Untrusted(
-            f"The formula in {str(path)!r} has a term that could run any code: "
-            f"{listed(unsafe, 3)}. If you trust whoever made the file, set trusted=True."
-        )
+    return list(dict.fromkeys(str(each) for each in expressions if not is_safe(each)))
 
 # %% ../../nbs/results/loading.ipynb #5e2f19b0
 def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
@@ -42,14 +33,15 @@ def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
     state = read_file(path)
     try:
         result, records = read_state(state)
-        if not trusted:
-            _require_harmless(records, path)
-            if digest_of(state) != state["digest"]:
-                raise ValueError("its contents have changed since it was saved")
-        if not isinstance(result, Result):
-            raise ValueError("it holds no result")
-    except _Untrusted:
-        raise
+        unsafe = [] if trusted else _unsafe_terms(records)
+        is_intact = trusted or digest_of(state) == state["digest"]
     except Exception as error:  # a record may be given fields of any kind
         raise damaged(path, error) from error
+    if unsafe:
+        raise InputError(
+            f"The formula in {str(path)!r} has a term that could run any code: "
+            f"{listed(unsafe, 3)}. If you trust whoever made the file, set trusted=True."
+        )
+    if not is_intact or not isinstance(result, Result):
+        raise damaged(path, "its contents have changed since it was saved")
     return result

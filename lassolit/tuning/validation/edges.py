@@ -18,7 +18,9 @@ _NEARLY_INFINITE = 1e8  # times the grid's top
 _WORTH_SHRINKING = 0.01  # in R-squared
 
 
-def _starts_empty(whole: Searchable, options: GridOptions) -> bool:
+def _starts_empty(whole: Searchable, options: GridOptions, lglmnet: bool) -> bool:
+    if lglmnet and not np.all(whole.model.loadings == 1):
+        return False  # glmnet's top ignores the loadings
     is_own_grid = options.lam is not None or options.lmax is not None
     return whole.model.alpha == 1 and bool(whole.model.penalised.all()) and not is_own_grid
 
@@ -52,11 +54,13 @@ def _warning_at_bottom(whole: Searchable, curve: Curve, at_bottom: str) -> str:
     )
 
 # %% ../../../nbs/tuning/validation/edges.ipynb #49e812a7
-def judge_edges(whole: Searchable, curve: Curve, options: GridOptions) -> list[str]:
+def judge_edges(
+    whole: Searchable, curve: Curve, options: GridOptions, *, lglmnet: bool
+) -> list[str]:
     """Warn if a wider grid would matter. Returns the notes for the footer."""
     at_top = _rules_at(curve, 0)
     at_bottom = _rules_at(curve, len(curve.lambdas) - 1)
-    is_doubtful_top = bool(at_top) and not _starts_empty(whole, options)
+    is_doubtful_top = bool(at_top) and not _starts_empty(whole, options, lglmnet)
     problems = []
     if at_bottom or is_doubtful_top:
         problems.append(_warning_at_bottom(whole, curve, at_bottom))

@@ -114,7 +114,8 @@ def conclude(
     best = first_minimum(np.array([each.mean[each.lopt] for each in curves]), measure, family)
     notes = _convergence_notes(grids, scores, SolverOptions.of(options))
     notes += _split_notes(wholes[best], plan, scores)
-    notes += judge_edges(wholes[best], curves[best], GridOptions.of(options))
+    lglmnet = options.get("lglmnet", False)
+    notes += judge_edges(wholes[best], curves[best], GridOptions.of(options), lglmnet=lglmnet)
     return result(
         wholes[0].schema,
         options,

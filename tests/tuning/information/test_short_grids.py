@@ -113,3 +113,14 @@ def test_ridge_in_small_units_is_told_to_raise_lmax():
     assert "raise lmax" in messages[0]
     longer = ll.cvlasso("y ~ .", data, alpha=0, seed=1, lmax=1e5)
     assert longer.table["mspe"].min() < 0.8 * short.table["mspe"].min()
+
+
+def test_glmnets_grid_need_not_start_empty():
+    data = noise(200, ["e", *(f"x{j}" for j in range(10))])
+    data["y"] = 0.5 * data["x0"] + data.pop("e")
+    with recorded_warnings() as messages:
+        cv = ll.cvlasso("y ~ .", data, lglmnet=True, ploadings=[0.1] + [1] * 9, seed=1)
+    assert cv.lse == cv.table["lam"].max()
+    assert cv.select("lse").selected == ["x0"]
+    assert "raise lmax" in messages[0]
+    assert "no predictor" not in repr(cv)
