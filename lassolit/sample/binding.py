@@ -62,10 +62,8 @@ def column_values(column: "pd.Series[Any]", name: str, as_text: bool) -> "pd.Ser
     """A copy of a column for code to run on, indexed by position."""
     if (dates := _as_dates(column)) is not None:
         return dates.copy()
-    holds_text = column.dtype.kind in "OUS" and pd.api.types.infer_dtype(column) in (
-        "string",
-        "bytes",
-    )
+    may_hold_text = column.dtype.kind in "OUS"
+    holds_text = may_hold_text and pd.api.types.infer_dtype(column) in ("string", "bytes")
     values = read_labels(column, name) if as_text and holds_text else read_column(column, name)
     if not isinstance(values, Labels):
         return pd.Series(values, copy=True)

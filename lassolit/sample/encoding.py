@@ -49,7 +49,14 @@ class Encoder:
     def values(self, table: Table, timeline: Callable[[], Timeline]) -> Values:
         """The same terms, evaluated on new data."""
         states = copy.deepcopy(self.states)
-        return Values(self.terms, table, timeline, states, self.is_plain, categorical=self.codings)
+        return Values(
+            self.terms,
+            table,
+            timeline,
+            states=states,
+            is_plain=self.is_plain,
+            categorical=self.codings,
+        )
 
     def matrix(self, values: Values, rows: Mask | slice) -> Any:
         """The columns in these complete rows, dense or CSC. It may be a view of the user's data."""
@@ -201,8 +208,9 @@ def matrix_times(encoder: Encoder, values: Values, coef: Floats, unseen: Unseen)
             left[columns] = 0
             for factor, _ in piece:
                 value = values.factors[factor]
-                for kind, message in value.cautions if isinstance(value, Numbers) else ():
-                    warn(kind, message)
+                if isinstance(value, Numbers):
+                    for kind, message in value.cautions:
+                        warn(kind, message)
     slopes = left[_plain_columns(encoder)]
     used = np.flatnonzero(slopes)
     return np.asarray(total + values.plain[:, used] @ slopes[used])
@@ -267,9 +275,10 @@ def _choose_form(
     has_identifier = any(2 * len(coding.levels) > n for coding in codings.values())
     is_cheaper = n * width**2 >= _SPARSE_FROM and entries <= _SPARSE_SHARE * width
     goes_sparse = is_sparse(values.plain) or (is_cheaper and not has_identifier)
-    # Building holds two copies of a dense matrix, and about four of a sparse one.
+    # Building holds two copies of a dense matrix, and about four of a sparse one, of 1.5 ne each.
+    per_row = 6.0 * entries if goes_sparse else 2.0 * width
     require_memory(
-        (6.0 * entries if goes_sparse else 2.0 * width) * n + _NUMBERS_PER_NAME * width,
+        per_row * n + _NUMBERS_PER_NAME * width,
         f"The formula's {width:,} columns in {n:,} rows",
         "Use fewer interactions or levels; fe= absorbs a factor without dummies.",
     )

@@ -47,10 +47,14 @@ class Size:
     factors: float  # in all
 
 
+# Far past any limit, the counts are capped so that they stay finite.
+_CAP_ON_POWER = 30
+_CAP_ON_BASE = 1e7
+
+
 def _size_of_power(base: Size, power: int) -> Size:
-    # Far past any limit, the counts are capped so that they stay finite.
-    power = min(power, 30)
-    products = min(max(base.products, 2), 1e7) ** power
+    power = min(power, _CAP_ON_POWER)
+    products = min(max(base.products, 2), _CAP_ON_BASE) ** power
     return Size(products, min(base.degree * power, base.factors), base.factors)
 
 # %% ../../nbs/sample/expansion.ipynb #7a69a99f

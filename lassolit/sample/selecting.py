@@ -79,6 +79,10 @@ class Predictors:
         return self.loose.get(_spelling(name)) if found is None else found
 
 # %% ../../nbs/sample/selecting.ipynb #1f8f92d9
+# A range, names with spaces between them, or a wildcard.
+_STATA_LIST = re.compile(r"\w+\s*-\s*\w+|[\w*?]+(?:\s+[\w*?]+)+|\w*[*?][\w*?]*")
+
+
 def _sources(predictors: Predictors) -> list[str]:
     """The columns of the data that the model reads."""
     if predictors.encoder is None:
@@ -93,9 +97,7 @@ def _sources(predictors: Predictors) -> list[str]:
 
 def _unknown(option: str, name: object, predictors: Predictors) -> InputError:
     advice = formula_advice(str(name), _sources(predictors))
-    if not advice and re.fullmatch(
-        r"\w+\s*-\s*\w+|[\w*?]+(?:\s+[\w*?]+)+|\w*[*?][\w*?]*", str(name)
-    ):
+    if not advice and _STATA_LIST.fullmatch(str(name)):
         advice = f" For Stata's list of variables use ll.varlist({name!r}, data)."
     advice = advice or suggest(name, predictors.names) or f" They are {listed(predictors.names)}."
     return InputError(f"{option} names {name!r}, which is not among the predictors.{advice}")

@@ -34,7 +34,8 @@ def shift_orders(call: ast.Call) -> range:
     letter = called(call)
     given = [each.value if isinstance(each, ast.Constant) else None for each in call.args[1:]]
     orders = [order for order in given or [1] if type(order) is int]
-    well_formed = call.args and not call.keywords and len(given) <= min(len(orders), 2)
+    are_whole = len(orders) >= len(given)
+    well_formed = call.args and not call.keywords and are_whole and len(given) <= 2
     if not well_formed or orders[0] > orders[-1]:
         raise ValueError(
             f"write {letter}(x, 2) for one order, or {letter}(x, 1, 4) for a rising range"
