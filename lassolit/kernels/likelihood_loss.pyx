@@ -7,6 +7,8 @@ from libc.math cimport INFINITY, log
 
 from lassolit.kernels.vector cimport dot
 
+cdef Py_ssize_t CACHED_ROWS = 512  # go through all the loops together, while in the nearest cache
+
 
 cdef extern from *:
     """
@@ -96,17 +98,23 @@ cdef class Loss:
         cdef const double* weights = &self.weights[0]
         cdef double* residual = &self.residual[0]
         cdef double* curvature = &self.curvature[0]
-        cdef Py_ssize_t i
-        if self.is_logit:
-            logit(self.n, index, y, weights, residual, curvature)
-            return
+        cdef Py_ssize_t i, count, start = 0
         if self.n_groups:
             self._fit_groups(index)
-        else:
-            exponentials(self.n, index, curvature)
-        for i in range(self.n):
-            residual[i] = weights[i] * (y[i] - curvature[i])
-            curvature[i] *= weights[i]
+        while start < self.n:
+            count = min(CACHED_ROWS, self.n - start)
+            if self.is_logit:
+                logit(
+                    count, index + start, y + start, weights + start,
+                    residual + start, curvature + start,
+                )
+            else:
+                if not self.n_groups:
+                    exponentials(count, index + start, curvature + start)
+                for i in range(start, start + count):
+                    residual[i] = weights[i] * (y[i] - curvature[i])
+                    curvature[i] *= weights[i]
+            start += count
 
     cdef void _fit_groups(self, const double* index) noexcept nogil:
         """Put the means, under the best effects, into `curvature`."""

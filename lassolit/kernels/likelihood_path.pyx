@@ -89,6 +89,7 @@ cdef class LikelihoodSolver(Stepper):
             self.direction[j] = self.coef[j] - self.older[j]
         self._add_to(&self.index[0], &self.direction[0])
         self.loss.evaluate(&self.index[0])
+        self.knows_noise = False
 
     cdef int _solve_at(self, double lam) except -1 nogil:
         cdef double strong_level = min(2 * lam - self.lam, lam)

@@ -15,6 +15,7 @@ cdef class Point:
     cdef StaleHessian hessian
     cdef SingleColumns single
     cdef bint in_single
+    cdef bint knows_noise  # until the index moves far
     cdef const double[::1] offset, l1, l2, norms
     cdef double[::1] coef, older  # at this penalty, and at the last
     cdef double[::1] index, gradient, sign, imbalance

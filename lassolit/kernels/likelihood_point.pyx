@@ -53,6 +53,7 @@ cdef class Point:
             terms += (self.coef[j] * self.norms[j]) ** 2
         cdef double through_index = sqrt(dot(n, curvature, curvature)) * sqrt(terms / n)
         self.noise = ROUNDING * (self._residual_size() + through_index)
+        self.knows_noise = True
         if not self.noise < INFINITY:  # an overflow excuses nothing
             self.noise = 0
         if self.null_size == 0:
@@ -78,7 +79,8 @@ cdef class Point:
         cdef Py_ssize_t j, k
         cdef double miss, bound, relative
         cdef bint balanced = True
-        self._find_noise()
+        if not self.knows_noise:
+            self._find_noise()
         self.inside = self.violation = 0
         for k in range(self.n_watched):
             j = self.candidates[k]
@@ -122,6 +124,7 @@ cdef class Point:
         memcpy(&self.index[0], &self.offset[0], self.design.n * sizeof(double))
         self.design.add(&self.candidates[0], self.n_watched, &self.coef[0], &self.index[0])
         self.loss.evaluate(&self.index[0])
+        self.knows_noise = False
 
     cdef int _find_gradients(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t* ids = &self.candidates[0] + start

@@ -178,6 +178,11 @@ cdef class Stepper(Point):
         cdef Py_ssize_t n = self.design.n
         cdef double* trial = &self.trial[0]
         cdef double slope, secant, most = 1
+        if not length * line.largest_change > QUADRATIC:
+            axpy(n, length, &self.change[0], &self.index[0])
+            self.loss.evaluate(&self.index[0])
+            return length
+        self.knows_noise = False
         while True:
             memcpy(trial, &self.index[0], n * sizeof(double))
             axpy(n, length, &self.change[0], trial)

@@ -62,6 +62,19 @@ def _shifts(store: DenseStore | SparseStore) -> Floats:
     return np.where(far & store.rows.constant, means, 0.0)
 
 # %% ../../../nbs/solver/likelihood/problem.ipynb #1074ce5c
+_CACHED_NUMBERS = 2**15  # few enough for NumPy's temporaries to stay in the cache
+
+
+def _deviance(family: Family, y: Floats, weights: Floats, eta: Floats) -> Floats:
+    step = max(_CACHED_NUMBERS * len(y) // eta.size, 1)
+    total = np.zeros(eta.shape[:-1])
+    with np.errstate(over="ignore"):
+        for start in range(0, len(y), step):
+            some = slice(start, start + step)
+            total += family.deviances(y[some], eta[..., some]) @ weights[some]
+    return total
+
+# %% ../../../nbs/solver/likelihood/problem.ipynb #2e0a44bb
 @stored("likelihood problem")
 class LikelihoodProblem:
     """A private copy of some rows, and their family."""
@@ -97,8 +110,7 @@ class LikelihoodProblem:
 
     def deviance(self, eta: Floats) -> Floats:
         """The deviance of each row of the (m, n) indices."""
-        with np.errstate(over="ignore"):
-            return np.asarray(self.family.deviances(self.rows.y, eta) @ self.weights)
+        return _deviance(self.family, self.rows.y, self.weights, eta)
 
     @cached_property
     def null_deviance(self) -> float:
