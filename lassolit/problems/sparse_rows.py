@@ -6,7 +6,7 @@
 __all__ = ['SparseStore', 'column_sums', 'SparseProblem']
 
 # %% ../../nbs/problems/sparse_rows.ipynb #09e23803
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -85,7 +85,33 @@ def _coordinates(projector: Projector, X: Any) -> Any:
     joining = sparse.csc_array((np.ones(len(every)), every, bounds))
     return sparse.csc_array(projector.coordinates(pieces) @ joining)
 
-# %% ../../nbs/problems/sparse_rows.ipynb #bd999c5f
+# %% ../../nbs/problems/sparse_rows.ipynb #1b3e7ddb
+def _summary(X: Any, B: Any, projector: Projector, y: Floats) -> ColumnSummary:
+    sums = column_sums(X, X.data) if projector.unweighted else X.T @ projector.root[:, 0]
+    means = sums / projector.n
+    squares = column_sums(X, X.data**2)
+    left = squares - column_sums(B, B.data**2)
+    centred = squares - projector.n * means**2
+    return ColumnSummary(
+        xy=X.T @ y,
+        left=np.where(left > GRAM_FLOOR * squares, left, 0),
+        means=means,
+        centred=np.where(centred > GRAM_FLOOR * squares, centred, 0),
+    )
+
+# %% ../../nbs/problems/sparse_rows.ipynb #8fdb445d
+def _means(
+    store: SparseStore, projector: Projector, offsets: Floats, origin: Floats | None
+) -> Floats:
+    """The means of X and y, less `origin`. `offsets` are those of the shifted columns."""
+    y = store.rows.y
+    y_offset, _ = projector.spreads(y[:, None] - y[projector.first])
+    base = np.append(store.shifts, y[projector.first])
+    if origin is not None:
+        base -= origin
+    return base + np.append(offsets, y_offset)
+
+# %% ../../nbs/problems/sparse_rows.ipynb #f5e81657
 _MOST_DENSE_COORDINATES = 8  # so few rows of B are nearly full, and quicker as an array
 
 
@@ -104,20 +130,9 @@ class SparseProblem(RowProblem):
         super().__init__(store.rows, projector, roles)
 
     def _summarise(self) -> ColumnSummary:
-        X = self.X
-        projector = self.projector
-        sums = column_sums(X, X.data) if projector.unweighted else X.T @ projector.root[:, 0]
-        offsets = sums / projector.n
-        self._offsets = offsets
-        squares = column_sums(X, X.data**2)
-        left = squares - column_sums(self.B, self.B.data**2)
-        centred = squares - projector.n * offsets**2
-        return ColumnSummary(
-            xy=X.T @ self.y,
-            left=np.where(left > GRAM_FLOOR * squares, left, 0),
-            means=self.store.shifts + offsets,
-            centred=np.where(centred > GRAM_FLOOR * squares, centred, 0),
-        )
+        summary = _summary(self.X, self.B, self.projector, self.y)
+        self._offsets = summary.means  # of the shifted columns
+        return replace(summary, means=self.store.shifts + summary.means)
 
     def _projected_products(self, support: Ints, coefs: Floats | None, among: Ints) -> Floats:
         support = self.roles.model[support]
@@ -149,12 +164,8 @@ class SparseProblem(RowProblem):
         if self.rows.groups or len(self.roles.partial):
             return super().nuisance_of(columns, weights, origin)
         intercept = np.zeros(weights.shape[1])
-        if self.constant:  # the columns' means give it, without forming any fit's n residuals
-            y = self.rows.y
-            y_offset, _ = self.projector.spreads(y[:, None] - y[self.projector.first])
-            base = np.append(self.store.shifts, y[self.projector.first])
-            base = base if origin is None else base - origin
-            intercept = (base + np.append(self._offsets, y_offset))[columns] @ weights
+        if self.constant:
+            intercept = _means(self.store, self.projector, self._offsets, origin)[columns] @ weights
         return Nuisance(intercept, slopes=np.empty((0, len(intercept))), effects=[], probe=[])
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:

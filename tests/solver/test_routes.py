@@ -1,4 +1,4 @@
-"""The solver picks its method by the shape and storage of X; every choice must give the same answers."""
+"""The solver picks its method by the shape and storage of X. All must give the same answers."""
 
 import numpy as np
 import pytest
@@ -83,7 +83,8 @@ def test_square_root_paths_are_optimal_down_to_exact_fits(route, seed):
     coefs = path.coefs[model.model].to_numpy()
     assert path.converged
     assert max(map(model.kkt_violation, coefs, path.lambdas)) < 1e-9
-    # An exact fit meets those conditions trivially, so no row may beat another at that one's own penalty.
+    # An exact fit meets those conditions trivially. So no row may beat another at that one's
+    # own penalty.
     objectives = np.array([[model.objective(b, lam) for b in coefs] for lam in path.lambdas])
     assert_close(np.diag(objectives), objectives.min(axis=1))
 
@@ -187,7 +188,8 @@ def test_an_elastic_net_that_selects_thousands_of_columns(storage):
     assert fit.converged
     assert len(fit.selected) > 3000
     assert model.kkt_violation(b, 20) < 1e-9
-    # The unpenalised column and the constant count one each; the rest is a ridge trace, taken in its n-by-n form.
+    # The unpenalised column and the constant count one each; the rest is a ridge trace, taken in
+    # its n-by-n form.
     ridged, free = (b != 0) & (model.psi > 0), model.X[:, [2]]
     X = (model.X - free @ np.linalg.lstsq(free, model.X)[0])[:, ridged]
     eigenvalues = np.linalg.eigvalsh(X / model.penalties(20)[1][ridged] @ X.T)
