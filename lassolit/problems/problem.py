@@ -14,9 +14,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .checks import require
-from .cross_products import CrossProducts as CrossProducts
-from .cross_products import from_moments as from_moments
-from .cross_products import from_rows as from_rows
+from .cross_products import CrossProducts
 from .projection import Nuisance, inherited
 from .rounding import ROW_FLOOR, independent_in_gram, survives
 from .rows import Roles

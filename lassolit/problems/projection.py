@@ -17,10 +17,7 @@ from ..arrays import EPSILON, Floats, Ints, Mask, is_sparse
 from ..calls import interruptible
 from ..errors import require_memory
 from .absorb import Absorber, spread
-from .rounding import GRAM_FLOOR as GRAM_FLOOR
-from .rounding import ROW_FLOOR as ROW_FLOOR
-from .rounding import independent_in_triangle, stored_rounding
-from .rounding import survives as survives
+from .rounding import ROW_FLOOR, independent_in_triangle, stored_rounding, survives
 from .rows import Rows
 
 # %% ../../nbs/problems/projection.ipynb #363c0446
