@@ -65,7 +65,8 @@ class RowProblem(Problem):
         outcome = rows.combine(roles.outcome, roles.outcome_weights[:, None])
         self.y = np.ascontiguousarray(projector.residuals(outcome)[:, 0])
         summary = self._summarise()
-        sizes, self._far = _sizes(summary, projector, roles, outcome=outcome, yy=self.y @ self.y)
+        yy = float(self.y @ self.y)
+        sizes, self._far = _sizes(summary, projector, roles, outcome=outcome, yy=yy)
         n = projector.n
         super().__init__(
             roles, n, summary.xy[roles.model], sizes, rows.constant, len(projector.kept)

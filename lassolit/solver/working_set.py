@@ -157,13 +157,31 @@ class _Fits:
     exact_fit: Floats | None  # of a square-root lasso, which replaces the rows with an RSS of 0
 
 
-def _solve(work: _WorkingSet, batch: Floats, floor: float) -> _Fits:
+def _solve(work: _WorkingSet, batch: Floats, floor: float, start: Floats) -> _Fits:
+    """The fits from the coefficients `start`, which are overwritten."""
     few = work.few
-    start = work.coef.copy()
     kernel = start_kernel(work.problem, work.penalty, few.gram, columns=few.columns, start=start)
     coefs, report = kernel.solve(batch, work.penalty.square_root, floor)
     on_grid = len(coefs) - 1 if kernel.stopped else len(coefs)
     return _Fits(coefs, report, on_grid=on_grid, exact_fit=kernel.exact_fit)
+
+# %% ../../nbs/solver/working_set.ipynb #b7d173f4
+def _solve_again(
+    work: _WorkingSet, batch: Floats, floor: float, failed: _Fits, sound: int
+) -> _Fits:
+    """The batch on a set that has grown, keeping the first `sound` of the fits that `failed`."""
+    if not sound:
+        return _solve(work, batch, floor, start=work.coef.copy())
+    kept = np.zeros((sound, len(work.coef)))
+    kept[:, : failed.coefs.shape[1]] = failed.coefs[:sound]
+    rest = _solve(work, batch[sound:], floor, start=kept[-1].copy())
+    fields = zip(failed.report, rest.report, strict=True)
+    return _Fits(
+        coefs=np.concatenate([kept, rest.coefs]),
+        report=Report._make(np.concatenate([old[:sound], new]) for old, new in fields),
+        on_grid=sound + rest.on_grid,
+        exact_fit=rest.exact_fit,
+    )
 
 # %% ../../nbs/solver/working_set.ipynb #fc2667c8
 _SUSPECTS_FOR_A_PASS = 0.1  # of all columns: an exact look at these costs about one rough pass
@@ -202,38 +220,46 @@ _MARGIN = 0.1  # we aim for this share of the tolerance, as the kernel does
 _NEAR_VIOLATION = 0.95  # suspects with this pressure join the violators, to save another try
 
 
-def _check(work: _WorkingSet, fits: _Fits, screened: _Screened) -> bool:
-    """Whether the fits solve the whole problem. If not, the violators join the set."""
+def _check(work: _WorkingSet, fits: _Fits, screened: _Screened) -> int:
+    """How many of the first fits are known to solve the whole problem. Violators join the set."""
     suspects = screened.suspects
     if not len(suspects):
-        return True
+        return len(fits.coefs)
+    sound = 0
     pressure = screened.sure
     if len(suspects) < _MANY_SUSPECTS * work.problem.p or pressure.max() < _PLAIN_VIOLATION:
         gradients = work.few.blocks.gradients(work.few.columns, fits.coefs, suspects)
-        largest = (np.abs(gradients) / fits.report.levels[:, None]).max(axis=0)
-        pressure = largest / work.penalty.l1[suspects]
-        if pressure.max() <= 1 + _MARGIN * work.penalty.tolerance:
-            return True
+        by_fit = np.abs(gradients) / np.outer(fits.report.levels, work.penalty.l1[suspects])
+        passes = by_fit.max(axis=1) <= 1 + _MARGIN * work.penalty.tolerance
+        if passes.all():
+            return len(fits.coefs)
+        sound = int(passes.argmin())
+        pressure = by_fit.max(axis=0)
     near = pressure > _NEAR_VIOLATION
     work.add(_highest(suspects[near], pressure[near], max(work.most_waiting, len(work.coef))))
-    return False
+    return sound
 
 # %% ../../nbs/solver/working_set.ipynb #d0e29815
 def _solve_batch(
     work: _WorkingSet, batch: Floats, floor: float, earlier: Anchors | None, most: int
 ) -> tuple[_Fits, Anchors] | None:
     """Fits that have passed the check, and their anchors. None if the set outgrows `most`."""
+    if len(work.coef) > most:
+        return None
+    fits = _solve(work, batch, floor, start=work.coef.copy())
     anchors = None
-    while len(work.coef) <= most:
-        fits = _solve(work, batch, floor)
-        if anchors is None and earlier is not None:
-            anchors = continued(earlier, work.few.columns, fits.coefs, levels=fits.report.levels)
+    if earlier is not None:
+        anchors = continued(earlier, work.few.columns, fits.coefs, levels=fits.report.levels)
+    while True:
         screened = _screen(work, fits, anchors)
         anchors = screened.anchors
-        if _check(work, fits, screened):
+        sound = _check(work, fits, screened)
+        if sound == len(fits.coefs):
             work.coef = fits.coefs[-1].copy()
             return fits, anchors
-    return None
+        if len(work.coef) > most:
+            return None
+        fits = _solve_again(work, batch, floor, failed=fits, sound=sound)
 
 # %% ../../nbs/solver/working_set.ipynb #033c1c5f
 def _as_solution(columns: Ints, batch: Floats, fits: _Fits) -> Solution:
