@@ -32,6 +32,7 @@ from lassolit.results.predict import (
 )
 from .scoring import score
 from ..sample.codings import Unseen
+from ..sample.columns import with_true_zeros
 from ..sample.schema import Schema
 from ..solver.families import FAMILIES
 from ..state import stored
@@ -59,7 +60,7 @@ def _index(new: NewData, equation: Equation, unseen: Unseen, with_offset: bool =
     for column in np.flatnonzero(infinite):
         alone = np.zeros(len(equation.coef))
         alone[column] = 1
-        values = linear_index(new, Equation(alone, intercept=0.0), unseen)
+        values = with_true_zeros(linear_index(new, Equation(alone, intercept=0.0), unseen))
         with np.errstate(invalid="ignore"):  # opposite infinities give NaN, as they should
             index = index + np.where(values == 0, 0, values * equation.coef[column])
     if new.schema.n_groups:

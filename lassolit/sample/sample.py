@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Ints, Mask
+from ..arrays import Ints, Mask, is_sparse
 from ..errors import InputError
 from ..options.records import SampleOptions
 from ..problems.rows import Rows, Splits
 from ..problems.sources import Source, open_source
-from .columns import Labels
+from .columns import Labels, with_true_zeros
 from lassolit.sample.dropping import (
     Selection,
     complete_rows,
@@ -36,9 +36,15 @@ from lassolit.sample.outcomes import (
     require_counts,
 )
 from .reading import Reading, read_call, relearn, rows_of
-from .remarks import remark_on_columns, time_advice, warn_about_time
+from lassolit.sample.remarks import (
+    remark_on_columns,
+    time_advice,
+    warn_about_time,
+    warn_of_row_order,
+)
 from .schema import Schema, array_names
 from .timeline import Timeline
+from .values import Values
 from ..state import PRIVATE, stored
 
 # %% ../../nbs/sample/sample.ipynb #dff53ed6
@@ -149,6 +155,14 @@ def _with_held_out(
     rows = rows_of(reading, scored, encoder=schema.encoder, groups=groups)
     return replace(sample, schema=schema, held_out=rows)
 
+# %% ../../nbs/sample/sample.ipynb #5b40f11d
+def _mend_zeros(values: Values) -> None:
+    if is_sparse(values.plain):  # which is never the caller's own
+        values.plain.data = with_true_zeros(values.plain.data)
+        values.plain.eliminate_zeros()
+    else:
+        values.plain = with_true_zeros(values.plain)
+
 # %% ../../nbs/sample/sample.ipynb #5f2af79d
 def require_predictors(p: int) -> None:
     """Refuse a model without a column."""
@@ -227,6 +241,8 @@ def build_sample(
 ) -> Sample:
     """The estimation sample of a call with a formula and a table, or with X and y."""
     reading = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
+    if reading.values and (outcome != "real" or not reading.constant):
+        _mend_zeros(reading.values)
     selection, held_out, notes = _select(reading, outcome)
     rows = selection.rows
     relearn(reading, selection.keep, held_out)
@@ -237,6 +253,7 @@ def build_sample(
     encoder = learn_encoder(values, levels, reading.states, n=selection.n) if values else None
     effects = [labels.take(rows) for labels in reading.data.columns.labels["fe"]]
     warn_about_time(reading, options)
+    warn_of_row_order(reading)
     notes += remark_on_columns(reading, levels, rows)
     schema = _schema(reading, selection, encoder, effects=effects, formula=formula, notes=notes)
     sample = _sample(reading, selection, schema=schema, effects=effects, options=options)

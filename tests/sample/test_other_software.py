@@ -19,6 +19,8 @@ from support.commands import (
     taking,
 )
 
+import lassolit as ll
+
 SAS_ZERO = 5.397605346934028e-79
 COLUMN_OF = {"fe": "unit", "cluster": "unit", "foldvar": "fold", "panel": "unit"}
 
@@ -179,3 +181,29 @@ def test_groups_that_differ_by_case_are_named_only_in_the_warning(convert, data)
     assert "'Red' and 'red'" in messages[0]
     assert "by case" in " ".join(repr(fit).split())
     assert "Red" not in repr(fit)
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+@pytest.mark.parametrize(("command", "sign"), [(ll.lassologit, 1), (ll.lassopoisson, -1)])
+def test_a_dummy_from_sas_separates_as_any_other(command, sign, is_sparse, data):
+    data["y"] = 1.0 * (data["y"] > 1)
+    data["s"] = 1.0 * ((data["e"] > 0) & (data["y"] == (sign > 0)))
+    from_sas = data.assign(s=data["s"].replace(0, SAS_ZERO))
+    if is_sparse:
+        from_sas["a"] = from_sas["a"].astype(pd.SparseDtype(float, 0))
+    fit = command("y ~ a + s", from_sas, lam=0.1)
+    others = command("y ~ a", data[data["s"] == 0], lam=0.1)
+    assert fit.coef_post["s"] == sign * np.inf
+    assert fit.coef_post["a"] == pytest.approx(others.coef_post["a"])
+    with pytest.warns(ll.LassolitWarning, match="separation"):
+        means = fit.predict(from_sas, post=True)
+    expected = others.predict(data, post=True).mask(data["s"] == 1, data["y"])
+    np.testing.assert_allclose(means, expected, rtol=1e-7)
+    assert from_sas["s"].min() == SAS_ZERO
+
+
+def test_a_column_of_zeros_from_sas_is_no_constant(data):
+    data["y"] += 10
+    with recorded_warnings():
+        fit = ll.rlasso("y ~ a + s", data.assign(s=SAS_ZERO), noconstant=True)
+    assert fit.coef["s"] == 0

@@ -157,3 +157,17 @@ def test_one_series_with_seasonal_or_yearly_effects_gets_no_warning():
     data = clean_frame()
     assert warnings_of("rlasso", data, fe=months.month, time=np.arange(120), **options) == ""
     assert warnings_of("rlasso", data, fe=months.year, time=months, **options) == ""
+
+
+@pytest.mark.parametrize("term", ["e.shift(1)", "I(f * e.diff())", "I(e.rolling(2).mean())"])
+@pytest.mark.parametrize("options", [PANEL, {"fe": "unit"}, {"cluster": "unit"}])
+def test_a_method_of_pandas_that_crosses_units(term, options):
+    said = warnings_of("rlasso", clean_frame(), terms=[term], **options)
+    assert "from one group of unit into the next" in said
+
+
+def test_a_method_of_pandas_within_units_or_on_one_series():
+    data = clean_frame()
+    assert warnings_of("rlasso", data, terms=["I(e.groupby(unit).shift(1))"], **PANEL) == ""
+    assert warnings_of("rlasso", data, terms=["e.shift(1)"]) == ""
+    assert warnings_of("rlasso", data, terms=["e.shift(1)"], fe="t", time=np.arange(120)) == ""
