@@ -214,7 +214,7 @@ def _effect_columns(new: NewData, equation: Equation) -> "list[pd.Series[Any]]":
     if not len(schema.effect_levels) == len(equation.effects) == len(schema.n_groups):
         raise InputError(
             "This result was saved without its fixed effects, which belong to single groups. "
-            "Save it with data=True to use them; kind='xb' needs none."
+            "Save it with data=True to use them. A linear fit's kind='xb' needs none."
         )
     return option_columns(new, "fe")
 

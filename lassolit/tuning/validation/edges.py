@@ -11,7 +11,12 @@ import numpy as np
 from ...calls import quietly, warn
 from ...options.penalties import GridOptions
 from ...results.curve import Curve
-from ..information.beyond import Searchable, better_than_last, remedy
+from lassolit.tuning.information.beyond import (
+    Searchable,
+    better_than_last,
+    remedy,
+    stretches_to_span_loadings,
+)
 
 # %% ../../../nbs/tuning/validation/edges.ipynb #50ebce7c
 _NEARLY_INFINITE = 1e8  # times the grid's top
@@ -41,6 +46,11 @@ def _rules_at(curve: Curve, row: int) -> str:
     return f"{' and '.join(rules)} {verb}"
 
 
+def _may_hide_columns(whole: Searchable) -> bool:
+    is_narrow = 2 * len(whole.model.columns) <= whole.schema.n
+    return is_narrow and stretches_to_span_loadings(whole) > 0
+
+
 def _warning_at_bottom(whole: Searchable, curve: Curve, at_bottom: str) -> str:
     better = better_than_last(whole, curve.lambdas[-1])
     if better is None:
@@ -62,7 +72,7 @@ def judge_edges(
     at_bottom = _rules_at(curve, len(curve.lambdas) - 1)
     is_doubtful_top = bool(at_top) and not _starts_empty(whole, options, lglmnet)
     problems = []
-    if at_bottom or is_doubtful_top:
+    if at_bottom or is_doubtful_top or _may_hide_columns(whole):
         problems.append(_warning_at_bottom(whole, curve, at_bottom))
     if is_doubtful_top and _gain_at_top(whole, curve.lambdas[0]) > _WORTH_SHRINKING:
         problems.append(
