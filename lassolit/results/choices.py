@@ -26,6 +26,11 @@ def first_minimum(values: Floats, what: str, family: str = "gaussian") -> int:
     """The first place with the smallest value. Missing and infinite values never win."""
     least = np.fmin.reduce(values)
     is_linear = family == "gaussian"
+    if least == np.inf and family == "poisson":
+        raise InputError(
+            f"{what} is infinite at every lambda: some held-out count is predicted as infinite, "
+            "or as zero where it is not. Look for a row with an extreme predictor, or take logs."
+        )
     if not least < np.inf:
         cause = "the models use up all the rows" if is_linear else "no refit has a maximum"
         raise InputError(f"{what} is missing at every lambda, as {cause}. Use larger penalties.")
