@@ -91,7 +91,7 @@ def _table_at(
     with quietly():
         solution = model.solve(lambdas)
         table = {"lam": lambdas, **model.measures(solution, model.reported(solution), ebicxi)}
-    is_trusted = table["df"] <= _MOST_DF_PER_ROW * model.schema.n
+    is_trusted = solution.converged & (table["df"] <= _MOST_DF_PER_ROW * model.schema.n)
     return table, is_trusted, model.explained(solution)
 
 # %% ../../../nbs/tuning/information/beyond.ipynb #990543af
