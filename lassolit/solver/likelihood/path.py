@@ -126,7 +126,7 @@ def _levels(gradients: Floats, l1: Floats) -> Floats:
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cea8d207
 _LANES = 8  # fits that one pass can check
-_REACH = 0.8  # of a stretch's last penalty: columns that would enter there are taken along
+_REACH = 0.85  # of a stretch's last penalty: columns that would enter there are taken along
 _LONGEST_STRETCH = 0.6  # the least ratio of a stretch's last penalty to its first
 
 
