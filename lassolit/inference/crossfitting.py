@@ -21,7 +21,7 @@ from .training import Division, Training, divide, training_rows
 from ..options.rigorous import RigorousOptions, Tuning
 from ..problems.rows import Rows
 from ..results.cross_fit import NuisanceSummary
-from ..sample.columns import Labels
+from ..sample.columns import Labels, with_true_zeros
 from ..tuning.rigorous.evidence import RowEvidence
 
 # %% ../../nbs/inference/crossfitting.ipynb #af54cd29
@@ -58,7 +58,7 @@ class Plan:
 
 def values_of(rows: Rows, column: int) -> Floats:
     """One of the sample's columns."""
-    return rows.combine(np.array([column], dtype=np.intp), np.ones((1, 1)))[:, 0]
+    return with_true_zeros(rows.combine(np.array([column], dtype=np.intp), np.ones((1, 1)))[:, 0])
 
 # %% ../../nbs/inference/crossfitting.ipynb #973e13ae
 def _require_enough(training: Training, tuning: Tuning) -> None:

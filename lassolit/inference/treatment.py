@@ -186,12 +186,27 @@ class TreatmentDesign(FoldDesign):
         return _fit(self, schema, options)
 
 # %% ../../nbs/inference/treatment.ipynb #5aa4b7cb
+def _refuse_labels(schema: Schema, role: str, column: int) -> None:
+    """The order of two labels does not tell which is treated, and a wrong guess flips the sign."""
+    encoder = schema.encoder
+    assert encoder is not None
+    factors = [factor for term, own in encoder.spans.items() if column in own for factor in term]
+    for factor in filter(encoder.codings.__contains__, factors):
+        levels = encoder.codings[factor].levels.tolist()
+        if levels != [0, 1]:
+            raise InputError(
+                f"{role} must be 0/1 or True/False in telasso, but {str(factor)!r} has the labels "
+                f"{listed(map(repr, levels))}. Say which is 1, as in I(d == {levels[-1]!r})."
+            )
+
+# %% ../../nbs/inference/treatment.ipynb #db7b93ce
 def _require_one_binary(design: TreatmentDesign, schema: Schema, role: str, columns: Ints) -> None:
     if len(columns) != 1:
         raise InputError(
             f"{role} must be one 0/1 column in telasso; got {len(columns)}: "
             f"{listed(schema.labels(columns)) or 'none that varies'}. ddml takes several."
         )
+    _refuse_labels(schema, role, int(columns[0]))
     values = np.unique(values_of(design.evidence.rows, columns[0]))
     if not np.isin(values, (0, 1)).all():
         raise InputError(
