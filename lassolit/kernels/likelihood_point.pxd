@@ -29,12 +29,16 @@ cdef class Point:
 
     cdef double _residual_size(self) noexcept nogil
     cdef void _find_noise(self) noexcept nogil
+
     @cython.final
     cdef double _tightest_bound(self) noexcept nogil
+
     @cython.final
     cdef double _unit(self, Py_ssize_t j) noexcept nogil
+
     @cython.final
     cdef double _allowed(self, Py_ssize_t j) noexcept nogil
+
     cdef bint _balanced(self) noexcept nogil
     cdef Py_ssize_t _watch(self, double level) noexcept nogil
     cdef void _add_to(self, double* index, const double* coef) noexcept nogil
