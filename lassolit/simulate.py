@@ -319,7 +319,7 @@ def _run(studies: dict[float, _Study], reps: int, n_jobs: int | None) -> pd.Data
     return pd.concat(tables, ignore_index=True)
 
 # %% ../nbs/simulate.ipynb #5c8d3078
-@command({})
+@command({}, rules={"reps": integer(1, 10**7)})
 def monte_carlo(
     design: Literal["positive", "alternating"] = "positive",
     *,
@@ -353,7 +353,6 @@ def monte_carlo(
     - `seed`: gives the same table for any number of processes, on any back end.
     - `progress`: show a bar if the study takes long.
     """
-    reps = integer(1, 10**7)("reps", reps)
     plan = _checked_design(design, n=n, p=p, rho=rho, sigma=sigma)
     _require_room(plan, reps)
     if draw is None:
