@@ -1,4 +1,4 @@
-"""The package's structure: one-way imports, light imports, and a sidebar that lists every notebook."""
+"""The package's structure: one-way imports, light imports, and a sidebar of every notebook."""
 
 import ast
 import re
@@ -76,7 +76,8 @@ def python(code):
 
 def test_importing_and_fitting_load_nothing_optional():
     done = python(
-        "import sys, lassolit as ll; repr(ll.lasso2('medv ~ .', ll.datasets.housing())); print(*sys.modules)"
+        "import sys, lassolit as ll; repr(ll.lasso2('medv ~ .', ll.datasets.housing())); "
+        "print(*sys.modules)"
     )
     loaded = set(done.stdout.split())
     assert "lassolit" in loaded, done.stderr
@@ -97,7 +98,8 @@ def test_importing_and_fitting_load_nothing_optional():
         ("sklearn", "import lassolit.estimators", "sklearn"),
         (
             "pyarrow",
-            "import polars, lassolit; lassolit.lasso2('y ~ x', polars.DataFrame({'y': [1], 'x': [1]}))",
+            "import polars, lassolit; "
+            "lassolit.lasso2('y ~ x', polars.DataFrame({'y': [1], 'x': [1]}))",
             "polars",
         ),
     ],

@@ -76,7 +76,9 @@ def test_a_warning_points_at_the_callers_line(data):
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_at_most_one_warning_of_a_kind(n_jobs, data):
     with recorded_warnings() as messages:
-        run("cvlasso", data, lam=[150, 100], alpha=[0.5, 0.9, 1], maxiter=1, n_jobs=n_jobs)
+        run(
+            "cvlasso", data, lam=[150, 100], lcount=5, alpha=[0.5, 0.9, 1], maxiter=1, n_jobs=n_jobs
+        )
     assert sorted("converge" in message for message in messages) == [False, True]
 
 
