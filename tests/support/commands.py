@@ -68,7 +68,8 @@ def call(command, first, second, **options):
 def run(command, data, x=PREDICTORS, y="y", terms=(), **options):
     """Any command, on the columns `x` and further formula `terms`.
 
-    The first of `x` is the regressor of interest in pdslasso and ivlasso, and the next two are its instruments.
+    The first of `x` is the regressor of interest in pdslasso and ivlasso, and the next two are its
+    instruments.
     """
 
     def right_side(names):

@@ -6,12 +6,15 @@ import pytest
 from numpy.testing import assert_allclose
 from references.rigorous import KERNELS, rms
 
-# Random mixes often put the best lambda on the edge of the grid, or override one option with another.
+# Random mixes often put the best lambda on the edge of the grid, or override an option.
 ignore_advice = pytest.mark.filterwarnings("ignore::lassolit.LassolitWarning")
 
 
 def panel_data(seed, units=10, periods=10, p=8, signal=1.0, density=1.0):
-    """A shuffled panel with gaps, uneven scales, group effects and heteroskedastic noise, and its predictors' names."""
+    """A shuffled panel with gaps, uneven scales, group effects and heteroskedastic noise.
+
+    Returns it with its predictors' names.
+    """
     rng = np.random.default_rng(seed)
     n, names = units * periods, [f"x{j}" for j in range(p)]
     unit, time = np.divmod(np.arange(n), periods)
