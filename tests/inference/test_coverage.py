@@ -1,12 +1,17 @@
 """How often the 95% intervals hold the true effect."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 
 import lassolit as ll
 
-EFFECT, REPLICATIONS = 0.5, 200
+EFFECT = 0.5
+REPLICATIONS = 200
+STUDY = Path(__file__).resolve().parents[2] / "tools" / "coverage_study.py"
 
 
 def covered(rng, n=200, p=50):
@@ -30,3 +35,22 @@ def test_double_selection_covers_where_single_selection_does_not():
     assert abs(coverage["pds"] - 0.95) < margin
     assert abs(coverage["chs_post"] - 0.95) < margin
     assert coverage["outcome only"] < 0.5
+
+
+def test_a_short_run_of_the_coverage_study():
+    """Too few samples to judge each interval, but enough to judge them together."""
+    outcomes = runpy.run_path(str(STUDY))["simulate"](samples=6)
+    assert outcomes.design.nunique() == 8
+    assert outcomes.groupby("design").covered.mean().min() >= 0.7
+    assert outcomes.covered.mean() > 0.88
+    z = (outcomes.error / outcomes.se).dropna()
+    assert abs(z.mean()) < 0.5
+    assert 0.75 < z.std() < 1.3
+
+
+def test_the_stored_study_is_within_its_range():
+    study = runpy.run_path(str(STUDY))
+    table = pd.read_csv(study["RESULTS"])
+    assert set(table.design) == set(study["DESIGNS"])
+    assert table.coverage.between(0.91, 0.98).all()
+    assert table.false_rejection.max() <= 0.08
