@@ -6,6 +6,7 @@
 __all__ = ['current', 'find_spec']
 
 # %% ../nbs/format0.ipynb #52189ad6
+import ast
 import re
 from abc import ABC
 from collections.abc import Callable
@@ -127,7 +128,6 @@ _UNCHANGED: dict[type, str] = {
     Clock: "unit step offset frequency zone",
     CrossProducts: "n constant matrix centred origin offset slopes partial_rank effects probe",
     Equation: "coef intercept effects probe",
-    Expression: "code aliases",
     Moments: "count origin groups totals means scatter",
     Reporting: "columns units intercept has_constant",
     Roles: "model partial outcome outcome_weights",
@@ -142,6 +142,45 @@ _UNCHANGED: dict[type, str] = {
 
 def _unchanged(cls: type) -> Callable[[Any], Any]:
     return lambda old: cls(**_fields(old, _UNCHANGED[cls]))
+
+# %% ../nbs/format0.ipynb #3d747b37
+_TESTS = {
+    "isin",
+    "between",
+    "isna",
+    "notna",
+    "isnull",
+    "notnull",
+    "startswith",
+    "endswith",
+    "isnan",
+}
+
+
+def _is_condition(node: ast.expr) -> bool:
+    if isinstance(node, ast.BinOp) and isinstance(
+        node.op, ast.BitOr | ast.BitAnd | ast.BitXor | ast.Mult
+    ):
+        return _is_condition(node.left) and _is_condition(node.right)
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Invert):
+        return _is_condition(node.operand)
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+        return node.func.attr in _TESTS or node.func.attr.startswith("logical_")
+    return isinstance(node, ast.Compare)
+
+# %% ../nbs/format0.ipynb #d9d36129
+def _expression(old: Any) -> Expression:
+    tree = ast.parse(old.code, mode="eval")
+    before = ast.dump(tree)
+    for node in reversed(list(ast.walk(tree))):  # inner sums first
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+            if _is_condition(node.left) and _is_condition(node.right):
+                node.op = ast.BitOr()
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            operands = node.args if ast.unparse(node.func) == "np.add" else []
+            if operands and all(map(_is_condition, operands)):
+                node.func.attr = "logical_or"
+    return Expression(old.code if ast.dump(tree) == before else ast.unparse(tree), old.aliases)
 
 # %% ../nbs/format0.ipynb #99eb87e8
 def _encoder(old: Any) -> Encoder:
@@ -334,6 +373,7 @@ _CONVERTERS |= {
     "DenseProblem": _row_problem,
     "Encoder": _encoder,
     "Estimator": _estimator,
+    "Expression": _expression,
     "Fit": lambda old: Fit(**_fit_fields(old)),
     "GramProblem": lambda old: GramProblem(current(old.cross), current(old.roles)),
     "MomentSource": _source,

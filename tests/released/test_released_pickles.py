@@ -87,3 +87,16 @@ def test_the_same_call_gives_the_same_answers(name):
     expected = json.loads(files_of(ARCHIVES[-1])[f"{name}.json"])
     data, make = CASES[name]
     assert_holds(plain(answers(make(data()), data())), expected["answers"])
+
+
+def test_an_old_sum_of_conditions_stays_their_or():
+    """Version 0.1 fitted the three terms below to medv; the first two were written as sums."""
+    if Version(version("numpy")).major < 2:
+        pytest.skip("numpy cannot read the pickles of its later versions")
+    fit = pickle.loads((FOLDER / "conditions-0.1.0.pickle").read_bytes())
+    data = ll.datasets.housing()
+    terms = ["(rm > 6.5) | (ptratio < 18) | (age < 30)", "(dis > 5) | (tax < 300)"]
+    columns = [*map(data.eval, terms), data["rm"] + data["chas"]]
+    expected = fit.intercept + sum(b * x for b, x in zip(fit.coef, columns, strict=True))
+    assert fit.predict(data).tolist() == pytest.approx(expected.tolist())
+    assert fit.score(data)["rmse"] == pytest.approx(fit.rmse)
