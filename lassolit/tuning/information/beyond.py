@@ -171,7 +171,7 @@ def path_shortfall(
 ) -> str:
     """The warning for a choice from a path with this table; "" if none is due."""
     values = table[criterion]
-    chosen = int(np.nanargmin(values))
+    chosen = int(np.argmax(values == np.fmin.reduce(values)))  # the first smallest, past any NaN
     most_df = _MOST_DF_PER_ROW * model.schema.n
     is_small = len(model.model.columns) <= min(_FEW_COLUMNS, most_df)
     is_close = values[-1] - values[chosen] < _STILL_CLOSE
