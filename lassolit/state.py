@@ -21,8 +21,11 @@ def stored(tag: str) -> Callable[[type[_T]], type[_T]]:
     """Let the instances of a class be stored under this tag."""
 
     def register(cls: type[_T]) -> type[_T]:
-        CLASSES[tag] = cls
         TAGS[cls] = tag
+        # Running a source notebook defines its class again, which must not displace the package's.
+        is_notebook_copy = cls.__module__ == "__main__"
+        if not (is_notebook_copy and tag in CLASSES):
+            CLASSES[tag] = cls
         return cls
 
     return register
