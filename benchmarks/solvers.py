@@ -14,6 +14,7 @@ from benchmarks.workloads import N_FOLDS, Workload
 
 Answer = Callable[[], Any]
 Solver = Callable[[Workload], Answer]
+LARS_TOLERANCE = np.finfo(np.float32).eps  # how near to its last penalty `lars_path` stops
 
 
 def lassolit_options(work: Workload) -> dict[str, Any]:
@@ -78,7 +79,9 @@ def lars_path(work: Workload) -> Answer:
     knots, _, coefs = lars_path(
         work.X, y, method="lasso", Gram="auto", alpha_min=work.lambdas[-1], max_iter=100_000
     )
-    place = np.interp(-work.lambdas, -knots, np.arange(len(knots)))
+    # On collinear columns it may give up midway, and then has no answer for the later penalties.
+    reached = work.lambdas[work.lambdas >= knots[-1] - LARS_TOLERANCE]
+    place = np.interp(-reached, -knots, np.arange(len(knots)))
     below = np.minimum(place.astype(int), len(knots) - 2)
     share = place - below
     return lambda: (coefs[:, below] * (1 - share) + coefs[:, below + 1] * share).T
