@@ -163,12 +163,22 @@ def _factorized(column: "pd.Series[Any]", name: object) -> tuple[Any, "pd.Index[
     return codes, pd.Index(levels)
 
 # %% ../../nbs/sample/columns.ipynb #b1634459
+_FEW_LABELS = 1000  # rows, up to which sorting is quicker than setting up a hash table
+
+
+def _integer_labels(values: Ints) -> Labels:
+    if len(values) <= _FEW_LABELS:
+        integers, places = np.unique(values, return_inverse=True)
+    else:
+        places, integers = pd.factorize(values, sort=True)
+    return Labels(places, pd.Index(integers))
+
+
 def read_labels(column: "pd.Series[Any]", name: object) -> Labels:
     """Read any column as categories."""
     column = in_native_order(column)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":  # nothing to tidy
-        places, integers = pd.factorize(column.to_numpy(), sort=True)
-        return Labels(places, pd.Index(integers))
+        return _integer_labels(column.to_numpy())
     codes, levels = _factorized(column, name)
     has_own_order = isinstance(column.dtype, pd.CategoricalDtype)
     try:

@@ -113,7 +113,7 @@ def _alphas(alpha: Floats | float | None, alphacount: int | None) -> list[float]
         return list(np.linspace(0, 1, alphacount).tolist()) if alphacount else [1.0]
     if alphacount:
         warn("override", "alpha overrides alphacount, so alphacount has no effect.")
-    return list(np.unique(alpha).tolist())
+    return [alpha] if isinstance(alpha, float) else list(np.unique(alpha).tolist())
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #0cd374d6
 def _cross_validate(
