@@ -9,6 +9,8 @@ from released.cases import (
     SHARED,
     answers,
     between,
+    dense,
+    estimator,
     frame,
     kind_of,
     on,
@@ -35,6 +37,14 @@ def effect(command, **options):
     return outcomes, lambda data: getattr(ll, command)(data, **(CAUSAL | options))
 
 
+def events():
+    return dense()[0], outcomes()["event"].to_numpy(dtype=str)
+
+
+def counts():
+    return dense()[0], outcomes()["count"].to_numpy()
+
+
 LATER_CASES = {
     "logit_fit": on(outcomes, "lassologit", EVENT, lam=2, holdout="test", weights="w"),
     "logit_path": on(outcomes, "lassologit", EVENT, postlogit=True, lambdan=True, lcount=8),
@@ -50,6 +60,14 @@ LATER_CASES = {
 }
 # scikit-learn's estimators are pickled, and have no save.
 SAVED_CASES = {name: case for name, case in CASES.items() if "Lasso" not in name} | LATER_CASES
+
+LIKELIHOOD_ESTIMATORS = {
+    "LogisticLasso": estimator("LogisticLasso", events, tuning="cv", cv=3, random_state=1),
+    "PoissonLasso": estimator("PoissonLasso", counts, tuning="rigorous", c=0.5, post=True),
+}
+# The cases whose pickles a release records. Version 0.1 recorded only CASES.
+PICKLED_CASES = CASES | LATER_CASES | LIKELIHOOD_ESTIMATORS
+OF_AN_EFFECT = "n_clusters first_stage repeats nuisance propensity overlap ratios"
 
 
 def attributes(result, without=()):
@@ -93,3 +111,17 @@ def answers_with_data(result, inputs):
 def answers_of(name):
     """The function that asks all the questions of this case."""
     return answers if name in CASES else answers_with_data
+
+
+def pickle_answers(name, result, inputs):
+    """All that the pickle of this case says."""
+    if name in CASES:
+        return answers(result, inputs)
+    if name in LIKELIHOOD_ESTIMATORS:
+        return {
+            "fitted": [result.coef_, result.intercept_, result.lam_],
+            "predictions": result.predict(inputs[0])[-12:],
+            "result_": answers_without_data(result.result_, inputs),
+        }
+    extra = {name: getattr(result, name) for name in OF_AN_EFFECT.split() if name in dir(result)}
+    return answers_with_data(result, inputs) | extra

@@ -18,15 +18,14 @@ from importlib.metadata import version
 
 import pandas as pd
 from released.cases import (
-    CASES,
     EXPLORED,
     FOLDER,
-    answers,
     explorer_answers,
     kind_of,
     parameters,
     plain,
 )
+from released.later_cases import PICKLED_CASES, pickle_answers
 
 import lassolit as ll
 from lassolit import estimators
@@ -66,30 +65,34 @@ def add(archive, name, content):
 
 
 def record_pickles(archive):
-    """Write each case's pickle and answers, and return the attributes of each class."""
-    attributes = {}
-    for name, (data, make) in CASES.items():
+    """Write each case's pickle and answers, and return its attributes and its methods."""
+    cases = {}
+    seen = set()  # one case stands for each class
+    for name, (data, make) in PICKLED_CASES.items():
         pickled = pickle.dumps(make(data()))
         result = pickle.loads(pickled)
         kind = kind_of(result) or type(result).__name__
-        expected = {"class": kind, "answers": plain(answers(result, data()))}
+        expected = {"class": kind, "answers": plain(pickle_answers(name, result, data()))}
         if hasattr(result, "options"):
             expected["options"] = plain(result.options)
-            attributes[kind] = public_attributes(result)
+        if type(result) not in seen:
+            seen.add(type(result))
+            methods = {key: parameters(method) for key, method in methods_of(type(result))}
+            cases[name] = {"attributes": public_attributes(result), "methods": methods}
         if name in EXPLORED:
             expected["explorer"] = plain(explorer_answers(result))
         add(archive, f"{name}.pickle", pickled)
         add(archive, f"{name}.json", json.dumps(expected).encode())
     libraries = {name: version(name) for name in LIBRARIES}
     add(archive, "libraries.json", json.dumps(libraries).encode())
-    return attributes
+    return cases
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ll.LassolitWarning)
     target = FOLDER / f"pickles-{ll.__version__}-pandas-{pd.__version__}.tar.xz"
     with tarfile.open(target, "x:xz") as archive:
-        attributes = record_pickles(archive)
-    interface = {"names": ll.__all__, "signatures": signatures(), "attributes": attributes}
+        cases = record_pickles(archive)
+    interface = {"names": ll.__all__, "signatures": signatures(), "cases": cases}
     text = json.dumps(interface, indent=1) + "\n"
     (FOLDER / f"interface-{ll.__version__}.json").write_text(text, encoding="utf-8")

@@ -5,12 +5,15 @@ import json
 
 import pytest
 from released.cases import CASES, FOLDER, parameters
+from released.later_cases import PICKLED_CASES
 
 import lassolit as ll
 
 INTERFACES = [json.loads(path.read_text()) for path in sorted(FOLDER.glob("interface-*.json"))]
 SIGNATURES = [pair for interface in INTERFACES for pair in interface["signatures"].items()]
-ATTRIBUTES = [pair for interface in INTERFACES for pair in interface["attributes"].items()]
+# Version 0.1 recorded attributes by public class. Later ones record a case of every class.
+ATTRIBUTES = list(INTERFACES[0]["attributes"].items())
+MEMBERS = [pair for interface in INTERFACES[1:] for pair in interface["cases"].items()]
 A_CASE_OF = {
     "Fit": "fit",
     "RigorousFit": "rigorous",
@@ -81,3 +84,12 @@ def test_attributes_stay(kind, before):
     result = make(data())
     assert isinstance(result, getattr(ll, kind))
     assert [name for name in before if not hasattr(result, name)] == []
+
+
+@pytest.mark.parametrize(("case", "before"), MEMBERS, ids=[case for case, _ in MEMBERS])
+def test_each_kind_of_result_keeps_its_attributes_and_methods(case, before):
+    data, make = PICKLED_CASES[case]
+    result = make(data())
+    assert [name for name in before["attributes"] if name not in dir(result)] == []
+    for name, old in before["methods"].items():
+        assert breaks(old, parameters(getattr(type(result), name))) == [], name

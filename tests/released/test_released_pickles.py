@@ -8,7 +8,8 @@ from importlib.metadata import version
 
 import pytest
 from packaging.version import Version
-from released.cases import CASES, EXPLORED, FOLDER, answers, explorer_answers, plain
+from released.cases import CASES, EXPLORED, FOLDER, explorer_answers, plain
+from released.later_cases import PICKLED_CASES, pickle_answers
 
 import lassolit as ll
 
@@ -16,8 +17,18 @@ import lassolit as ll
 pytestmark = pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
 
 ARCHIVES = sorted(FOLDER.glob("pickles-*.tar.xz"))
+WITH_LATEST_LIBRARIES = [path for path in ARCHIVES if "pandas-2.2" not in path.name]
 each_archive = pytest.mark.parametrize(
     "archive", ARCHIVES, ids=lambda path: path.name.removesuffix(".tar.xz")
+)
+
+each_pickle = pytest.mark.parametrize(
+    ("archive", "name"),
+    [
+        pytest.param(archive, name, id=f"{name}-{archive.name.removesuffix('.tar.xz')}")
+        for archive in ARCHIVES
+        for name in (CASES if archive.name.startswith("pickles-0.1.") else PICKLED_CASES)
+    ],
 )
 
 
@@ -56,19 +67,18 @@ def assert_holds(actual, expected, where="result"):
 
 
 def test_both_ends_of_the_dependencies_are_recorded():
-    assert len(ARCHIVES) >= 2
+    assert len(ARCHIVES) == 2 * len(WITH_LATEST_LIBRARIES) >= 4
 
 
-@each_archive
-@pytest.mark.parametrize("name", CASES)
+@each_pickle
 def test_a_pickle_prints_predicts_refits_and_pickles_again(archive, name):
     result, expected = opened(archive, name)
     again = pickle.loads(pickle.dumps(result))
-    data, _ = CASES[name]
+    data, _ = PICKLED_CASES[name]
     for each in (result, again):
         home = ll.estimators if hasattr(each, "get_params") else ll
         assert isinstance(each, getattr(home, expected["class"]))
-        assert_holds(plain(answers(each, data())), expected["answers"])
+        assert_holds(plain(pickle_answers(name, each, data())), expected["answers"])
         if home is ll:
             assert_holds(plain(each.options), expected["options"], "options")
             assert f"{each.n_obs} observations" in repr(each)
@@ -82,11 +92,14 @@ def test_a_pickle_explores(archive, name):
     assert_holds(plain(explorer_answers(result)), expected["explorer"])
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", PICKLED_CASES)
 def test_the_same_call_gives_the_same_answers(name):
-    expected = json.loads(files_of(ARCHIVES[-1])[f"{name}.json"])
-    data, make = CASES[name]
-    assert_holds(plain(answers(make(data()), data())), expected["answers"])
+    data, make = PICKLED_CASES[name]
+    actual = plain(pickle_answers(name, make(data()), data()))
+    recorded = [files_of(archive).get(f"{name}.json") for archive in WITH_LATEST_LIBRARIES]
+    assert any(recorded)
+    for text in filter(None, recorded):
+        assert_holds(actual, json.loads(text)["answers"])
 
 
 def test_an_old_sum_of_conditions_stays_their_or():
