@@ -7,6 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet
 # Two BLAS thread pools in each of several test processes would fight over the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export PATH := $(abspath $(BIN)):$(PATH)
+KERNELS := $(wildcard $(foreach suffix,pyx pxd,lassolit/kernels/*.$(suffix) lassolit/kernels/*/*.$(suffix)))
 EXTRAS := $(addprefix $(VENV)/.,dev docs lab bench wheel portable)
 
 .PHONY: demo test lab build export outputs docs lint sync-check wheel install-check git-check \
@@ -41,7 +42,7 @@ $(EXTRAS): $(VENV)/.%: settings.ini $(VENV)/.tools
 	@touch $@
 
 build: $(VENV)/.base $(VENV)/.built
-$(VENV)/.built: $(wildcard lassolit/kernels/*.pyx lassolit/kernels/*.pxd) | $(VENV)/.base
+$(VENV)/.built: $(KERNELS) | $(VENV)/.base
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	@touch $@
 
@@ -64,7 +65,7 @@ test-site: docs
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint lassolit/kernels/*.pyx lassolit/kernels/*.pxd
+	$(BIN)/cython-lint $(KERNELS)
 	$(BIN)/mypy
 
 sync-check: $(VENV)/.dev

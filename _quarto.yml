@@ -67,10 +67,6 @@ website:
               - kernels/support.ipynb
               - kernels/optimality.ipynb
               - kernels/active_set.ipynb
-              - kernels/arrowhead.ipynb
-              - kernels/core_model.ipynb
-              - kernels/elimination.ipynb
-              - kernels/conjugate.ipynb
               - kernels/tridiagonal.ipynb
               - kernels/crossproducts.ipynb
               - kernels/held_out.ipynb
@@ -78,6 +74,21 @@ website:
               - kernels/bound.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb
+              - section: Sparse problems
+                contents:
+                  - kernels/sparse/arrowhead.ipynb
+                  - kernels/sparse/core_model.ipynb
+                  - kernels/sparse/elimination.ipynb
+                  - kernels/sparse/conjugate.ipynb
+              - section: Logit and Poisson
+                contents:
+                  - kernels/likelihood/loss.ipynb
+                  - kernels/likelihood/design.ipynb
+                  - kernels/likelihood/single_precision.ipynb
+                  - kernels/likelihood/hessian.ipynb
+                  - kernels/likelihood/point.ipynb
+                  - kernels/likelihood/step.ipynb
+                  - kernels/likelihood/path.ipynb
           - section: Problems
             contents:
               - problems/checks.ipynb
@@ -97,104 +108,120 @@ website:
           - section: Solver
             contents:
               - solver/objective.ipynb
-              - solver/dense.ipynb
-              - solver/column_set.ipynb
-              - solver/anchors.ipynb
-              - solver/duplicates.ipynb
-              - solver/working_set.ipynb
-              - solver/large_support.ipynb
-              - solver/dual_newton.ipynb
-              - solver/redundant.ipynb
-              - solver/arrowhead.ipynb
-              - solver/continuation.ipynb
-              - solver/elimination.ipynb
-              - solver/schur.ipynb
-              - solver/conjugate.ipynb
-              - solver/ridge.ipynb
-              - solver/path.ipynb
-              - solver/polish.ipynb
-              - solver/refit.ipynb
-          - section: Likelihoods
-            contents:
               - solver/families.ipynb
-              - solver/likelihood/fits.ipynb
-              - solver/likelihood/newton.ipynb
-              - solver/likelihood/problem.ipynb
-              - solver/likelihood/maximum.ipynb
-              - solver/likelihood/columns.ipynb
-              - solver/likelihood/path.ipynb
-              - solver/likelihood/measures.ipynb
-              - solver/likelihood/scores.ipynb
-              - kernels/likelihood_loss.ipynb
-              - kernels/likelihood_design.ipynb
-              - kernels/likelihood_single.ipynb
-              - kernels/likelihood_hessian.ipynb
-              - kernels/likelihood_point.ipynb
-              - kernels/likelihood_step.ipynb
-              - kernels/likelihood_path.ipynb
-          - section: Columns and time
-            contents:
-              - sample/disguises.ipynb
-              - sample/columns.ipynb
-              - sample/precision.ipynb
-              - sample/misread.ipynb
-              - sample/frames.ipynb
-              - sample/clock.ipynb
-              - sample/timeline.ipynb
-              - sample/spacing.ipynb
-          - section: Formulas
-            contents:
-              - sample/varlist.ipynb
-              - sample/notation.ipynb
-              - sample/syntax.ipynb
-              - sample/expansion.ipynb
-              - sample/mistaken_terms.ipynb
-              - sample/formula.ipynb
-              - sample/operators.ipynb
-              - sample/transforms.ipynb
-              - sample/lags.ipynb
-              - sample/binding.ipynb
-              - sample/expressions.ipynb
-              - sample/codings.ipynb
-              - sample/pieces.ipynb
-              - sample/values.ipynb
-              - sample/blocks.ipynb
-              - sample/encoding.ipynb
-              - sample/selecting.ipynb
-              - sample/schema.ipynb
-              - sample/safety.ipynb
+              - solver/dense.ipynb
+              - solver/ridge.ipynb
+              - solver/duplicates.ipynb
+              - solver/polish.ipynb
+              - section: Sparse problems
+                contents:
+                  - solver/sparse/redundant.ipynb
+                  - solver/sparse/arrowhead.ipynb
+                  - solver/sparse/continuation.ipynb
+                  - solver/sparse/elimination.ipynb
+                  - solver/sparse/schur.ipynb
+                  - solver/sparse/conjugate.ipynb
+              - section: Wide problems
+                contents:
+                  - solver/wide/column_set.ipynb
+                  - solver/wide/screening.ipynb
+                  - solver/wide/working_set.ipynb
+                  - solver/wide/coordinate_descent.ipynb
+                  - solver/wide/dual_newton.ipynb
+              - solver/refit.ipynb
+              - solver/path.ipynb
+              - section: Logit and Poisson
+                contents:
+                  - solver/likelihood/fits.ipynb
+                  - solver/likelihood/newton.ipynb
+                  - solver/likelihood/problem.ipynb
+                  - solver/likelihood/maximum.ipynb
+                  - solver/likelihood/columns.ipynb
+                  - solver/likelihood/path.ipynb
+                  - solver/likelihood/measures.ipynb
+                  - solver/likelihood/scores.ipynb
           - section: Sample
             contents:
-              - sample/matrices.ipynb
-              - sample/outcomes.ipynb
-              - sample/option_columns.ipynb
-              - sample/reading.ipynb
-              - sample/dropping.ipynb
-              - sample/remarks.ipynb
-              - sample/sample.ipynb
-              - sample/passes.ipynb
-              - sample/survey.ipynb
-              - sample/encoded_partitions.ipynb
-              - sample/partitions.ipynb
+              - section: Stata's notation
+                contents:
+                  - sample/stata/varlist.ipynb
+                  - sample/stata/notation.ipynb
+              - section: Tables
+                contents:
+                  - sample/tables/text_checks.ipynb
+                  - sample/tables/columns.ipynb
+                  - sample/tables/precision.ipynb
+                  - sample/tables/header_checks.ipynb
+                  - sample/tables/frames.ipynb
+              - section: Time
+                contents:
+                  - sample/time/clock.ipynb
+                  - sample/time/timeline.ipynb
+                  - sample/time/spacing.ipynb
+              - section: Formulas
+                contents:
+                  - sample/formulas/syntax.ipynb
+                  - sample/formulas/expansion.ipynb
+                  - sample/formulas/mistaken_terms.ipynb
+                  - sample/formulas/parsing.ipynb
+                  - sample/formulas/operators.ipynb
+                  - sample/formulas/transforms.ipynb
+                  - sample/formulas/lags.ipynb
+                  - sample/formulas/binding.ipynb
+                  - sample/formulas/expressions.ipynb
+                  - sample/formulas/codings.ipynb
+                  - sample/formulas/term_coding.ipynb
+                  - sample/formulas/values.ipynb
+                  - sample/formulas/blocks.ipynb
+                  - sample/formulas/encoding.ipynb
+                  - sample/formulas/column_lookup.ipynb
+                  - sample/formulas/safety.ipynb
+              - section: Building the sample
+                contents:
+                  - sample/building/schema.ipynb
+                  - sample/building/matrices.ipynb
+                  - sample/building/outcomes.ipynb
+                  - sample/building/option_columns.ipynb
+                  - sample/building/reading.ipynb
+                  - sample/building/dropping.ipynb
+                  - sample/building/sample_warnings.ipynb
+                  - sample/building/sample.ipynb
+              - section: Dask
+                contents:
+                  - sample/dask/map_reduce.ipynb
+                  - sample/dask/first_scan.ipynb
+                  - sample/dask/encoded_partitions.ipynb
+                  - sample/dask/partitions.ipynb
               - sample/opening.ipynb
           - section: Display
             contents:
-              - display/tables.ipynb
-              - display/style.ipynb
-              - display/labels.ipynb
-              - display/plots.ipynb
-              - display/effect_plots.ipynb
-              - display/typesetting.ipynb
-              - display/paper_table.ipynb
-              - display/widget.ipynb
-              - display/explorers.ipynb
-              - display/rigorous_explorer.ipynb
-              - display/causal_explorer.ipynb
-              - display/pickers.ipynb
-              - display/shorthand.ipynb
-              - display/workbench.ipynb
+              - section: Printing
+                contents:
+                  - display/printing/tables.ipynb
+                  - display/printing/typesetting.ipynb
+                  - display/printing/paper_table.ipynb
+              - section: Plots
+                contents:
+                  - display/plots/style.ipynb
+                  - display/plots/labels.ipynb
+                  - display/plots/paths.ipynb
+                  - display/plots/effects.ipynb
+              - section: Widgets
+                contents:
+                  - display/widgets/widget.ipynb
+                  - display/widgets/explorers.ipynb
+                  - display/widgets/rigorous_explorer.ipynb
+                  - display/widgets/causal_explorer.ipynb
+                  - display/widgets/pickers.ipynb
+                  - display/widgets/shorthand.ipynb
+                  - display/widgets/workbench.ipynb
           - section: Results
             contents:
+              - section: Storage
+                contents:
+                  - results/storage/labels.ipynb
+                  - results/storage/codec.ipynb
+                  - results/storage/files.ipynb
               - results/base.ipynb
               - results/model.ipynb
               - results/predict.ipynb
@@ -217,64 +244,77 @@ website:
               - results/joint.ipynb
               - results/causal_fit.ipynb
               - results/cross_fit.ipynb
-              - results/labels.ipynb
-              - results/codec.ipynb
-              - results/files.ipynb
               - results/loading.ipynb
+          - section: Models
+            contents:
+              - models/diagnosis.ipynb
+              - models/recovery.ipynb
+              - models/criteria.ipynb
+              - models/grid_check.ipynb
+              - section: Linear models
+                contents:
+                  - models/linear/specification.ipynb
+                  - models/linear/loadings.ipynb
+                  - models/linear/estimator.ipynb
+              - models/grid.ipynb
+              - section: Logit and Poisson models
+                contents:
+                  - models/glm/loadings.ipynb
+                  - models/glm/estimator.ipynb
           - section: Tuning
             contents:
-              - tuning/diagnosis.ipynb
-              - tuning/recovery.ipynb
-              - tuning/information/specification.ipynb
-              - tuning/information/loadings.ipynb
-              - tuning/information/grid.ipynb
-              - tuning/information/criteria.ipynb
-              - tuning/information/estimation.ipynb
-              - tuning/information/beyond.ipynb
-              - tuning/information/lasso2.ipynb
-              - tuning/information/likelihood_loadings.ipynb
-              - tuning/information/likelihood_estimation.ipynb
-              - tuning/information/lassologit.ipynb
-              - tuning/validation/folds.ipynb
-              - tuning/validation/rolling.ipynb
-              - tuning/validation/plans.ipynb
-              - tuning/validation/verdict.ipynb
-              - tuning/validation/edges.ipynb
-              - tuning/validation/cvlasso.ipynb
-              - tuning/validation/cvlassologit.ipynb
-              - tuning/rigorous/serial.ipynb
-              - tuning/rigorous/dependence.ipynb
-              - tuning/rigorous/multipliers.ipynb
-              - tuning/rigorous/scores.ipynb
-              - tuning/rigorous/partition_scores.ipynb
-              - tuning/rigorous/evidence.ipynb
-              - tuning/rigorous/level.ipynb
-              - tuning/rigorous/iteration.ipynb
-              - tuning/rigorous/supscore.ipynb
-              - tuning/rigorous/fitting.ipynb
-              - tuning/rigorous/refitting.ipynb
-              - tuning/rigorous/rlasso.ipynb
-              - tuning/rigorous/likelihood_penalty.ipynb
-              - tuning/rigorous/rlassologit.ipynb
+              - section: Information criteria
+                contents:
+                  - tuning/information/lasso2.ipynb
+                  - tuning/information/lassologit.ipynb
+              - section: Cross-validation
+                contents:
+                  - tuning/validation/folds.ipynb
+                  - tuning/validation/rolling.ipynb
+                  - tuning/validation/plans.ipynb
+                  - tuning/validation/aggregation.ipynb
+                  - tuning/validation/edges.ipynb
+                  - tuning/validation/cvlasso.ipynb
+                  - tuning/validation/cvlassologit.ipynb
+              - section: The rigorous penalty
+                contents:
+                  - tuning/rigorous/serial.ipynb
+                  - tuning/rigorous/dependence.ipynb
+                  - tuning/rigorous/multipliers.ipynb
+                  - tuning/rigorous/scores.ipynb
+                  - tuning/rigorous/partition_scores.ipynb
+                  - tuning/rigorous/estimation_data.ipynb
+                  - tuning/rigorous/penalty_level.ipynb
+                  - tuning/rigorous/iteration.ipynb
+                  - tuning/rigorous/supscore.ipynb
+                  - tuning/rigorous/fitting.ipynb
+                  - tuning/rigorous/refitting.ipynb
+                  - tuning/rigorous/rlasso.ipynb
+                  - tuning/rigorous/likelihood_penalty.ipynb
+                  - tuning/rigorous/rlassologit.ipynb
           - section: Inference
             contents:
-              - inference/parts.ipynb
+              - inference/roles.ipynb
               - inference/design.ipynb
-              - inference/selection.ipynb
               - inference/regression.ipynb
-              - inference/clearing.ipynb
-              - inference/estimates.ipynb
-              - inference/weak_instruments.ipynb
-              - inference/commands.ipynb
-              - inference/folds.ipynb
-              - inference/training.ipynb
-              - inference/nuisance.ipynb
-              - inference/crossfitting.ipynb
-              - inference/fold_design.ipynb
-              - inference/ddml.ipynb
-              - inference/propensity.ipynb
-              - inference/treatment.ipynb
-              - inference/ratios.ipynb
+              - inference/partialling.ipynb
+              - section: Double selection
+                contents:
+                  - inference/selection/double_selection.ipynb
+                  - inference/selection/estimates.ipynb
+                  - inference/selection/weak_instruments.ipynb
+                  - inference/selection/pdslasso.ipynb
+                  - inference/selection/dslogit.ipynb
+              - section: Cross-fitting
+                contents:
+                  - inference/crossfit/folds.ipynb
+                  - inference/crossfit/training.ipynb
+                  - inference/crossfit/nuisance.ipynb
+                  - inference/crossfit/crossfitting.ipynb
+                  - inference/crossfit/fold_design.ipynb
+                  - inference/crossfit/ddml.ipynb
+                  - inference/crossfit/propensity.ipynb
+                  - inference/crossfit/telasso.ipynb
           - section: Clients
             contents:
               - datasets.ipynb

@@ -26,8 +26,8 @@ if abi3:
     macros.append(("Py_LIMITED_API", settings["cython"]["limited_api"]))
     options["bdist_wheel"] = {"py_limited_api": "cp311"}
 
-names = settings["cython"]["modules"].split()
-sources = {f"lassolit.kernels.{name}": [f"lassolit/kernels/{name}.pyx"] for name in names}
+names = [f"lassolit.kernels.{name}" for name in settings["cython"]["modules"].split()]
+sources = {name: [name.replace(".", "/") + ".pyx"] for name in names}
 # Cython writes this module itself. It holds the code for memoryviews, which every kernel would
 # otherwise repeat, at several seconds of compiling each.
 SHARED = "lassolit.kernels._shared"

@@ -19,12 +19,12 @@ if _find_spec("lassolit.kernels.active_set") is None:
 
 from lassolit import datasets, simulate
 from lassolit.errors import InputError, LassolitWarning
-from lassolit.inference.commands import ivlasso, pdslasso
-from lassolit.inference.ddml import ddml
-from lassolit.inference.ratios import dslogit, dspoisson
-from lassolit.inference.treatment import telasso
+from lassolit.inference.selection.pdslasso import ivlasso, pdslasso
+from lassolit.inference.crossfit.ddml import ddml
+from lassolit.inference.selection.dslogit import dslogit, dspoisson
+from lassolit.inference.crossfit.telasso import telasso
 from lassolit.results.causal_fit import CausalFit
-from lassolit.results.codec import from_state as _from_state  # noqa: F401 (pickles name it)
+from lassolit.results.storage.codec import from_state as _from_state  # noqa: F401 (pickles name it)
 from lassolit.results.comparison import compare
 from lassolit.results.crossvalidation import CrossValidation
 from lassolit.results.loading import load
@@ -33,7 +33,7 @@ from lassolit.results.penalised_fit import Fit
 from lassolit.results.rigorous_fit import RigorousFit
 from lassolit.results.supscore import SupScore
 from lassolit.results.table import table
-from lassolit.sample.varlist import varlist
+from lassolit.sample.stata.varlist import varlist
 from lassolit.tuning.information.lasso2 import lasso2
 from lassolit.tuning.information.lassologit import lassologit, lassopoisson
 from lassolit.tuning.rigorous.rlasso import rlasso

@@ -16,6 +16,10 @@ from typing import Any
 
 import numpy as np
 
+from .models.criteria import default_xi
+from .models.linear.estimator import Estimator
+from .models.linear.loadings import Loadings
+from .models.linear.specification import specify
 from .options.penalties import PenaltyOptions
 from .options.records import SampleOptions, SolverOptions
 from .problems.cross_products import CrossProducts
@@ -36,21 +40,17 @@ from .results.penalised_fit import Fit
 from .results.predict import Equation
 from .results.rigorous_fit import RigorousFit
 from .results.supscore import SupScore
-from .sample.clock import Clock
-from .sample.codings import learn_coding
-from .sample.encoded_partitions import Encoding, LazyFolds, Partitions
-from .sample.encoding import Encoder
-from .sample.formula import Expression, Formula
-from .sample.partitions import PartitionedSample
-from .sample.passes import Reader
-from .sample.schema import Schema
-from .sample.timeline import Timeline
+from .sample.building.schema import Schema
+from .sample.dask.encoded_partitions import Encoding, LazyFolds, Partitions
+from .sample.dask.map_reduce import Reader
+from .sample.dask.partitions import PartitionedSample
+from .sample.formulas.codings import learn_coding
+from .sample.formulas.encoding import Encoder
+from .sample.formulas.parsing import Expression, Formula
+from .sample.time.clock import Clock
+from .sample.time.timeline import Timeline
 from .solver.objective import Solution
-from .tuning.information.criteria import default_xi
-from .tuning.information.estimation import Estimator
-from .tuning.information.loadings import Loadings
-from .tuning.information.specification import specify
-from .tuning.rigorous.evidence import PartitionEvidence, RowEvidence
+from .tuning.rigorous.estimation_data import PartitionEvidence, RowEvidence
 from .tuning.rigorous.refitting import Refitter
 from .tuning.validation.cvlasso import Validation
 from .tuning.validation.folds import FoldLabels

@@ -22,7 +22,7 @@ from .errors import InputError, require_memory
 from .options.commands import command
 from .options.rules import choice, each, integer, number
 from .results.penalised_fit import Fit
-from .sample.schema import as_list
+from .sample.building.schema import as_list
 from .tuning.information.lasso2 import lasso2
 from .tuning.rigorous.rlasso import rlasso
 from .tuning.validation.cvlasso import cvlasso

@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .calls import warn
-from .display.shorthand import Spelling, spell_formula, spell_names
+from .display.widgets.shorthand import Spelling, spell_formula, spell_names
 from .errors import InputError
 from .results.comparison import compare
 from .results.penalised_fit import Fit
-from .sample.frames import to_pandas
-from .sample.varlist import varlist
+from .sample.stata.varlist import varlist
+from .sample.tables.frames import to_pandas
 from .tuning.information.lasso2 import lasso2
 from .tuning.information.lassologit import lassologit, lassopoisson
 from .tuning.rigorous.rlasso import rlasso
@@ -29,7 +29,7 @@ from .tuning.validation.cvlasso import cvlasso
 from .tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 
 if TYPE_CHECKING:
-    from lassolit.display.workbench import Workbench
+    from lassolit.display.widgets.workbench import Workbench
 
 # %% ../nbs/workbench.ipynb #665367e1
 @dataclass(frozen=True)
@@ -207,8 +207,8 @@ def explore(data: Any) -> "Workbench":
     It shows the approaches' choices side by side. Its `fit` is the chosen model, and its `code`
     reproduces that.
     """
-    from lassolit.display.widget import remembering
-    from lassolit.display.workbench import Menu, Workbench
+    from lassolit.display.widgets.widget import remembering
+    from lassolit.display.widgets.workbench import Menu, Workbench
 
     data = to_pandas(data)
     columns, numeric = _columns(data)

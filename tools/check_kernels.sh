@@ -19,12 +19,13 @@ build() {
 check() {
   env "$@" python -c 'import os, lassolit; assert lassolit.__file__.startswith(os.getcwd())'
   env "$@" python -m pytest -q -n 2 tests/kernels tests/package/test_published.py \
-    tests/solver/test_{routes,working_set,large_supports,likelihood_path}.py
+    tests/solver/test_routes.py tests/solver/{wide,sparse} \
+    tests/solver/likelihood/test_likelihood_path.py
 }
 
 build "bounds checks and AddressSanitizer, without AVX2 dispatch" CC=gcc LASSOLIT_CHECKED=1 \
   "CFLAGS=-fsanitize=address -DLASSOLIT_NO_DISPATCH" LDFLAGS=-fsanitize=address
-if nm lassolit/kernels/*.so | grep x86_64_v3; then exit 1; fi
+if nm lassolit/kernels/*.so lassolit/kernels/*/*.so | grep x86_64_v3; then exit 1; fi
 check "LD_PRELOAD=$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0
 

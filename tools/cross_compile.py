@@ -19,9 +19,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 KERNELS = ROOT / "lassolit" / "kernels"
+TRANSLATED = ROOT / "build" / "cython" / "lassolit" / "kernels"
 settings = configparser.ConfigParser()
 settings.read(ROOT / "settings.ini", encoding="utf-8")
-MODULES = settings["cython"]["modules"].split()
+MODULES = [name.replace(".", "/") for name in settings["cython"]["modules"].split()]
 FLAGS = settings["cython"]["compile_flags"].split()
 FLAGS += [f"-DPy_LIMITED_API={settings['cython']['limited_api']}", "-DNDEBUG"]
 # Where `long` is not the size of a pointer, these are the signs of a wrong assumption.
@@ -60,8 +61,7 @@ def translated() -> list[Path]:
     """The C file of each kernel. setup.py runs Cython, whatever it is asked."""
     command = [sys.executable, "setup.py", "--version"]
     subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
-    folder = ROOT / "build" / "cython" / "lassolit" / "kernels"
-    return [folder / f"{name}.c" for name in [*MODULES, "_shared"]]
+    return [TRANSLATED / f"{name}.c" for name in [*MODULES, "_shared"]]
 
 
 def compile_with_zig(target: str, sources: list[Path], work: Path) -> None:
@@ -71,7 +71,7 @@ def compile_with_zig(target: str, sources: list[Path], work: Path) -> None:
     (headers / "pyconfig.h").write_text("".join(lines), encoding="ascii")
     compiler = [sys.executable, "-m", "ziglang", "cc", "-target", target, f"-I{headers}"]
     compiler += [*FLAGS, *STRICT, "-c"]
-    run_together([[*compiler, source, "-o", headers / f"{source.stem}.o"] for source in sources])
+    run_together([[*compiler, c, "-o", headers / f"{k}.o"] for k, c in enumerate(sources)])
 
 
 def files_read(source: Path, found: list[Path]) -> list[Path]:
@@ -81,8 +81,8 @@ def files_read(source: Path, found: list[Path]) -> list[Path]:
             files_read(source.with_suffix(".pxd"), found)
         text = source.read_text(encoding="utf-8")
         for line in re.findall(r"^(?:cimport .*|from .* cimport .*)", text, re.MULTILINE):
-            for name in re.findall(r"lassolit\.kernels\.(\w+)", line):
-                files_read(KERNELS / f"{name}.pxd", found)
+            for name in re.findall(r"lassolit\.kernels\.([\w.]+)", line):
+                files_read(KERNELS / f"{name.replace('.', '/')}.pxd", found)
         found.append(source)
     return found
 
@@ -140,7 +140,8 @@ def portable() -> None:
 def arm64(include: Path, version: str, output: Path) -> None:
     compiler = ["aarch64-linux-gnu-gcc", "-shared", "-fPIC", *FLAGS]
     compiler += [f"-I{include}/python{version}", f"-idirafter{include}"]
-    run_together([[*compiler, c, "-o", output / f"{c.stem}.abi3.so"] for c in translated()])
+    modules = {c: output / c.relative_to(TRANSLATED).with_suffix(".abi3.so") for c in translated()}
+    run_together([[*compiler, c, "-o", module] for c, module in modules.items()])
 
 
 if __name__ == "__main__":

@@ -41,7 +41,8 @@ def export_kernel(notebook: Path) -> bool:
 
 def export_kernels() -> bool:
     """Export every kernel, and say whether a file changed."""
-    notebooks = sorted((ROOT / "nbs" / "kernels").glob("*.ipynb"))
+    found = (ROOT / "nbs" / "kernels").rglob("*.ipynb")
+    notebooks = sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
     changed = [export_kernel(notebook) for notebook in notebooks]
     return any(changed)
 

@@ -12,15 +12,15 @@ from typing import Any
 
 from ..calls import Call
 from ..errors import InputError
-from .parts import ROLES, Parts, has_dot
+from .roles import ROLES, Parts, has_dot
 from ..options.recorded import Options
 from ..options.rules import checked
 from ..problems.checks import require_codes
 from ..results.causal_fit import CausalFit
-from ..sample.partitions import PartitionedSample
-from ..sample.sample import Sample
-from ..sample.schema import Schema, as_list
-from ..tuning.rigorous.evidence import Evidence, RowEvidence, evidence_of, owned
+from ..sample.building.sample import Sample
+from ..sample.building.schema import Schema, as_list
+from ..sample.dask.partitions import PartitionedSample
+from ..tuning.rigorous.estimation_data import Evidence, RowEvidence, evidence_of, owned
 from ..tuning.rigorous.refitting import error_assumptions
 
 # %% ../../nbs/inference/design.ipynb #be16a235

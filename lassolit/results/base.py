@@ -14,13 +14,13 @@ from typing import Any, NoReturn, Self
 
 import pandas as pd
 
-from ..display.tables import Report
+from ..display.printing.tables import Report
 from ..errors import InputError, listed
 from ..options.recorded import Options
 from ..options.rules import flag
-from .codec import from_state, to_state
-from .files import write_file
-from ..sample.schema import Schema
+from .storage.codec import from_state, to_state
+from .storage.files import write_file
+from ..sample.building.schema import Schema
 
 # %% ../../nbs/results/base.ipynb #25d7a37d
 def describe_sample(schema: Schema) -> str:

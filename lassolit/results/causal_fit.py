@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ..arrays import NO_POSITIONS, Ints
-from ..display.tables import Report, figures
+from ..display.printing.tables import Report, figures
 from ..errors import InputError, listed
 from ..options.rules import checked, choice, flag
 from .base import Result, without_data
@@ -29,7 +29,7 @@ from ..state import PRIVATE, stored
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lassolit.display.causal_explorer import CausalExplorer
+    from lassolit.display.widgets.causal_explorer import CausalExplorer
 
 # %% ../../nbs/results/causal_fit.ipynb #46ba0425
 _NORMAL_QUANTILE = float(ndtri(0.975))  # 1.96, for 95% intervals
@@ -205,7 +205,7 @@ class CausalFit(_Effects, _Selection, _Diagnostics, Tabulated):
 
 # %% ../../nbs/results/causal_fit.ipynb #9754e642
 def _plot(fit: CausalFit, joint: bool, estimator: str | None, ax: "Axes | None") -> "Axes":
-    from lassolit.display.effect_plots import plot_intervals
+    from lassolit.display.plots.effects import plot_intervals
 
     estimates = fit.estimates
     if joint or estimator is not None:
@@ -222,7 +222,7 @@ def _explorer(fit: CausalFit) -> "CausalExplorer":
         )
     if fit._refitter is None:
         raise without_data("explore")
-    from lassolit.display.causal_explorer import CausalExplorer
+    from lassolit.display.widgets.causal_explorer import CausalExplorer
 
     assumptions = fit._refitter.assumptions(fit)
     refit = partial(fit._refitter.refit, fit)

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, Mask
 from .base import without_data
 from .causal_fit import CausalFit
 from .joint import Estimate
-from ..sample.columns import Labels
+from ..sample.tables.columns import Labels
 from ..state import PRIVATE, stored
 
 if TYPE_CHECKING:
@@ -147,7 +147,7 @@ class TreatmentEffects(CrossFit):
 
     def plot_overlap(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the propensity's histogram in each arm."""
-        from lassolit.display.effect_plots import plot_overlap
+        from lassolit.display.plots.effects import plot_overlap
 
         bins = pd.interval_range(0.0, 1.0, len(self._overlap[0].histogram))
         counts = pd.DataFrame({arm: each.histogram for arm, each in enumerate(self._overlap)}, bins)

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import NO_POSITIONS, Floats, Ints
 from ..calls import Call
-from ..display.tables import Report
+from ..display.printing.tables import Report
 from ..errors import InputError, listed
 from ..options.recorded import Options
 from ..options.rules import choice, integer
@@ -33,7 +33,7 @@ from ..state import PRIVATE, WITHHELD, Withheld, stored
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lassolit.display.explorers import ValidationExplorer
+    from lassolit.display.widgets.explorers import ValidationExplorer
 
 # %% ../../nbs/results/crossvalidation.ipynb #c3cf78af
 class SplitRefitter(Protocol):
@@ -285,7 +285,7 @@ class CrossValidation(Result):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot each alpha's curve, and the chosen one's standard errors, `lopt` and `lse`."""
-        from lassolit.display.plots import plot_validation
+        from lassolit.display.plots.paths import plot_validation
 
         pairs = zip(self._models, self._curves, strict=True)
         tables = {model.alpha: self._table(curve) for model, curve in pairs}
@@ -297,7 +297,7 @@ class CrossValidation(Result):
 
     def plot_windows(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the training windows and validation periods of rolling validation."""
-        from lassolit.display.plots import plot_windows
+        from lassolit.display.plots.paths import plot_windows
 
         if (windows := self.windows) is None:
             raise InputError(
@@ -307,7 +307,7 @@ class CrossValidation(Result):
 
     def explore(self) -> "ValidationExplorer":
         """A widget for the curve, splits and alphas. It has the `fit` on show, and its `code`."""
-        from lassolit.display.explorers import ValidationExplorer, ValidationView
+        from lassolit.display.widgets.explorers import ValidationExplorer, ValidationView
 
         views = {}
         for model, curve in zip(self._models, self._curves, strict=True):

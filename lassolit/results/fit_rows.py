@@ -18,7 +18,7 @@ from .likelihood_fit import LikelihoodFit
 from .model import Model
 from .penalised_fit import Fit
 from .predict import Equation
-from ..sample.schema import Schema
+from ..sample.building.schema import Schema
 from ..state import PRIVATE, stored
 
 # %% ../../nbs/results/fit_rows.ipynb #2829cb4d

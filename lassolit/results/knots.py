@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Mask
-from ..display.tables import figures
+from ..display.printing.tables import figures
 from ..errors import listed
 from .choices import CRITERIA
 from .model import Model

@@ -31,9 +31,9 @@ from lassolit.results.predict import (
     outcome,
 )
 from .scoring import score
-from ..sample.codings import Unseen
-from ..sample.columns import with_true_zeros
-from ..sample.schema import Schema
+from ..sample.building.schema import Schema
+from ..sample.formulas.codings import Unseen
+from ..sample.tables.columns import with_true_zeros
 from ..solver.families import FAMILIES
 from ..state import stored
 

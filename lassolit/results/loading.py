@@ -12,10 +12,10 @@ from typing import Any
 from ..errors import InputError, listed
 from ..options.rules import flag
 from .base import Result
-from .codec import read_state
-from .files import damaged, digest_of, read_file
-from ..sample.formula import Expression
-from ..sample.safety import is_safe
+from .storage.codec import read_state
+from .storage.files import damaged, digest_of, read_file
+from ..sample.formulas.parsing import Expression
+from ..sample.formulas.safety import is_safe
 
 # %% ../../nbs/results/loading.ipynb #f15306c1
 def _unsafe_terms(records: list[Any]) -> list[str]:

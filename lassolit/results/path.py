@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..calls import warn
-from ..display.tables import Report
+from ..display.printing.tables import Report
 from ..errors import InputError
 from ..options.rules import choice, flag, integer, number
 from .base import Result, ids, without_data
@@ -31,7 +31,7 @@ from ..state import PRIVATE, stored
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lassolit.display.explorers import PathExplorer
+    from lassolit.display.widgets.explorers import PathExplorer
 
 # %% ../../nbs/results/path.ipynb #7d10bec8
 def _coefficient_table(path: "Path") -> pd.DataFrame:
@@ -250,7 +250,7 @@ class Path(Result):
         - `stdcoef`: draw standardised coefficients, which are comparable whatever the units.
         - `falling`: let the axis fall to the right, as it does in `explore`.
         """
-        from lassolit.display.plots import plot_path
+        from lassolit.display.plots.paths import plot_path
 
         coefs = self.coefs
         if columns is None:
@@ -270,13 +270,13 @@ class Path(Result):
 
     def plot_criteria(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the four information criteria, and mark their minima."""
-        from lassolit.display.plots import plot_criteria
+        from lassolit.display.plots.paths import plot_criteria
 
         return plot_criteria(self.table, self._choices(), ax, lambdan=self._model.lambdan)
 
     def explore(self) -> "PathExplorer":
         """A widget to slide along the path. Its `fit` is the model on show, and `code` makes it."""
-        from lassolit.display.explorers import PathExplorer
+        from lassolit.display.widgets.explorers import PathExplorer
 
         coefs = self.coefs
         call = self._call(self._command)

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..display.tables import Report, figures
+from ..display.printing.tables import Report, figures
 from ..options.rules import flag
 from .base import Result
 from .model import Model
 from .predict import Equation, predict
 from .scoring import linear_score
 from .tabulated import Column, Tabulated, fit_column
-from ..sample.codings import Unseen
+from ..sample.formulas.codings import Unseen
 from ..state import stored
 
 if TYPE_CHECKING:
@@ -219,7 +219,7 @@ class Fit(Result, Tabulated):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the non-zero penalised coefficients beside their refitted values."""
-        from lassolit.display.plots import plot_coefficients
+        from lassolit.display.plots.paths import plot_coefficients
 
         frame = self.to_frame()
         refit = self._model.refit_title

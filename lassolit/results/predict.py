@@ -20,17 +20,17 @@ from ..arrays import Floats
 from ..calls import Call, warn
 from ..errors import InputError, listed
 from ..options.rules import choice
-from ..sample.codings import Unseen
-from ..sample.columns import read_labels, read_numbers
-from ..sample.encoding import Encoder, matrix_times
-from ..sample.expressions import Numbers, evaluate
-from ..sample.formula import Expression, Term
-from ..sample.frames import Table, find_column, library_of, split_columns, to_pandas
-from ..sample.matrices import matrix_gaps, read_matrix
-from ..sample.outcomes import read_binary, read_outcome
-from ..sample.schema import Schema
-from ..sample.timeline import Timeline, read_timeline
-from ..sample.values import Values
+from ..sample.building.matrices import matrix_gaps, read_matrix
+from ..sample.building.outcomes import read_binary, read_outcome
+from ..sample.building.schema import Schema
+from ..sample.formulas.codings import Unseen
+from ..sample.formulas.encoding import Encoder, matrix_times
+from ..sample.formulas.expressions import Numbers, evaluate
+from ..sample.formulas.parsing import Expression, Term
+from ..sample.formulas.values import Values
+from ..sample.tables.columns import read_labels, read_numbers
+from ..sample.tables.frames import Table, find_column, library_of, split_columns, to_pandas
+from ..sample.time.timeline import Timeline, read_timeline
 from ..state import PRIVATE, stored
 
 # %% ../../nbs/results/predict.ipynb #4871faf5

@@ -20,7 +20,7 @@ from .supscore import SupScore
 from ..state import PRIVATE, stored
 
 if TYPE_CHECKING:
-    from lassolit.display.rigorous_explorer import RigorousExplorer
+    from lassolit.display.widgets.rigorous_explorer import RigorousExplorer
 
 # %% ../../nbs/results/rigorous_fit.ipynb #179b9d0d
 class RigorousRefitter(Protocol):
@@ -87,7 +87,7 @@ def _refit_to_show(fit: RigorousFit, errors: str, **settings: Any) -> tuple[Fit,
 
 def _explorer(fit: RigorousFit) -> "RigorousExplorer":
     refitter = _refitter_of(fit)
-    from lassolit.display.rigorous_explorer import RigorousExplorer
+    from lassolit.display.widgets.rigorous_explorer import RigorousExplorer
 
     refit = partial(_refit_to_show, fit)
     return RigorousExplorer(refitter.settings(fit), refitter.assumptions(fit), refit)

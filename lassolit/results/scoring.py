@@ -27,7 +27,7 @@ from lassolit.results.predict import (
     predicted,
     weights,
 )
-from ..sample.schema import Schema
+from ..sample.building.schema import Schema
 from ..solver.families import FAMILIES
 
 # %% ../../nbs/results/scoring.ipynb #f3bf6068

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..display.tables import Report, figures
+from ..display.printing.tables import Report, figures
 from .base import Result
 from ..state import stored
 

@@ -19,7 +19,7 @@ from .penalised_fit import Fit
 from .tabulated import PLUS, STATISTICS, Column, effect_column, fit_column
 
 if TYPE_CHECKING:
-    from lassolit.display.paper_table import PaperTable
+    from lassolit.display.printing.paper_table import PaperTable
 
 # %% ../../nbs/results/table.ipynb #38c068f7
 def _by_heading(option: str, value: Any, headings: Sequence[Hashable]) -> dict[Hashable, Any]:
@@ -66,7 +66,7 @@ def _effect_columns(fits: Mapping[Hashable, Any], estimator: Any) -> dict[Hashab
 # %% ../../nbs/results/table.ipynb #cf36d27b
 def _models(fits: Any, ols: Any, estimator: Any) -> list[Any]:
     """Our fits as columns, and other packages' results as they are."""
-    from lassolit.display.paper_table import check_model
+    from lassolit.display.printing.paper_table import check_model
 
     if not isinstance(fits, Mapping) or not fits:
         raise InputError(
@@ -111,7 +111,7 @@ def _notes(models: Sequence[Any], options: Mapping[str, Any]) -> str:
 
 # %% ../../nbs/results/table.ipynb #59324905
 def _check_options(options: Mapping[str, Any]) -> None:
-    from lassolit.display.paper_table import PaperTable
+    from lassolit.display.printing.paper_table import PaperTable
 
     known = {"ols", "estimator", "labels"}
     for ancestor in PaperTable.__mro__[1:-1]:
@@ -146,7 +146,7 @@ def table(
     `ols` and `estimator` also take a dictionary by heading. All text is printed as it is, never
     as markup. The LaTeX needs the packages booktabs, makecell, tabularx and threeparttable.
     """
-    from lassolit.display.paper_table import PaperTable
+    from lassolit.display.printing.paper_table import PaperTable
 
     models = _models(fits, ols, estimator)
     _check_options(options)

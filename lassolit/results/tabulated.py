@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..sample.schema import Schema, as_list
+from ..sample.building.schema import Schema, as_list
 
 if TYPE_CHECKING:
     from lassolit.results.penalised_fit import Fit

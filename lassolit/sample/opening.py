@@ -10,10 +10,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..options.records import SampleOptions
-from .frames import library_of
-from .outcomes import OutcomeKind
-from .partitions import PartitionedSample, partitioned_sample
-from .sample import Sample, build_sample
+from .building.outcomes import OutcomeKind
+from .building.sample import Sample, build_sample
+from .dask.partitions import PartitionedSample, partitioned_sample
+from .tables.frames import library_of
 
 # %% ../../nbs/sample/opening.ipynb #a5298c9f
 def open_sample(

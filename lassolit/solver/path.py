@@ -16,15 +16,15 @@ from ..calls import stage
 from ..problems.problem import Problem
 from ..problems.row_problems import RowProblem
 from ..problems.sparse_rows import SparseProblem
-from .arrowhead import FEW_COLUMNS, arrowhead_of
-from .conjugate import conjugate_path
 from .dense import as_solution, dense_path, start_kernel
 from .duplicates import without_duplicates
-from .elimination import elimination_path
 from .objective import Penalty, Solution, certified, joined
 from .refit import thresholded
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
-from .working_set import MOST_COLUMNS, working_set_path
+from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of
+from .sparse.conjugate import conjugate_path
+from .sparse.elimination import elimination_path
+from .wide.working_set import MOST_COLUMNS, working_set_path
 
 # %% ../../nbs/solver/path.ipynb #3ed0512e
 @dataclass(frozen=True)

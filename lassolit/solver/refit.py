@@ -19,11 +19,11 @@ from ..problems.problem import Problem
 from ..problems.rounding import independent_in_gram
 from ..problems.row_problems import RowProblem
 from ..problems.sparse_rows import SparseProblem
-from .arrowhead import arrowhead_of
-from .conjugate import least_squares_in_lanes
 from .objective import Penalty, Solution
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_df
-from .schur import least_squares_on, ridge_df_on, warn_of_inexact_ols
+from .sparse.arrowhead import arrowhead_of
+from .sparse.conjugate import least_squares_in_lanes
+from .sparse.schur import least_squares_on, ridge_df_on, warn_of_inexact_ols
 
 # %% ../../nbs/solver/refit.ipynb #e996a436
 def thresholded(

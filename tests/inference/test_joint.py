@@ -7,9 +7,9 @@ from linearmodels.iv import IV2SLS
 from references.lasso2 import residual
 from references.rigorous import IVLasso
 from scipy.stats import multivariate_normal, norm
+from support.causal import INSTRUMENTS, absorbed_factor, causal_data, included_columns
 from support.commands import refused
 from support.mixes import assert_close
-from test_inference import INSTRUMENTS, absorbed_factor, causal_data, included_columns
 
 import lassolit as ll
 

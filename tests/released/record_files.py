@@ -19,7 +19,7 @@ from released.later_cases import SAVED_CASES, answers_of, answers_without_data
 from released.record import add
 
 import lassolit as ll
-from lassolit.results.codec import FORMAT
+from lassolit.results.storage.codec import FORMAT
 
 
 def record(archive, name, scratch):

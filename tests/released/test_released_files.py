@@ -10,7 +10,7 @@ from released.later_cases import SAVED_CASES, answers_of, answers_without_data
 from released.test_released_pickles import assert_holds, files_of
 
 import lassolit as ll
-from lassolit.results.codec import FORMAT
+from lassolit.results.storage.codec import FORMAT
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))

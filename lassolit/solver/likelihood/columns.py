@@ -14,8 +14,8 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, blocks, compressed
 from ...calls import tick
-from ...kernels.likelihood_design import Design
-from ...kernels.likelihood_loss import Loss
+from ...kernels.likelihood.design import Design
+from ...kernels.likelihood.loss import Loss
 from ...problems.absorb import indicators, spread
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseProblem

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Mask, blocks, is_sparse
 from ...calls import stage, tick
-from ...kernels.likelihood_hessian import StaleHessian
-from ...kernels.likelihood_path import LikelihoodSolver, Stretch
+from ...kernels.likelihood.hessian import StaleHessian
+from ...kernels.likelihood.path import LikelihoodSolver, Stretch
 from ...problems.dense_rows import DenseProblem
 from ...problems.rows import Rows
 from .columns import KernelColumns, coefficients_of, effects_of

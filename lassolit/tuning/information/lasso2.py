@@ -11,6 +11,11 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 import numpy as np
 
 from ...errors import InputError
+from ...models.criteria import default_xi
+from ...models.diagnosis import EXACT_FIT, warn_unconverged
+from ...models.grid import grid, largest_lambda
+from ...models.linear.estimator import Estimator, resolved, whole_sample_loadings
+from ...models.linear.specification import check_combination, specify
 from ...options.commands import command
 from ...options.penalties import GridOptions, Lambdas, PenaltyOptions
 from ...options.recorded import Options
@@ -19,15 +24,10 @@ from ...problems.rows import Rows
 from ...results.fit_rows import GIVEN, fit_in_row
 from ...results.path import Path
 from ...results.penalised_fit import Fit
+from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
-from ...sample.sample import Sample
 from ...solver.objective import Solution
 from ...solver.path import EarlyEnd
-from ..diagnosis import EXACT_FIT, warn_unconverged
-from .criteria import default_xi
-from .estimation import Estimator, resolved, whole_sample_loadings
-from .grid import grid, largest_lambda
-from .specification import check_combination, specify
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #1f3af6b9
 def _solve_path(

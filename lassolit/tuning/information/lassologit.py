@@ -11,6 +11,22 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 from ...arrays import Floats
 from ...calls import warn
 from ...errors import InputError
+from ...models.criteria import default_xi, stata_xi
+from ...models.diagnosis import warn_unconverged
+from lassolit.models.glm.estimator import (
+    LikelihoodEstimator,
+    warn_of_separation,
+    whole_sample_estimator,
+)
+from lassolit.models.glm.loadings import (
+    LOGIT_REFUSALS,
+    lambda_unit,
+    largest_likelihood_lambda,
+    open_likelihood_sample,
+    specify_likelihood,
+)
+from ...models.grid import grid
+from ...models.linear.specification import warn_of_idle_grid
 from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, Lambdas, LikelihoodOptions
 from ...options.recorded import Options
@@ -20,22 +36,6 @@ from ...results.likelihood_fit import LikelihoodFit
 from ...results.path import Path
 from ...results.penalised_fit import Fit
 from ...solver.families import LOGIT, POISSON, Family
-from ..diagnosis import warn_unconverged
-from .criteria import default_xi, stata_xi
-from .grid import grid
-from lassolit.tuning.information.likelihood_estimation import (
-    LikelihoodEstimator,
-    warn_of_separation,
-    whole_sample_estimator,
-)
-from lassolit.tuning.information.likelihood_loadings import (
-    LOGIT_REFUSALS,
-    lambda_unit,
-    largest_likelihood_lambda,
-    open_likelihood_sample,
-    specify_likelihood,
-)
-from .specification import warn_of_idle_grid
 
 # %% ../../../nbs/tuning/information/lassologit.ipynb #5964c312
 def likelihood_grid(

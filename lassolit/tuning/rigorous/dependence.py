@@ -20,7 +20,7 @@ from ...calls import warn
 from ...errors import InputError
 from ...options.rigorous import ErrorOptions
 from ...problems.absorb import indicators
-from ...sample.timeline import Timeline
+from ...sample.time.timeline import Timeline
 from lassolit.tuning.rigorous.serial import (
     UNBOUNDED_KERNELS,
     kernel_weights,

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...models.diagnosis import EXACT_FIT, column_notes, fixed_df, warn_unconverged
+from ...models.recovery import equations
 from ...options.recorded import Options
 from ...problems.problem import Problem
 from ...problems.sources import Source
 from ...results.model import Model, Reporting, estimator_name
 from ...results.rigorous_fit import RigorousFit
-from ...sample.schema import Schema
-from ..diagnosis import EXACT_FIT, column_notes, fixed_df, warn_unconverged
-from ..recovery import equations
+from ...sample.building.schema import Schema
 from .iteration import Pass, Task, iterate
 
 # %% ../../../nbs/tuning/rigorous/fitting.ipynb #7d2b9265

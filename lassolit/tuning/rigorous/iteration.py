@@ -21,7 +21,7 @@ from ...problems.problem import Problem
 from ...solver.objective import Penalty, Solution
 from ...solver.path import solve
 from ...solver.refit import least_squares, thresholded
-from .level import gamma_of, score_bound
+from .penalty_level import gamma_of, score_bound
 from lassolit.tuning.rigorous.scores import (
     Bootstrap,
     Residual,

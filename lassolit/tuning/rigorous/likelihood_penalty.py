@@ -14,16 +14,16 @@ from scipy.special import ndtri
 
 from ...arrays import Ints
 from ...calls import stage
+from lassolit.models.glm.estimator import (
+    LikelihoodEstimator,
+    LikelihoodSolution,
+)
 from ...options.records import Record
 from ...solver.families import LOGIT
 from ...solver.likelihood.fits import Fits
 from ...solver.likelihood.maximum import maximum_likelihood
 from ...solver.likelihood.scores import Scores
-from lassolit.tuning.information.likelihood_estimation import (
-    LikelihoodEstimator,
-    LikelihoodSolution,
-)
-from .level import score_bound
+from .penalty_level import score_bound
 
 # %% ../../../nbs/tuning/rigorous/likelihood_penalty.ipynb #59410e75
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from ...errors import InputError
 from ...problems.cross_products import CrossProducts
 from ...problems.problem import GramProblem
 from ...problems.rows import Rows
-from ...sample.partitions import PartitionedSample
+from ...sample.dask.partitions import PartitionedSample
 from .dependence import variances_from_squares
 from .scores import Block, Residual, Scores
 

@@ -25,13 +25,13 @@ from ...problems.sources import Source
 from ...results.base import Result
 from ...results.rigorous_fit import RigorousFit
 from ...results.supscore import in_a_sentence
-from ...sample.schema import Schema, as_list
+from ...sample.building.schema import Schema, as_list
 from ...state import stored
 from .dependence import Dependence
-from .evidence import Evidence, RowEvidence
+from .estimation_data import Evidence, RowEvidence
 from .fitting import outer_problem, rigorous_fit
 from .iteration import Task
-from .level import resolved_defaults, warn_of_overrides
+from .penalty_level import resolved_defaults, warn_of_overrides
 from .supscore import Opened, sup_score
 
 # %% ../../../nbs/tuning/rigorous/refitting.ipynb #5ea4470b

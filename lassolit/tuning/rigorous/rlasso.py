@@ -13,8 +13,8 @@ from ...options.commands import command
 from ...options.recorded import Options
 from ...options.rules import Kernel
 from ...results.rigorous_fit import RigorousFit
-from .evidence import owned
-from .level import ERROR_NEEDS
+from .estimation_data import owned
+from .penalty_level import ERROR_NEEDS
 from .refitting import Refitter, fit_opened
 from .supscore import open_rigorous
 

@@ -15,6 +15,17 @@ import pandas as pd
 from ...arrays import Ints
 from ...calls import Call, warn
 from ...errors import InputError
+from ...models.diagnosis import warn_unconverged
+from lassolit.models.glm.estimator import (
+    LikelihoodEstimator,
+    warn_of_separation,
+    whole_sample_estimator,
+)
+from lassolit.models.glm.loadings import (
+    LOGIT_REFUSALS,
+    open_likelihood_sample,
+    specify_likelihood,
+)
 from ...options.commands import command
 from ...options.penalties import LikelihoodOptions
 from ...options.recorded import Options
@@ -25,17 +36,6 @@ from ...results.likelihood_tuning import RigorousLikelihoodFit
 from ...results.rigorous_fit import RigorousFit
 from ...solver.families import LOGIT, POISSON, Family
 from ...state import stored
-from ..diagnosis import warn_unconverged
-from lassolit.tuning.information.likelihood_estimation import (
-    LikelihoodEstimator,
-    warn_of_separation,
-    whole_sample_estimator,
-)
-from lassolit.tuning.information.likelihood_loadings import (
-    LOGIT_REFUSALS,
-    open_likelihood_sample,
-    specify_likelihood,
-)
 from .likelihood_penalty import ScoreOptions, settle, uses_bound
 
 # %% ../../../nbs/tuning/rigorous/rlassologit.ipynb #4cf680fa

@@ -15,7 +15,7 @@ import pandas as pd
 from ...arrays import Floats, Ints, blocks
 from ...calls import tick
 from ...options.rules import Kernel
-from ...sample.timeline import Timeline
+from ...sample.time.timeline import Timeline
 
 # %% ../../../nbs/tuning/rigorous/serial.ipynb #3e2d20aa
 UNBOUNDED_KERNELS = ("qs", "daniell", "tent")

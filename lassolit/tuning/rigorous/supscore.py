@@ -13,6 +13,7 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Ints
 from ...errors import InputError, listed
+from ...models.diagnosis import column_notes, require_variation
 from ...options.commands import command
 from ...options.recorded import Options
 from ...options.records import SampleOptions
@@ -22,11 +23,10 @@ from ...problems.problem import Problem
 from ...problems.rows import Roles
 from ...problems.sources import Source
 from ...results.supscore import SupScore
+from ...sample.building.schema import Schema, as_list
 from ...sample.opening import open_sample
-from ...sample.schema import Schema, as_list
-from ..diagnosis import column_notes, require_variation
-from .evidence import Evidence, evidence_of
-from .level import ERROR_NEEDS, score_bound, warn_of_idle_errors
+from .estimation_data import Evidence, evidence_of
+from .penalty_level import ERROR_NEEDS, score_bound, warn_of_idle_errors
 from .scores import Bootstrap, Scores, largest_scores, score_variances
 
 # %% ../../../nbs/tuning/rigorous/supscore.ipynb #166b91fb

@@ -16,6 +16,11 @@ import numpy as np
 from ...arrays import NO_POSITIONS, Floats
 from ...calls import run_all, warn
 from ...errors import InputError
+from ...models.criteria import default_xi
+from ...models.grid import grid, largest_lambda
+from ...models.linear.estimator import Estimator, resolved, whole_sample_loadings
+from ...models.linear.loadings import is_univariate, loadings_of
+from ...models.linear.specification import check_combination, specify
 from ...options.commands import command
 from ...options.penalties import GridOptions, PenaltyOptions, SplitOptions
 from ...options.recorded import Options
@@ -26,16 +31,11 @@ from ...problems.sources import Source
 from ...results.crossvalidation import CrossValidation
 from ...results.fit_rows import FitRows
 from ...results.path import Path
+from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
-from ...sample.sample import Sample
 from ...state import stored
-from ..information.criteria import default_xi
-from ..information.estimation import Estimator, resolved, whole_sample_loadings
-from ..information.grid import grid, largest_lambda
-from ..information.loadings import is_univariate, loadings_of
-from ..information.specification import check_combination, specify
+from .aggregation import SplitScore, conclude, require_grid
 from .plans import NEEDS, plan_splits, training_schema, with_scheme
-from .verdict import SplitScore, conclude, require_grid
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #ab38af75
 @stored("linear validation")

@@ -14,6 +14,19 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...calls import run_all
+from lassolit.models.glm.estimator import (
+    LikelihoodEstimator,
+    estimator_on,
+    warn_of_separation,
+    whole_sample_estimator,
+)
+from lassolit.models.glm.loadings import (
+    LOGIT_REFUSALS,
+    naming_separation,
+    open_likelihood_sample,
+    specify_likelihood,
+)
+from ...models.linear.specification import warn_of_idle_grid
 from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, LikelihoodOptions, SplitOptions
 from ...options.recorded import Options
@@ -26,21 +39,8 @@ from ...solver.families import LOGIT, POISSON, Family
 from ...solver.likelihood.measures import held_out_loss
 from ...state import stored
 from ..information.lassologit import likelihood_grid, likelihood_path
-from lassolit.tuning.information.likelihood_estimation import (
-    LikelihoodEstimator,
-    estimator_on,
-    warn_of_separation,
-    whole_sample_estimator,
-)
-from lassolit.tuning.information.likelihood_loadings import (
-    LOGIT_REFUSALS,
-    naming_separation,
-    open_likelihood_sample,
-    specify_likelihood,
-)
-from ..information.specification import warn_of_idle_grid
+from .aggregation import SplitScore, conclude, require_grid
 from .plans import NEEDS, Plan, plan_splits, training_schema, with_scheme
-from .verdict import SplitScore, conclude, require_grid
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #625423f1
 @stored("likelihood validation")

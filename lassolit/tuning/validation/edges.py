@@ -9,14 +9,14 @@ __all__ = ['judge_edges']
 import numpy as np
 
 from ...calls import quietly, warn
-from ...options.penalties import GridOptions
-from ...results.curve import Curve
-from lassolit.tuning.information.beyond import (
+from lassolit.models.grid_check import (
     Searchable,
     better_than_last,
     remedy,
     stretches_to_span_loadings,
 )
+from ...options.penalties import GridOptions
+from ...results.curve import Curve
 
 # %% ../../../nbs/tuning/validation/edges.ipynb #50ebce7c
 _NEARLY_INFINITE = 1e8  # times the grid's top

@@ -19,9 +19,9 @@ from ...errors import InputError, require_memory
 from ...options.penalties import SplitOptions
 from ...options.recorded import Options
 from ...problems.rows import Splits
-from ...sample.partitions import PartitionedSample
-from ...sample.sample import Sample
-from ...sample.schema import Schema
+from ...sample.building.sample import Sample
+from ...sample.building.schema import Schema
+from ...sample.dask.partitions import PartitionedSample
 from .folds import FoldLabels, random_folds, require_folds
 from .rolling import rolling_splits, training_sizes
 

@@ -16,7 +16,7 @@ from ...arrays import Ints
 from ...errors import InputError, require_memory
 from ...options.penalties import SplitOptions
 from ...problems.rows import Splits
-from ...sample.sample import Sample
+from ...sample.building.sample import Sample
 
 # %% ../../../nbs/tuning/validation/rolling.ipynb #bdce7648
 _DEFAULT_SPLITS = 11  # lassopack's

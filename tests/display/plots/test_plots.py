@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import lassolit as ll
-from lassolit.display.effect_plots import plot_intervals, plot_overlap
+from lassolit.display.plots.effects import plot_intervals, plot_overlap
 
 matplotlib.use("Agg")
 HOUSING = ll.datasets.housing()

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lassolit as ll
-from lassolit.display.typesetting import column_label, latex
+from lassolit.display.printing.typesetting import column_label, latex
 
 HOUSING = ll.datasets.housing()
 WAGES = ll.datasets.wagepan()

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import lassolit as ll
-from lassolit.display.tables import escaped
+from lassolit.display.printing.tables import escaped
 
 
 @pytest.fixture

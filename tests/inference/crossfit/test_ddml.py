@@ -8,13 +8,12 @@ import pandas as pd
 import pytest
 from references import effects
 from scipy import sparse
+from support.causal import PENSION
 from support.commands import recorded_warnings, refused
 from support.mixes import assert_close, maybe, pick
 
 import lassolit as ll
 from lassolit.estimators import RigorousLasso
-
-PENSION = "(inc + age + fsize + marr + male + pira)**2 + I(inc**2) + I(age**2)"
 
 
 def confounded(seed, n=180, p=8):

@@ -8,9 +8,9 @@ import statsmodels.api as sm
 from references import effects
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
+from support.causal import PENSION
 from support.commands import recorded_warnings, refused
 from support.mixes import assert_close
-from test_ddml import PENSION
 
 import lassolit as ll
 from lassolit.estimators import RigorousLasso

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.special import expit
+from support.causal import PENSION
 from support.commands import refused
 from support.mixes import assert_close
-from test_ddml import PENSION
 
 import lassolit as ll
 

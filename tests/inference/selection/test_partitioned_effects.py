@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from support.causal import causal_data
 from support.commands import refused
 from support.mixes import assert_close
-from test_inference import causal_data
 
 import lassolit as ll
 

@@ -7,16 +7,16 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from linearmodels.iv import IV2SLS
-from references.lasso2 import base_columns, residual
+from references.lasso2 import residual
 from references.rigorous import IVLasso, iterate, sup_pvalue, sup_statistic
 from scipy.stats import norm
+from support.causal import INSTRUMENTS, absorbed_factor, causal_data, included_columns
 from support.mixes import (
     assert_close,
     error_mix,
     ignore_advice,
     iteration_mix,
     maybe,
-    panel_data,
     pick,
     score_mix,
 )
@@ -25,21 +25,6 @@ import lassolit as ll
 
 pytestmark = ignore_advice
 KINDS = ("pds", "chs_lasso", "chs_post")
-INSTRUMENTS = [f"z{j}" for j in range(6)]
-
-
-def causal_data(seed, strength=2.0):
-    """Controls, two confounded treatments d, two endogenous regressors e and six instruments."""
-    rng = np.random.default_rng(8000 + seed)
-    rows, controls = panel_data(seed, units=20, p=10)
-    x, n = rows[controls] / rows[controls].std(), len(rows)
-    z, shock = rng.normal(size=(6, n)) + 0.3 * x.x6.to_numpy(), rng.normal(size=n)
-    rows = rows.assign(**dict(zip(INSTRUMENTS, z, strict=True)))
-    rows["d1"], rows["d2"] = x.x0 + x.x5 + rng.normal(size=n), 2 - x.x7 + rng.normal(size=n)
-    rows["e1"] = strength * (z[0] + 0.6 * z[1]) + x.x1 + x.x8 + shock
-    rows["e2"] = 1 + strength * (z[2] - 0.6 * z[3]) + x.x2 + 0.5 * shock + rng.normal(size=n)
-    rows["y"] = 2 * rows.y / rows.y.std() + 0.5 * rows.d1 + 0.4 * rows.e1 + 0.5 * shock
-    return rng, rows, controls
 
 
 def role_mix(rng, names):
@@ -116,19 +101,6 @@ ERRORS = {
     "cluster": {"cluster": "id"},
     "two-way": {"cluster": ["id", "t"]},
 }
-
-
-def included_columns(rows, result, options):
-    base = pd.DataFrame(base_columns(rows, options), rows.index).add_prefix("base")
-    return rows[result.selected_controls + options.get("partial", [])].join(base)
-
-
-def absorbed_factor(rows, options):
-    return (
-        np.sqrt(len(rows) / (len(rows) - rows.id.nunique()))
-        if "fe" in options and "cluster" not in options
-        else 1
-    )
 
 
 @pytest.mark.parametrize("errors", ERRORS)

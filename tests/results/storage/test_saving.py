@@ -22,8 +22,8 @@ from sklearn.model_selection import KFold
 from support.commands import clean_frame, refused
 
 import lassolit as ll
-from lassolit.results.codec import read_state, to_state
-from lassolit.results.labels import FORMS
+from lassolit.results.storage.codec import read_state, to_state
+from lassolit.results.storage.labels import FORMS
 from lassolit.state import CLASSES, TAGS
 
 

@@ -8,8 +8,8 @@ import pytest
 from support.commands import clean_frame, refused
 
 from lassolit.options.records import SampleOptions
+from lassolit.sample.building.sample import build_sample
 from lassolit.sample.opening import open_sample
-from lassolit.sample.sample import build_sample
 
 
 @pytest.fixture

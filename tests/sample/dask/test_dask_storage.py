@@ -11,7 +11,7 @@ import pytest
 from support.commands import PREDICTORS, assert_same, call, chosen, clean_frame, refused, run
 
 import lassolit as ll
-from lassolit.sample import encoded_partitions
+from lassolit.sample.dask import encoded_partitions
 
 SECRET = 123456.789
 

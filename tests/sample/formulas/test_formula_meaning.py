@@ -11,8 +11,8 @@ from formulaic import model_matrix
 from support.commands import assert_same, every_command, recorded_warnings, refused, run
 
 import lassolit as ll
-from lassolit.sample.formula import Expression
-from lassolit.sample.safety import is_safe
+from lassolit.sample.formulas.parsing import Expression
+from lassolit.sample.formulas.safety import is_safe
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from support.commands import assert_same, call, chosen, every_command, formula_c
 
 import lassolit as ll
 from lassolit.options.records import SampleOptions
-from lassolit.sample import encoding
-from lassolit.sample.sample import build_sample
+from lassolit.sample.building.sample import build_sample
+from lassolit.sample.formulas import encoding
 
 FACTORS = ["C(g)", "C(h):colour"]
 

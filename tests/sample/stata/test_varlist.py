@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from support.commands import assert_same, recorded_warnings, refused, run, taking
 
 import lassolit as ll
-from lassolit.sample.formula import parse_right_side
-from lassolit.sample.frames import Table
+from lassolit.sample.formulas.parsing import parse_right_side
+from lassolit.sample.tables.frames import Table
 
 
 def frame():

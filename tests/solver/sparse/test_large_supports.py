@@ -6,7 +6,8 @@ from scipy import sparse
 from support.mixes import ignore_advice
 
 import lassolit as ll
-from lassolit.solver import conjugate, elimination, path
+from lassolit.solver import path
+from lassolit.solver.sparse import conjugate, elimination
 
 pytestmark = ignore_advice
 EXACT = {"tolzero": 0, "nodevcrit": True}

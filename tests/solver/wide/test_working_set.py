@@ -10,10 +10,10 @@ from support.mixes import ignore_advice
 import lassolit as ll
 from lassolit.problems.rows import Roles, Rows
 from lassolit.problems.sources import open_source
-from lassolit.solver.anchors import anchors_among, suspects_among
-from lassolit.solver.column_set import ColumnSet
 from lassolit.solver.duplicates import without_duplicates
 from lassolit.solver.objective import Penalty, certified
+from lassolit.solver.wide.column_set import ColumnSet
+from lassolit.solver.wide.screening import anchors_among, suspects_among
 
 pytestmark = ignore_advice
 

@@ -1,0 +1,1 @@
+"""Printed results, and tables for a paper. Internal."""

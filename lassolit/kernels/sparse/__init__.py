@@ -1,0 +1,1 @@
+"""Compiled loops for large sparse problems. Internal."""

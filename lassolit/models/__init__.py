@@ -1,0 +1,1 @@
+"""What is fitted, whichever way its penalty is chosen. Internal."""

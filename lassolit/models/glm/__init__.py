@@ -1,0 +1,1 @@
+"""Logit and Poisson models and their penalty loadings. Internal."""

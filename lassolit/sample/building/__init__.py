@@ -1,0 +1,1 @@
+"""Building one estimation sample in memory. Internal."""

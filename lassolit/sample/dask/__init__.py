@@ -1,0 +1,1 @@
+"""Building the estimation sample from Dask partitions. Internal."""

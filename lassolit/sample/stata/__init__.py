@@ -1,0 +1,1 @@
+"""Stata's notation for lists of variables. Internal."""

@@ -1,0 +1,1 @@
+"""The user's columns, read and checked. Internal."""

@@ -1,0 +1,1 @@
+"""Periods, panels and gaps. Internal."""

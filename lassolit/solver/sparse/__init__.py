@@ -1,0 +1,1 @@
+"""Solvers for sparse problems that select many columns. Internal."""

@@ -1,0 +1,1 @@
+"""Solvers for more columns than a Gram matrix can hold. Internal."""
