@@ -18,7 +18,15 @@ if _find_spec("lassolit.kernels.active_set") is None:
     )
 
 from lassolit import datasets, simulate
-from lassolit.errors import InputError, LassolitWarning
+from lassolit.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    FormulaWarning,
+    InferenceWarning,
+    InputError,
+    LassolitWarning,
+    TuningWarning,
+)
 from lassolit.inference.selection.pdslasso import ivlasso, pdslasso
 from lassolit.inference.crossfit.ddml import ddml
 from lassolit.inference.selection.dslogit import dslogit, dspoisson
@@ -45,13 +53,18 @@ from lassolit.workbench import explore
 
 __all__ = [
     "CausalFit",
+    "ConvergenceWarning",
     "CrossValidation",
+    "DataWarning",
     "Fit",
+    "FormulaWarning",
+    "InferenceWarning",
     "InputError",
     "LassolitWarning",
     "Path",
     "RigorousFit",
     "SupScore",
+    "TuningWarning",
     "compare",
     "cvlasso",
     "cvlassologit",

@@ -91,13 +91,13 @@ class _Progress:
 _current: contextvars.ContextVar["Call | None"] = contextvars.ContextVar("call", default=None)
 
 
-def _emit(message: str) -> None:
+def _emit(warning: LassolitWarning) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("lassolit"):
         frame = frame.f_back
         level += 1
-    warnings.warn(message, LassolitWarning, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
 
 # %% ../nbs/calls.ipynb #68864685
 class Call:
@@ -107,7 +107,7 @@ class Call:
         self.name = name
         self.wants_bar = progress
         self.started = time.monotonic()
-        self.warnings: dict[str, str] = {}
+        self.warnings: dict[str, LassolitWarning] = {}
         self.progress = _Progress()
         self.ended = False
         self.bar_lock = threading.Lock()
@@ -135,8 +135,8 @@ def _end(call: Call, succeeded: bool) -> None:
         if call.progress.bar is not None:
             call.progress.bar.close()
     if succeeded:
-        for message in call.warnings.values():
-            _emit(message)
+        for warning in call.warnings.values():
+            _emit(warning)
 
 # %% ../nbs/calls.ipynb #ede4e463
 _heard: contextvars.ContextVar[frozenset[str] | None]  # None: every kind
@@ -154,16 +154,16 @@ def quietly(keep: Iterable[str] = ()) -> Iterator[None]:
         _heard.reset(token)
 
 
-def warn(kind: str, message: str) -> None:
+def warn(category: type[LassolitWarning], kind: str, message: str) -> None:
     """Warn when the call ends, unless it has a warning of this kind already."""
     heard = _heard.get()
     if heard is not None and kind not in heard:
         return
     call = _current.get()
     if call is None:
-        _emit(message)
+        _emit(category(message))
     else:
-        call.warnings.setdefault(kind, message)
+        call.warnings.setdefault(kind, category(message))
 
 # %% ../nbs/calls.ipynb #762a10f9
 _QUIET_SECONDS = 2.0  # a bar on a shorter call would only flicker

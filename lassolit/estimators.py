@@ -33,6 +33,7 @@ try:
     from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 except ImportError as error:
     raise missing_extra("scikit-learn 1.6 or later", "sklearn") from error
+from .errors import DataWarning
 
 # %% ../nbs/estimators.ipynb #ca2434ce
 def _seed(random_state: Any) -> int:
@@ -269,6 +270,7 @@ def _coefficients(fit: Any, post: bool) -> tuple[Floats, float]:
         return fit.coef_post.to_numpy(copy=True), fit.intercept_post
     if post:
         warn(
+            DataWarning,
             "separation",
             "The selected columns separate the outcomes, so the refit is not finite, and coef_ "
             "holds the penalised coefficients. Set post=False, or leave out those columns.",

@@ -14,14 +14,19 @@ from typing import Any, TypeVar
 # %% ../nbs/state.ipynb #9a8fe64f
 CLASSES: dict[str, type] = {}  # by tag
 TAGS: dict[type, str] = {}  # by class
+_STORED_NAMES: dict[type, dict[str, str]] = {}
 _T = TypeVar("_T")
 
 
-def stored(tag: str) -> Callable[[type[_T]], type[_T]]:
-    """Let the instances of a class be stored under this tag."""
+def stored(tag: str, **stored_names: str) -> Callable[[type[_T]], type[_T]]:
+    """Let the instances of a class be stored under this tag.
+
+    A keyword, `field="earlier_name"`, keeps a renamed field under the name that files have for it.
+    """
 
     def register(cls: type[_T]) -> type[_T]:
         TAGS[cls] = tag
+        _STORED_NAMES[cls] = stored_names
         # Running a source notebook defines its class again, which must not displace the package's.
         is_notebook_copy = cls.__module__ == "__main__"
         if not (is_notebook_copy and tag in CLASSES):
@@ -71,18 +76,22 @@ def fields_of(record: Any) -> dict[str, Any]:
     """The fields to store, the private ones marked as such."""
     if hasattr(type(record), "_stored_fields"):
         return dict(record._stored_fields())
+    stored_names = _STORED_NAMES[type(record)]
     found = {}
     for each in dataclasses.fields(record):
         if each.init:
             value = getattr(record, each.name)
             is_private = each.metadata.get("private")
-            found[each.name] = Private(value, instead=_default(each)) if is_private else value
+            name = stored_names.get(each.name, each.name)
+            found[name] = Private(value, instead=_default(each)) if is_private else value
     return found
 
 
 def rebuilt(tag: str, fields: dict[str, Any]) -> Any:
     """The record with this tag and these fields."""
     cls = CLASSES[tag]
+    renamed = {earlier: name for name, earlier in _STORED_NAMES[cls].items()}
+    fields = {renamed.get(name, name): value for name, value in fields.items()}
     record = getattr(cls, "_from_stored", cls)(**fields)
     if hasattr(cls, "_check"):
         record._check()

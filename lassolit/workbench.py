@@ -30,6 +30,7 @@ from .tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 
 if TYPE_CHECKING:
     from lassolit.display.widgets.workbench import Workbench
+from .errors import DataWarning
 
 # %% ../nbs/workbench.ipynb #665367e1
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ def _run(
         if not isinstance(found, InputError):
             fitted[label] = found[0]
         elif _APPROACHES[label].tuning != "theory":  # which most estimators lack
-            warn("workbench", f"{label} is left out: {found}")
+            warn(DataWarning, "workbench", f"{label} is left out: {found}")
     return *chosen, compare(fitted)
 
 # %% ../nbs/workbench.ipynb #c0236e77

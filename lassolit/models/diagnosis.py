@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..calls import warn
-from ..errors import InputError, listed
+from ..errors import ConvergenceWarning, DataWarning, InputError, listed
 from ..options.records import SolverOptions
 from ..problems.problem import Problem
 from ..sample.building.schema import Schema
@@ -85,6 +85,7 @@ def _warn_of_huge_means(schema: Schema, problem: Problem) -> None:
     if drowned[-1]:
         names.append(str(schema.outcome))
     warn(
+        DataWarning,
         "collinearity",
         f"The means of {listed(names)} are over 100,000 times their spread. Without a constant "
         "that makes them nearly collinear, and the results may be inexact. Keep the constant, or "
@@ -113,6 +114,7 @@ def warn_unconverged(lambdas: Floats, converged: Mask, solver: SolverOptions) ->
         return
     missed = listed((f"{lam:.6g}" for lam in lambdas[~converged]), 5)
     warn(
+        ConvergenceWarning,
         "convergence",
         f"The solver did not converge at lambda = {missed}. Raise maxiter (now {solver.maxiter:,}) "
         f"or tolopt (now {solver.tolopt:g}), or leave out nearly collinear columns, such as "

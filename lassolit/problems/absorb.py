@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Ints
 from ..calls import interruptible, tick, warn
-from ..errors import InputError
+from ..errors import ConvergenceWarning, InputError
 
 # %% ../../nbs/problems/absorb.ipynb #418d9908
 def indicators(codes: Ints, count: int, values: Floats) -> Any:
@@ -89,7 +89,7 @@ def _conjugate_gradients(system: _SmallSystem, right: Floats, sizes: Floats) -> 
         squares = (residual**2).sum(axis=0)
         direction = residual + squares * _reciprocal(before) * direction
         tick()
-    warn("absorb", _WEAKLY_LINKED)
+    warn(ConvergenceWarning, "absorb", _WEAKLY_LINKED)
     return system.scale * solution
 
 # %% ../../nbs/problems/absorb.ipynb #7da3ff7f

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..calls import warn
-from ..errors import InputError, listed
+from ..errors import DataWarning, InputError, listed
 from ..options.rules import choice
 from .base import Absent, present_names
 from .penalised_fit import Fit
@@ -145,7 +145,9 @@ class LikelihoodFit(Fit):
             raise InputError(f"A {self.family} fit takes no Dask data. Call .compute() on it.")
         equation = self._equation("post", post)
         if note := separation_note(self._schema, equation, self._model.refit_name):
-            warn("separation", f"{note} post=False uses the lasso, which always exists.")
+            warn(
+                DataWarning, "separation", f"{note} post=False uses the lasso, which always exists."
+            )
         return equation
 
     def predict(

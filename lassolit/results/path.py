@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lassolit.display.widgets.explorers import PathExplorer
+from ..errors import TuningWarning
 
 # %% ../../nbs/results/path.ipynb #7d10bec8
 def _coefficient_table(path: "Path") -> pd.DataFrame:
@@ -208,7 +209,7 @@ class Path(Result):
         name = _CRITERION("criterion", criterion)
         row = self._chosen(name)
         if shortfall := self._rows.shortfall(name):
-            warn("grid", shortfall)
+            warn(TuningWarning, "grid", shortfall)
         return self._fit(row, Choice(CRITERIA[name], f"Lambda chosen by {CRITERIA[name]}."))
 
     def at(self, lam: float | None = None, id: int | None = None, approx: bool = False) -> Fit:

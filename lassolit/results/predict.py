@@ -18,7 +18,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..calls import Call, warn
-from ..errors import InputError, listed
+from ..errors import DataWarning, FormulaWarning, InputError, listed
 from ..options.rules import choice
 from ..sample.building.matrices import matrix_gaps, read_matrix
 from ..sample.building.outcomes import read_binary, read_outcome
@@ -120,6 +120,7 @@ def _encoded_values(new: NewData, table: Table, encoder: Encoder) -> Values:
     for factor in values.factors:
         if isinstance(factor, Expression) and factor.mixes_rows:
             warn(
+                FormulaWarning,
                 "mixed rows",
                 f"{factor} is computed afresh from the new rows, and may depend on them all. Use "
                 "center() or scale(), which keep what they learnt, or compute the column first.",
@@ -149,7 +150,7 @@ def _outcome_column(new: NewData) -> "pd.Series[Any]":
         if not isinstance(value, Numbers):
             return pd.Series(pd.Categorical.from_codes(value.labels.codes, value.labels.levels))
         for kind, message in value.cautions:
-            warn(kind, message)
+            warn(FormulaWarning, kind, message)
         return pd.Series(value.values[:, 0])
     # An outcome that was given as values has a made-up name, which a predictor may have too.
     is_predictor = schema.formula is None and schema.outcome in schema.names
@@ -238,7 +239,11 @@ def group_effects(new: NewData, equation: Equation) -> Floats:
         cause = "that nothing linked in fitting"
         if unseen:
             cause = f"unseen in fitting: {listed(map(repr, unseen))}"
-        warn("unseen group", f"{count:,} row(s) are predicted as NaN, being in groups {cause}.")
+        warn(
+            DataWarning,
+            "unseen group",
+            f"{count:,} row(s) are predicted as NaN, being in groups {cause}.",
+        )
     return np.where(is_known, total - equation.intercept, np.nan)
 
 # %% ../../nbs/results/predict.ipynb #8a3c5fae

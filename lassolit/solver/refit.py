@@ -15,6 +15,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from ..arrays import Floats, Ints
 from ..calls import interruptible, tick, warn
+from ..errors import ConvergenceWarning, TuningWarning
 from ..problems.problem import Problem
 from ..problems.rounding import independent_in_gram
 from ..problems.row_problems import RowProblem
@@ -83,6 +84,7 @@ def _iterated(problem: RowProblem, columns: Ints, stored: Floats | None) -> Floa
     if not failed:
         return np.asarray(found / lengths)
     warn(
+        ConvergenceWarning,
         "least squares",
         f"OLS on {len(columns):,} nearly collinear columns did not converge. Raise the penalty.",
     )
@@ -167,6 +169,7 @@ def _ridge_trace(problem: Problem, penalty: Penalty, columns: Ints, lambdas: Flo
     if dimensions(problem, len(columns)) <= MOST_DIMENSIONS:
         return ridge_df(problem, columns, penalty.l2[columns], lambdas)
     warn(
+        TuningWarning,
         "df",
         f"df is missing where both rows and selected columns exceed {MOST_DIMENSIONS:,}. "
         "Use cvlasso.",

@@ -151,5 +151,7 @@ def recorded_warnings():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield messages
-    assert [str(each.message) for each in caught if each.category is not ll.LassolitWarning] == []
+    assert [
+        str(each.message) for each in caught if each.category.__base__ is not ll.LassolitWarning
+    ] == []
     messages += [str(each.message) for each in caught]

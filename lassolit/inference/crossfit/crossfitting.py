@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...calls import quietly, run_all, warn
-from ...errors import InputError, listed
+from ...errors import InferenceWarning, InputError, listed
 from .nuisance import FoldFit, Learner, fit_linear
 from .training import Division, Training, divide, training_rows
 from ..roles import Parts
@@ -162,6 +162,7 @@ def cross_fit(plan: Plan, n_jobs: int) -> list[list[CrossFitted]]:
     in_use = [each for repeat in repeats for each in repeat]
     if lost := {each.summary.name for each in in_use if any(fit.lost_refit for fit in each.fits)}:
         warn(
+            InferenceWarning,
             "refit",
             f"In some folds the selected controls predict {listed(sorted(lost))} perfectly in some "
             "rows, so the lasso predicts in place of its refit. Look for rare dummies among them.",

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Ints
 from ...calls import warn
-from ...errors import InputError, listed
+from ...errors import InferenceWarning, InputError, listed
 from .crossfitting import CrossFitted, Plan, Target, selected_in
 from .folds import folds_of, require_one_scheme, tuning_for
 from ..design import Design, evidence_in_rows
@@ -107,6 +107,7 @@ def median_first_stage(
     medians = dict(zip(names, np.median(strengths, axis=0).tolist(), strict=True))
     if weak := [f"{F:.2f} for {name}" for name, F in medians.items() if F < WEAK_FIRST_STAGE]:
         warn(
+            InferenceWarning,
             "weak instruments",
             f"The instruments are weak: the first-stage F is {listed(weak)}, below "
             f"{WEAK_FIRST_STAGE}, so the intervals are unreliable. ivlasso with sscset=True gives "

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...calls import warn
-from ...errors import InputError, listed
+from ...errors import InferenceWarning, InputError, listed
 from .crossfitting import CrossFitted, Target, cross_fit, values_of
 from lassolit.inference.crossfit.fold_design import (
     FoldDesign,
@@ -117,7 +117,7 @@ def _clipping_notes(arms: tuple[ArmOverlap, ...], overlap: OverlapOptions) -> tu
             "The effects are those for the remaining rows only. Tamer controls, such as splines in "
             "place of high powers, may keep more of them."
         )
-    warn("overlap", f"{note} {advice} See plot_overlap().")
+    warn(InferenceWarning, "overlap", f"{note} {advice} See plot_overlap().")
     return (note,)
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #65d57176

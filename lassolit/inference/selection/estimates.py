@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Ints
 from ...calls import warn
-from ...errors import listed
+from ...errors import InferenceWarning, listed
 from ..partialling import clearing_projector
 from ..regression import RowVariables, Variables, first_stage_strength, two_stage
 from .double_selection import KINDS, Selection, Selector, problem_of
@@ -102,7 +102,11 @@ def regress(selector: Selector, controls: Ints, variables: list[Floats], k: int)
 # %% ../../../nbs/inference/selection/estimates.ipynb #f84f4570
 def warn_unidentified(reason: str) -> None:
     """Say why the estimates are missing."""
-    warn("unidentified", f"The model is unidentified, so its estimates are NaN: {reason}.")
+    warn(
+        InferenceWarning,
+        "unidentified",
+        f"The model is unidentified, so its estimates are NaN: {reason}.",
+    )
 
 
 def _plain_obstacle(selector: Selector, selection: Selection) -> str | None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...calls import Call, warn
+from ...errors import DataWarning
 from ..criteria import likelihood_criteria
 from ..diagnosis import column_notes, warn_unconverged
 from lassolit.models.glm.loadings import (
@@ -179,7 +180,11 @@ def warn_of_separation(solution: LikelihoodSolution, family: Family) -> str:
         f"{family.refit_name} is infinite or missing in {where}: the selected columns predict "
         "some outcomes perfectly (separation)."
     )
-    warn("separation", f"{note} The lasso's own coefficients always exist: drop post{family.name}.")
+    warn(
+        DataWarning,
+        "separation",
+        f"{note} The lasso's own coefficients always exist: drop post{family.name}.",
+    )
     return note
 
 # %% ../../../nbs/models/glm/estimator.ipynb #8ed62676

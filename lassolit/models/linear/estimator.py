@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...calls import Call, quietly, warn
-from ...errors import listed
+from ...errors import DataWarning, listed
 from ..criteria import criteria
 from lassolit.models.diagnosis import (
     EXACT_FIT,
@@ -46,6 +46,7 @@ def warn_of_idle_ones(schema: Schema, columns: Ints) -> None:
     """Warn that these constant columns, of a model without a constant, are set to zero."""
     if len(columns):
         warn(
+            DataWarning,
             "constant column",
             f"{listed(map(repr, schema.labels(columns)))} is constant, so it has no standard "
             "deviation to be penalised by, and is set to zero: the model has no intercept. "

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...arrays import NO_POSITIONS, Floats, Ints
 from ...calls import warn
-from ...errors import InputError, listed
+from ...errors import InputError, TuningWarning, listed
 from ...options.penalties import GridOptions, PenaltyOptions, PerColumn
 from ...options.records import SolverOptions
 from ...problems.rows import Roles
@@ -70,7 +70,11 @@ def warn_of_idle_grid(grid: GridOptions, lcount: int, lminratio: float) -> None:
     """Warn if `lam` is given beside a grid other than the default one, which these describe."""
     is_default = grid.lcount == lcount and grid.lminratio == lminratio and grid.lmax is None
     if grid.lam is not None and not is_default:
-        warn("override", "lam overrides lcount, lminratio and lmax, so they have no effect.")
+        warn(
+            TuningWarning,
+            "override",
+            "lam overrides lcount, lminratio and lmax, so they have no effect.",
+        )
 
 
 def check_combination(options: PenaltyOptions, grid: GridOptions, alphas: list[float]) -> None:
@@ -79,7 +83,7 @@ def check_combination(options: PenaltyOptions, grid: GridOptions, alphas: list[f
         raise InputError(f"{contradiction}. Change one of them.")
     warn_of_idle_grid(grid, GridOptions.lcount, GridOptions.lminratio)
     if override := _override(options, grid, alphas):
-        warn("override", override)
+        warn(TuningWarning, "override", override)
 
 # %% ../../../nbs/models/linear/specification.ipynb #f9832c37
 def one_per_column(option: str, value: PerColumn, schema: Schema, model: Ints) -> Floats | None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Mask
 from ...calls import warn
-from ...errors import InputError, listed
+from ...errors import DataWarning, InputError, listed
 from .matrices import matrix_gaps
 from .option_columns import COLUMN_OPTIONS
 from .reading import Data, Reading
@@ -123,6 +123,7 @@ def note_gaps(complete: int, dropped: Mapping[str, int], gaps: Mapping[str, int]
         return []
     if lost > complete:
         warn(
+            DataWarning,
             "lost rows",
             f"Only {complete:,} of {complete + lost:,} rows are complete. Most gaps are in "
             f"{_worst(gaps, _NAMED_IN_WARNING)}. Leave such predictors out or fill them; or, if "

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...calls import warn
-from ...errors import InputError
+from ...errors import DataWarning, InputError
 from ...options.records import SampleOptions
 from ..tables.columns import Labels, read_labels, read_numbers
 from ..tables.frames import MOST_EFFECTS, Table, find_column, is_name, split_columns
@@ -159,6 +159,7 @@ def warn_of_negligible_weights(smallest: float, largest: float, title: Hashable)
     """Warn if the smallest positive weight looks like a zero that was read wrongly."""
     if smallest < _NEGLIGIBLE_WEIGHT * largest:
         warn(
+            DataWarning,
             "negligible weights",
             f"Some weights in {title!r} are as small as {smallest:.1e}, beside {largest:.3g}. "
             "Their rows add nothing to the fit, but count in n. If they are zeros from a SAS "

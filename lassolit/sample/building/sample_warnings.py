@@ -15,6 +15,7 @@ import pandas as pd
 
 from ...arrays import Mask
 from ...calls import warn
+from ...errors import DataWarning
 from ...options.records import SampleOptions
 from .option_columns import LABEL_OPTIONS, warn_of_negligible_weights
 from .reading import Reading
@@ -51,7 +52,11 @@ def warn_about_time(reading: Reading, options: SampleOptions) -> None:
         return
     columns = reading.data.columns
     if advice := time_advice(reading):
-        warn("time step", f"{uses.capitalize()} count steps of time, and meet gaps: {advice}")
+        warn(
+            DataWarning,
+            "time step",
+            f"{uses.capitalize()} count steps of time, and meet gaps: {advice}",
+        )
     if not columns.labels["panel"]:
         warn_of_crossed_units(
             columns.groupings("fe", "cluster"),
@@ -80,6 +85,7 @@ def warn_of_row_order(reading: Reading) -> None:
         for name, groups in units.items():
             if len(groups.levels) > 1:
                 warn(
+                    DataWarning,
                     "row order",
                     f"{factor} goes by the order of the rows, and runs from one group of {name} "
                     "into the next. If those are the units, write L(x) or D(x) with panel=, or "
@@ -103,6 +109,7 @@ def warn_of_totals(reading: Reading, rows: Mask | slice) -> None:
     # Outcomes of either sign can sum to the last by chance, but then that is no outlier.
     if is_total and np.count_nonzero(others) >= _FEWEST_SUMMED and abs(last) > abs(others).max():
         warn(
+            DataWarning,
             "totals",
             f"The last row's {str(reading.outcome.name)!r}, {last:g}, is the sum of all the "
             "others. If it is a row of totals, drop it, as with data.iloc[:-1].",

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...arrays import NO_POSITIONS, Floats, Ints, Mask
 from ...calls import warn
-from ...errors import InputError, require_memory
+from ...errors import ConvergenceWarning, InputError, require_memory
 from ...options.records import SampleOptions
 from ...problems.moments import Cells, Moments, measure
 from ...problems.rows import Rows, Splits
@@ -59,6 +59,7 @@ def _warn_of_lost_digits(source: MomentSource, partial: Ints) -> None:
     after = np.delete(source.cross(partial).matrix.diagonal(), partial)
     if ((after > 0) & (after < _LEAST_SHARE_LEFT * before)).any():
         warn(
+            ConvergenceWarning,
             "precision",
             "The controls explain a column so nearly that its coefficient may keep under 8 digits.",
         )

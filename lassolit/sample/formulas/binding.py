@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ...calls import warn
-from ...errors import InputError, listed, suggest
+from ...errors import FormulaWarning, InputError, listed, suggest
 from lassolit.sample.formulas.operators import (
     BINARY,
     LOGIC_ADVICE,
@@ -113,6 +113,7 @@ def _warn_if_never_equal(name: str, values: "pd.Series[Any]", constant: object) 
     if _never_equal(values, constant):
         held = listed(map(repr, values.dropna().drop_duplicates().tolist()), 3)
         warn(
+            FormulaWarning,
             "never equal",
             f"The formula compares {name!r} with {constant!r}, which it never equals: it holds "
             f"{held}. Compare text with text, and numbers with numbers.",

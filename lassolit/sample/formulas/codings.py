@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...calls import warn
-from ...errors import InputError, listed, require_memory
+from ...errors import DataWarning, InputError, listed, require_memory
 from .parsing import Factor
 from ..tables.columns import Labels, level_text
 from ...state import PRIVATE, stored
@@ -109,7 +109,11 @@ def level_codes(factor: Factor, labels: Labels, coding: Coding, unseen: Unseen) 
     found = f"{str(factor)!r} has levels unseen in fitting: {listed(map(repr, new.tolist()))}."
     rows = f"Their {np.count_nonzero(is_new):,} row(s) are predicted as"
     if unseen == "base":
-        warn("unseen level", f"{found} {rows} the base, {level_text(coding.levels[coding.base])}.")
+        warn(
+            DataWarning,
+            "unseen level",
+            f"{found} {rows} the base, {level_text(coding.levels[coding.base])}.",
+        )
         return np.where(is_new, coding.base, codes)
     was_left_out = coding.left_out is not None and new.isin(coding.left_out).all()
     if unseen == "error" and not was_left_out:
@@ -118,5 +122,5 @@ def level_codes(factor: Factor, labels: Labels, coding: Coding, unseen: Unseen) 
             "base level; or drop or recode those rows."
         )
     cause = " Only incomplete rows had them then." if was_left_out else ""
-    warn("unseen level", f"{found}{cause} {rows} NaN.")
+    warn(DataWarning, "unseen level", f"{found}{cause} {rows} NaN.")
     return codes

@@ -19,7 +19,7 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, is_sparse
 from ...calls import tick, warn
-from ...errors import InputError, require_memory
+from ...errors import FormulaWarning, InputError, require_memory
 from .blocks import Block, Dummies, as_sparse, block_of, fill, times
 from .codings import Coding, Unseen, learn_coding, level_codes
 from .expressions import Categories, Numbers
@@ -210,7 +210,7 @@ def matrix_times(encoder: Encoder, values: Values, coef: Floats, unseen: Unseen)
                 value = values.factors[factor]
                 if isinstance(value, Numbers):
                     for kind, message in value.cautions:
-                        warn(kind, message)
+                        warn(FormulaWarning, kind, message)
     slopes = left[_plain_columns(encoder)]
     used = np.flatnonzero(slopes)
     return np.asarray(total + values.plain[:, used] @ slopes[used])

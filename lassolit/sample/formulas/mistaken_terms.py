@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...calls import warn
+from ...errors import FormulaWarning
 from .expansion import Expansion, Words
 from ..stata.notation import QUOTED
 from ..tables.frames import Table
@@ -48,6 +49,7 @@ def _warn_of_idle_minus(parsed: Parsed) -> None:
             if seen.kinds[before[0]] == seen.kinds[term[0]] == "name":
                 advice += f" For Stata's range use ll.varlist('{first}-{second}', data)."
         warn(
+            FormulaWarning,
             "formula: minus",
             f"The formula subtracts {second}, which is not among the terms before it, so the "
             f"minus does nothing. {advice}",
@@ -83,6 +85,7 @@ def _warn_of_stata_lists(parsed: Parsed) -> None:
     lists += [each for each in _WILDCARD.findall(text) if len(fnmatch.filter(names, each)) > 1]
     if lists:
         warn(
+            FormulaWarning,
             "formula: minus",
             f"A formula has no ranges or wildcards: in {lists[0]}, '-' removes one term and '*' "
             f"multiplies. For Stata's list use ll.varlist({lists[0]!r}, data).",
@@ -110,6 +113,7 @@ def _warn_of_arithmetic(parsed: Parsed) -> None:
         if _is_quantity(word, parsed):
             factor = parsed.spelled(word)
             warn(
+                FormulaWarning,
                 "formula: square",
                 f"In a formula, {factor} times itself or to a power is just {factor}. For the "
                 f"square write I({factor}**2).",
@@ -120,6 +124,7 @@ def _warn_of_arithmetic(parsed: Parsed) -> None:
             first = parsed.term(left[:1])
             second = parsed.term(right[:1])
             warn(
+                FormulaWarning,
                 "formula: ratio",
                 f"In a formula, {first}/{second} means {first} + {first}:{second}. For the ratio "
                 f"write I({first} / {second}).",

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...arrays import Floats, blocks, is_sparse
 from ...calls import warn
+from ...errors import DataWarning
 
 # %% ../../../nbs/sample/tables/precision.ipynb #7ba4d045
 def rounding_of(dtype: Any) -> float:
@@ -76,6 +77,7 @@ def warn_of_rounded_labels(groupings: "dict[str, pd.Index[Any]]") -> None:
         rounding = rounding_of(levels.dtype)
         if rounding and np.abs(levels.to_numpy(dtype=float)).max() > 2 / rounding:
             warn(
+                DataWarning,
                 "rounded labels",
                 f"{name!r} is stored as {levels.dtype}, which skips whole numbers above "
                 f"{2 / rounding:,.0f}, so different groups may have run together. Make it again "

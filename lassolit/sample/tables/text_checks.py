@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from ...calls import warn
-from ...errors import InputError, listed
+from ...errors import DataWarning, FormulaWarning, InputError, listed
 
 # %% ../../../nbs/sample/tables/text_checks.ipynb #332e1fe3
 _SIGN = "[-+\u2212\u2013]?"
@@ -94,6 +94,7 @@ def warn_of_value_labels(categoricals: dict[str, pd.CategoricalDtype]) -> None:
     if len(suspects) > 1:
         message += f" The same holds for {listed(repr(other) for other, _ in suspects[1:])}."
     warn(
+        DataWarning,
         "value labels",
         f"{message} For the number, read the Stata or SPSS file with convert_categoricals=False, "
         f"and check its codes for missing values; for dummies, write C({name}).",
@@ -135,6 +136,7 @@ def note_case_twins(
         if twins := case_twins(levels):
             notes.append(f"Groups of {name} with labels {differ} are kept apart.")
             warn(
+                FormulaWarning,
                 "letter case",
                 f"{name!r} has labels {differ}, such as {twins[0][0]!r} and {twins[0][1]!r}. They "
                 "count as different groups. If they are one, recode them, as with .str.lower().",

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...calls import warn
+from ...errors import DataWarning
 from ..tables.columns import Labels
 from .clock import Clock
 from .timeline import Timeline
@@ -149,6 +150,7 @@ def warn_of_crossed_units(
         else:
             continue
         warn(
+            DataWarning,
             "crossed units",
             f"Without panel, {uses} run from one group of {name} into the next. If those are "
             f"the units, give them as panel= too; {otherwise}.",

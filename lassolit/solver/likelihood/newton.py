@@ -14,6 +14,7 @@ from scipy import linalg, sparse
 
 from ...arrays import NO_POSITIONS, Floats, Ints, is_sparse
 from ...calls import interruptible, tick, warn
+from ...errors import ConvergenceWarning
 from ...problems.absorb import Absorber, spread
 from ...problems.rows import Rows
 from ..families import Family
@@ -265,5 +266,5 @@ def _climb(rows: Rows, family: Family, point: Maximum) -> Maximum:
         last_move = move
     if suspect is not None:
         raise _separation(rows, suspect)
-    warn("maximum likelihood", _UNSETTLED)
+    warn(ConvergenceWarning, "maximum likelihood", _UNSETTLED)
     return point

@@ -15,6 +15,7 @@ from scipy import linalg
 
 from ...arrays import Floats, Ints, Mask, compressed
 from ...calls import interruptible, tick, warn
+from ...errors import DataWarning
 from ...kernels.sparse.arrowhead import outer_sum
 from ...problems.problem import Problem
 from .arrowhead import Arrowhead
@@ -63,6 +64,7 @@ def _null_directions(arrow: Arrowhead, factor: _Factor, weights: Floats) -> Floa
 def warn_of_inexact_ols() -> None:
     """Say that a direction was left out of a least-squares fit, though it was not quite null."""
     warn(
+        DataWarning,
         "collinearity",
         "OLS on the selected columns is inexact, as some are collinear to about six digits. "
         "Centre a variable before taking its powers, or leave such columns out.",

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 
 from ...arrays import Floats
 from ...calls import warn
-from ...errors import InputError
+from ...errors import InputError, TuningWarning
 from ...models.criteria import default_xi, stata_xi
 from ...models.diagnosis import warn_unconverged
 from lassolit.models.glm.estimator import (
@@ -97,7 +97,7 @@ def _fit_or_path(family: Family, formula: Any, data: Any, options: Options) -> P
     if not isinstance(grid_options.lam, float):
         return likelihood_path(estimator, likelihood_grid(estimator, grid_options), options)
     if grid_options.ebicxi is not None:
-        warn("override", "ebicxi has no effect on a single lam; it serves a path.")
+        warn(TuningWarning, "override", "ebicxi has no effect on a single lam; it serves a path.")
     fits = estimator.fit_at(grid_options.lam)
     return fit_in_row(sample.schema, options, fits, row=0, choice=GIVEN)
 

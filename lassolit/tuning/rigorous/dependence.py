@@ -17,7 +17,7 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...calls import warn
-from ...errors import InputError
+from ...errors import InferenceWarning, InputError
 from ...options.rigorous import ErrorOptions
 from ...problems.absorb import indicators
 from ...sample.time.timeline import Timeline
@@ -166,6 +166,7 @@ def _first_positive(estimates: list[Floats]) -> Floats:
     found = estimates[0]
     if len(estimates) > 1 and (found < 0).any():
         warn(
+            InferenceWarning,
             "negative variance",
             "Some variances came out negative, and were replaced by a more cautious formula.",
         )

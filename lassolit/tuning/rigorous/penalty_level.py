@@ -11,7 +11,7 @@ import math
 from scipy.special import ndtri
 
 from ...calls import warn
-from ...errors import InputError
+from ...errors import InputError, TuningWarning
 from ...options.rigorous import ErrorOptions, RigorousOptions
 from .dependence import Dependence, independent_units
 
@@ -75,7 +75,7 @@ def _overridden(options: RigorousOptions, homoskedastic: bool, tested: bool) -> 
 def warn_of_overrides(options: RigorousOptions, dependence: Dependence, tested: bool) -> None:
     """Warn of a penalty's option that has no effect. `tested`: a sup-score test also reads `c`."""
     if message := _overridden(options, dependence.kind == "homoskedastic", tested):
-        warn("override", message)
+        warn(TuningWarning, "override", message)
 
 
 # Each of these options does nothing without the other.
@@ -85,6 +85,6 @@ ERROR_NEEDS = {"kernel": "bw", "maq": "bw", "bsize": "bw", "nclust1": "cluster",
 def warn_of_idle_errors(errors: ErrorOptions, clustered: bool) -> None:
     """Warn of an error option that has no effect."""
     if errors.maq and errors.kernel != "truncated":
-        warn("override", "maq has no effect unless kernel='truncated'.")
+        warn(TuningWarning, "override", "maq has no effect unless kernel='truncated'.")
     if errors.center and not (errors.robust or clustered):
-        warn("override", "center has no effect without robust or cluster.")
+        warn(TuningWarning, "override", "center has no effect without robust or cluster.")

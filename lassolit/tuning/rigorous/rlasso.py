@@ -9,6 +9,7 @@ __all__ = ['rlasso']
 from typing import Any
 
 from ...calls import warn
+from ...errors import TuningWarning
 from ...options.commands import command
 from ...options.recorded import Options
 from ...options.rules import Kernel
@@ -93,6 +94,6 @@ def rlasso(
         options = options.seeded()
     opened = open_rigorous(formula, data, options)
     if not opened.problem.p:
-        warn("no penalty", "No predictor is penalised, so this is OLS.")
+        warn(TuningWarning, "no penalty", "No predictor is penalised, so this is OLS.")
     refitter = Refitter(owned(opened.evidence, opened.source), opened.problem.roles, opened.pnotpen)
     return fit_opened(opened, options, refitter)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...arrays import Ints
 from ...calls import Call, warn
-from ...errors import InputError
+from ...errors import InputError, TuningWarning
 from ...models.diagnosis import warn_unconverged
 from lassolit.models.glm.estimator import (
     LikelihoodEstimator,
@@ -149,13 +149,17 @@ def _check_rule(options: ScoreOptions, by_bound: bool) -> None:
     if options.hdmlambda and not by_bound:
         raise InputError("hdmlambda cannot go with robust or cluster, which have their own rule.")
     if options.hdmlambda and options.gamma is not None:
-        warn("override", "gamma overrides hdmlambda, so that has no effect.")
+        warn(TuningWarning, "override", "gamma overrides hdmlambda, so that has no effect.")
     steers_iteration = (
         options.corrnumber != ScoreOptions.corrnumber
         or options.maxpsiiter != ScoreOptions.maxpsiiter
     )
     if by_bound and steers_iteration:
-        warn("override", "corrnumber and maxpsiiter have no effect without robust or cluster.")
+        warn(
+            TuningWarning,
+            "override",
+            "corrnumber and maxpsiiter have no effect without robust or cluster.",
+        )
     if by_bound and options.gamma is not None and options.gamma >= 0.5:
         raise InputError(f"gamma={options.gamma} leaves no penalty here. Set it below 0.5.")
 
@@ -173,7 +177,9 @@ def _rigorous(family: Family, formula: Any, data: Any, options: Options) -> Rigo
     score_options = ScoreOptions.of(options)
     _check_rule(score_options, uses_bound(start, score_options.robust, clusters))
     if len(spec.notpen) == start.problem.p:
-        warn("no penalty", "No predictor is penalised, so this is maximum likelihood.")
+        warn(
+            TuningWarning, "no penalty", "No predictor is penalised, so this is maximum likelihood."
+        )
     fit = rigorous_likelihood_fit(start, options.updated(noconstant=not sample.constant), clusters)
     return replace(fit, _refitter=LikelihoodRefitter(start, clusters))
 

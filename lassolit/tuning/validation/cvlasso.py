@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats
 from ...calls import run_all, warn
-from ...errors import InputError
+from ...errors import InputError, TuningWarning
 from ...models.criteria import default_xi
 from ...models.grid import grid, largest_lambda
 from ...models.linear.estimator import Estimator, resolved, whole_sample_loadings
@@ -112,7 +112,7 @@ def _alphas(alpha: Floats | float | None, alphacount: int | None) -> list[float]
     if alpha is None:
         return list(np.linspace(0, 1, alphacount).tolist()) if alphacount else [1.0]
     if alphacount:
-        warn("override", "alpha overrides alphacount, so alphacount has no effect.")
+        warn(TuningWarning, "override", "alpha overrides alphacount, so alphacount has no effect.")
     return [alpha] if isinstance(alpha, float) else list(np.unique(alpha).tolist())
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #0cd374d6

@@ -9,6 +9,7 @@ __all__ = ['judge_edges']
 import numpy as np
 
 from ...calls import quietly, warn
+from ...errors import TuningWarning
 from lassolit.models.grid_check import (
     Searchable,
     better_than_last,
@@ -80,7 +81,7 @@ def judge_edges(
             "raise lmax, or list larger values in lam."
         )
     if any(problems):
-        warn("grid", " ".join(filter(None, problems)))
+        warn(TuningWarning, "grid", " ".join(filter(None, problems)))
     notes = []
     if at_top:
         empty = "" if is_doubtful_top else ", where no predictor is selected"
