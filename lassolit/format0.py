@@ -50,8 +50,8 @@ from .sample.formulas.parsing import Expression, Formula
 from .sample.time.clock import Clock
 from .sample.time.timeline import Timeline
 from .solver.objective import Solution
-from .tuning.rigorous.estimation_data import PartitionEvidence, RowEvidence
-from .tuning.rigorous.refitting import Refitter
+from .tuning.rigorous.estimation_data import InMemoryData, PartitionedData
+from .tuning.rigorous.refitting import RlassoRefitter
 from .tuning.validation.cvlasso import Validation
 from .tuning.validation.folds import FoldLabels
 
@@ -279,15 +279,15 @@ def _fit_fields(old: Any, chosen_by: str = "Given") -> dict[str, Any]:
     }
 
 # %% ../nbs/format0.ipynb #c3e356db
-def _refitter(old: Any) -> Refitter:
+def _refitter(old: Any) -> RlassoRefitter:
     sample = old.evidence.sample
-    evidence: RowEvidence | PartitionEvidence
+    estimation_data: InMemoryData | PartitionedData
     if type(sample).__name__ == "Sample":
         clusters = tuple(labels.codes for labels in sample.clusters)
-        evidence = RowEvidence(current(sample.rows), clusters, current(sample.timeline))
+        estimation_data = InMemoryData(current(sample.rows), clusters, current(sample.timeline))
     else:
-        evidence = PartitionEvidence(current(sample))
-    return Refitter(evidence, current(old.problem.roles), old.pnotpen)
+        estimation_data = PartitionedData(current(sample))
+    return RlassoRefitter(estimation_data, current(old.problem.roles), old.pnotpen)
 
 
 def _rigorous_fit(old: Any) -> RigorousFit:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..calls import Call
 from ..errors import InputError
-from .roles import ROLES, Parts, has_dot
+from .roles import ROLES, CausalRoles, has_dot
 from ..options.recorded import Options
 from ..options.rules import checked
 from ..problems.checks import require_codes
@@ -20,7 +20,12 @@ from ..results.causal_fit import CausalFit
 from ..sample.building.sample import Sample
 from ..sample.building.schema import Schema, as_list
 from ..sample.dask.partitions import PartitionedSample
-from ..tuning.rigorous.estimation_data import Evidence, RowEvidence, evidence_of, owned
+from lassolit.tuning.rigorous.estimation_data import (
+    EstimationData,
+    InMemoryData,
+    data_of_sample,
+    private_copy,
+)
 from ..tuning.rigorous.refitting import error_assumptions
 
 # %% ../../nbs/inference/design.ipynb #be16a235
@@ -28,8 +33,8 @@ from ..tuning.rigorous.refitting import error_assumptions
 class Design(ABC):
     """The data of a causal command."""
 
-    evidence: Evidence
-    parts: Parts
+    estimation_data: EstimationData
+    parts: CausalRoles
 
     @abstractmethod
     def fit(self, schema: Schema, options: Options) -> CausalFit:
@@ -45,9 +50,9 @@ class Design(ABC):
         return changed, f"ll.{fit._command}(data{options.as_typed(fit._command)})"
 
     def _check(self) -> None:
-        if isinstance(self.evidence, RowEvidence):
+        if isinstance(self.estimation_data, InMemoryData):
             for columns in vars(self.parts).values():
-                require_codes(columns, "roles", self.evidence.rows.X.shape[1])
+                require_codes(columns, "roles", self.estimation_data.rows.X.shape[1])
 
 # %% ../../nbs/inference/design.ipynb #f85349ff
 def _assumptions(fit: CausalFit) -> dict[str, dict[str, Any]]:
@@ -83,13 +88,13 @@ ALWAYS_ROBUST = {
 }
 
 
-def evidence_in_rows(command: str, sample: Sample | PartitionedSample) -> RowEvidence:
+def evidence_in_rows(command: str, sample: Sample | PartitionedSample) -> InMemoryData:
     """The evidence of such a command: its own copy of the rows, with at most one `cluster`."""
-    evidence = owned(evidence_of(sample))
-    assert isinstance(evidence, RowEvidence)
-    if len(evidence.clusters) > 1:
+    estimation_data = private_copy(data_of_sample(sample))
+    assert isinstance(estimation_data, InMemoryData)
+    if len(estimation_data.clusters) > 1:
         raise InputError(
-            f"cluster takes one column in {command}; got {len(evidence.clusters)}. "
+            f"cluster takes one column in {command}; got {len(estimation_data.clusters)}. "
             "Keep the coarser one, or use pdslasso, which can cluster in two ways."
         )
-    return replace(evidence, timeline=None)
+    return replace(estimation_data, timeline=None)

@@ -19,9 +19,9 @@ from .projection import Projector
 from lassolit.problems.rounding import (
     GRAM_FLOOR,
     ROW_FLOOR,
+    exceeds_rounding,
     independent_in_gram,
     stored_rounding,
-    survives,
 )
 from .rows import Rows
 from ..state import PRIVATE, stored
@@ -93,7 +93,7 @@ def _partialled(cross: CrossProducts, partial: Ints) -> CrossProducts:
     """The same cross-products, with the `partial` columns projected out."""
     before = cross.matrix.diagonal()
     rounding = cross.rounding
-    alive = survives(before, cross.centred, cross.raw, ROW_FLOOR, rounding)
+    alive = exceeds_rounding(before, cross.centred, cross.raw, ROW_FLOOR, rounding)
     usable = np.flatnonzero(alive[partial])
     among_usable = cross.matrix[np.ix_(partial[usable], partial[usable])]
     in_usable = None if rounding is None else rounding[partial[usable]]

@@ -15,8 +15,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .checks import require
 from .cross_products import CrossProducts
-from .projection import Nuisance, inherited
-from .rounding import ROW_FLOOR, independent_in_gram, survives
+from .projection import UnpenalisedCoefficients, inherited
+from .rounding import ROW_FLOOR, exceeds_rounding, independent_in_gram
 from .rows import Roles
 from ..state import stored
 
@@ -32,7 +32,7 @@ class Sizes:
 
     def about_the_mean(self) -> Floats:
         """`centred`, or 0 for a constant column."""
-        varies = survives(self.centred, self.centred, self.raw, floor=0, stored=self.stored)
+        varies = exceeds_rounding(self.centred, self.centred, self.raw, floor=0, stored=self.stored)
         return self.centred * varies
 
 # %% ../../nbs/problems/problem.ipynb #e7f21e11
@@ -55,7 +55,7 @@ class Problem(ABC):
         self.rank = max(n - constant - partial_rank, 0)  # a bound on the rank of X
         self.rounding = None if sizes.stored is None else sizes.stored[:-1]  # (p,) part of xx
 
-        alive = survives(sizes.left, sizes.centred, sizes.raw, ROW_FLOOR, sizes.stored)
+        alive = exceeds_rounding(sizes.left, sizes.centred, sizes.raw, ROW_FLOOR, sizes.stored)
         self.alive = alive[:-1]
         self.all_alive = np.count_nonzero(alive) == len(alive)
         left = sizes.left if self.all_alive else sizes.left * alive
@@ -75,7 +75,9 @@ class Problem(ABC):
         """X[:, among]' (y - X[:, support] b), with a row for each row b of `coefs`."""
 
     @abstractmethod
-    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+    def nuisance_of(
+        self, columns: Ints, weights: Floats, origin: Floats | None = None
+    ) -> UnpenalisedCoefficients:
         """The regression of some combinations of the sample's columns on what was projected out.
 
         With an `origin`, that of the data less this row, whose intercept carries no huge means.
@@ -89,7 +91,7 @@ class Problem(ABC):
     def idle_controls(self) -> Ints:
         """The `partial` columns that were left out as constant or collinear."""
 
-    def nuisance(self, support: Ints, coefs: Floats) -> Nuisance:
+    def nuisance(self, support: Ints, coefs: Floats) -> UnpenalisedCoefficients:
         """The unpenalised coefficients that go with each row of `coefs`."""
         return self.nuisance_of(*self.roles.residual(support, coefs))
 
@@ -132,7 +134,7 @@ def _in_roles(cross: CrossProducts, roles: Roles, raw: Floats) -> tuple[Floats, 
 # %% ../../nbs/problems/problem.ipynb #fd2d3ec6
 def _nuisance_in(
     cross: CrossProducts, partial: Ints, base: Floats, combination: tuple[Ints, Floats]
-) -> Nuisance:
+) -> UnpenalisedCoefficients:
     """The nuisance of some combinations of the columns, whose origin is at `base`."""
     columns, weights = combination
     slopes = weights[:0]
@@ -141,11 +143,13 @@ def _nuisance_in(
         columns = np.append(columns, partial)
         weights = np.vstack([weights, -slopes])
     if not cross.constant:
-        return Nuisance(np.zeros(weights.shape[1]), slopes, effects=[], probe=[])
+        return UnpenalisedCoefficients(np.zeros(weights.shape[1]), slopes, effects=[], probe=[])
     effects = [effect[:, columns] @ weights for effect in cross.effects]
     if effects:
         effects[0] += base[columns] @ weights
-    return Nuisance((base + cross.offset)[columns] @ weights, slopes, effects, cross.probe)
+    return UnpenalisedCoefficients(
+        (base + cross.offset)[columns] @ weights, slopes, effects, cross.probe
+    )
 
 # %% ../../nbs/problems/problem.ipynb #7254e05b
 @stored("gram problem")
@@ -181,7 +185,9 @@ class GramProblem(Problem):
     def idle_controls(self) -> Ints:
         return self.roles.partial[~self.cross.slopes.any(axis=1)]
 
-    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+    def nuisance_of(
+        self, columns: Ints, weights: Floats, origin: Floats | None = None
+    ) -> UnpenalisedCoefficients:
         base = self.cross.origin if origin is None else self.cross.origin - origin
         return _nuisance_in(self.cross, self.roles.partial, base, (columns, weights))
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Compressed, Floats, Ints, Mask
 from .checks import require, require_array
 from .problem import FAR_MEAN, Problem, Sizes
-from .projection import Nuisance, Projector, inherited
+from .projection import Projector, UnpenalisedCoefficients, inherited
 from .rows import Roles, Rows
 
 # %% ../../nbs/problems/row_problems.ipynb #f5c8c6cc
@@ -99,14 +99,16 @@ class RowProblem(Problem):
     def idle_controls(self) -> Ints:
         return np.delete(self.roles.partial, self.projector.kept)
 
-    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+    def nuisance_of(
+        self, columns: Ints, weights: Floats, origin: Floats | None = None
+    ) -> UnpenalisedCoefficients:
         projector = self.projector
         V = self.rows.combine(columns, weights, origin)
         slopes = projector.slopes(V)
         if len(slopes):
             V -= self.rows.combine(self.roles.partial, slopes, origin)
         intercept = projector.spreads(V)[0] if self.constant else np.zeros(V.shape[1])
-        return Nuisance(intercept, slopes, projector.effects(V), projector.probe)
+        return UnpenalisedCoefficients(intercept, slopes, projector.effects(V), projector.probe)
 
 # %% ../../nbs/problems/row_problems.ipynb #1719b63b
 def stored_projector(rows: Rows, roles: Roles, train: Mask | None) -> Projector:

@@ -21,8 +21,8 @@ from .checks import MOST_GROUPS, require, require_array, require_count
 from .cross_products import CrossProducts, from_moments, from_rows
 from .dense_rows import DenseProblem, DenseStore
 from .densifying import dense_if_needed
-from .held_out import Errors, error_in_moments, error_in_rows
-from .moments import Cells, Moments, measure
+from .held_out import PredictionErrors, error_in_moments, error_in_rows
+from .moments import Cells, Moments, cell_moments
 from .problem import GramProblem, Problem
 from .projection import Projector
 from .rows import Roles, Rows, Splits
@@ -53,7 +53,7 @@ class Source(ABC):
     ) -> Floats | None:
         """Each fit's mean squared error in split k, or None if no row can be predicted."""
         assert rows is not None
-        errors = Errors.of(problem, support, coefs)
+        errors = PredictionErrors.of(problem, support, coefs)
         return error_in_rows(rows, self.splits.validation_rows(k), errors)
 
     def _stored_splits(self) -> Splits | None:
@@ -137,7 +137,7 @@ class MomentSource(Source):
         held_out = self.cells.add(None, self.splits.test[k])
         if held_out is None:
             return None
-        return error_in_moments(held_out, Errors.of(problem, support, coefs))
+        return error_in_moments(held_out, PredictionErrors.of(problem, support, coefs))
 
     def _stored_fields(self) -> dict[str, Any]:
         names = ("cells", "whole", "constant", "n_groups", "precision")
@@ -248,7 +248,7 @@ def _moment_source(rows: Rows, splits: Splits | None) -> MomentSource:
         rows = replace(rows, weights=rows.weights / rows.weights.max())  # sums cannot overflow
     if splits is None:
         cells = Cells({})
-        (whole,) = measure(rows, np.arange(len(rows.y), dtype=np.intp))
+        (whole,) = cell_moments(rows, np.arange(len(rows.y), dtype=np.intp))
     else:
         n_cells = splits.train.shape[1]
         cells = Cells.of(rows, splits.cells, n_cells)

@@ -17,7 +17,7 @@ from ..arrays import Compressed, Floats, Ints, Mask, compressed, is_sparse
 from ..calls import tick
 from ..kernels.screening import sparse_gram, sparse_products
 from .checks import require
-from .projection import Nuisance, Projector
+from .projection import Projector, UnpenalisedCoefficients
 from .rounding import GRAM_FLOOR
 from .row_problems import ColumnSummary, RowProblem, stored_projector
 from .rows import Roles, Rows
@@ -160,13 +160,17 @@ class SparseProblem(RowProblem):
         exact = self.gradients(support, coefs, np.arange(self.p, dtype=np.intp))
         return exact * inverse, np.zeros(len(coefs)), inverse
 
-    def nuisance_of(self, columns: Ints, weights: Floats, origin: Floats | None = None) -> Nuisance:
+    def nuisance_of(
+        self, columns: Ints, weights: Floats, origin: Floats | None = None
+    ) -> UnpenalisedCoefficients:
         if self.rows.groups or len(self.roles.partial):
             return super().nuisance_of(columns, weights, origin)
         intercept = np.zeros(weights.shape[1])
         if self.constant:
             intercept = _means(self.store, self.projector, self._offsets, origin)[columns] @ weights
-        return Nuisance(intercept, slopes=np.empty((0, len(intercept))), effects=[], probe=[])
+        return UnpenalisedCoefficients(
+            intercept, slopes=np.empty((0, len(intercept))), effects=[], probe=[]
+        )
 
     def for_descent(self, chosen: Ints) -> tuple[Compressed, Compressed, int]:
         chosen = self.roles.model[chosen]

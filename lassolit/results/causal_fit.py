@@ -16,13 +16,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ..arrays import NO_POSITIONS, Ints
-from ..display.printing.tables import Report, figures
+from ..display.printing.tables import Report, format_numbers
 from ..errors import InputError, listed
 from ..options.rules import checked, choice, flag
 from .base import Result, without_data
 from .joint import Estimate, joint_inference
 from .rigorous_fit import RigorousFit
-from .supscore import SupScore, in_a_sentence
+from .supscore import SupScore, describe_test
 from .tabulated import Column, Tabulated, effect_column
 from ..state import PRIVATE, stored
 
@@ -259,7 +259,7 @@ def _first_stage_notes(fit: CausalFit) -> list[str]:
 def _test_notes(fit: CausalFit) -> list[str]:
     notes = []
     for estimator, test in fit._tests.items():
-        notes.append(f"Sup-score test of no effect ({estimator}): {in_a_sentence(test)}")
+        notes.append(f"Sup-score test of no effect ({estimator}): {describe_test(test)}")
         if test.confidence_set is not None:
             intervals = [f"[{low:.6g}, {high:.6g}]" for low, high in test.confidence_set]
             notes.append(f"Its confidence set: {' and '.join(intervals) or 'empty on the grid'}.")
@@ -293,12 +293,12 @@ def _columns(fit: CausalFit) -> dict[str, list[str]]:
         "Effect" if fit._command == "telasso" else "Regressor": [
             str(name) for _, name in table.index
         ],
-        fit._ratio or "Coef.": figures(table["coef"], 7),
-        "Std. error": figures(table["se"], 7),
+        fit._ratio or "Coef.": format_numbers(table["coef"], 7),
+        "Std. error": format_numbers(table["se"], 7),
         "z": ["." if np.isnan(z) else f"{z:.2f}" for z in table["z"]],
         "P>|z|": ["." if np.isnan(p) else f"{p:.3f}" for p in table["pvalue"]],
-        "95% low": figures(table["ci_low"], 7),
-        "95% high": figures(table["ci_high"], 7),
+        "95% low": format_numbers(table["ci_low"], 7),
+        "95% high": format_numbers(table["ci_high"], 7),
     }
 
 # %% ../../nbs/results/causal_fit.ipynb #148b1eaf

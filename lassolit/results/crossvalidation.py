@@ -23,10 +23,10 @@ from ..options.rules import choice, integer
 from .base import Result, ids, without_data
 from .choices import first_minimum
 from .curve import Curve, curve_lines
-from .fit_rows import GIVEN, Choice, FitRows, fit_in_row
+from .fit_rows import GIVEN, Choice, PathFits, fit_at_step
 from .model import Model
 from .path import Path
-from .path_rows import Refitter
+from .path_rows import PathRefitter
 from .penalised_fit import Fit
 from ..state import PRIVATE, WITHHELD, Withheld, stored
 
@@ -39,9 +39,9 @@ if TYPE_CHECKING:
 class SplitRefitter(Protocol):
     """What it takes to fit the whole sample, or any split, again."""
 
-    def whole(self, place: int) -> Refitter: ...
+    def whole(self, place: int) -> PathRefitter: ...
 
-    def along_grid(self, place: int, lambdas: Floats) -> FitRows:
+    def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         """The fits on all rows."""
 
     def split_path(self, split: int, place: int, options: Options) -> Path: ...
@@ -52,8 +52,8 @@ class SplitRefitter(Protocol):
 class FinishedFits:
     """What a cross-validation without a refitter can still give."""
 
-    along_grid: list[FitRows]  # by alpha
-    by_rule: dict[str, FitRows]
+    along_grid: list[PathFits]  # by alpha
+    by_rule: dict[str, PathFits]
     notes: list[str]
 
 # %% ../../nbs/results/crossvalidation.ipynb #b9125422
@@ -224,9 +224,9 @@ class CrossValidation(Result):
     def _selections(self) -> dict[str, Fit]:
         return {}
 
-    def _fit(self, place: int, rows: FitRows, row: int, how: Choice = GIVEN) -> Fit:
+    def _fit(self, place: int, rows: PathFits, row: int, how: Choice = GIVEN) -> Fit:
         rows = replace(rows, model=self._models[place])  # which also counts the clusters
-        return fit_in_row(self._schema, self._options, rows, row=row, choice=how)
+        return fit_at_step(self._schema, self._options, rows, row=row, choice=how)
 
     def select(self, rule: SelectionRule = "lopt") -> Fit:
         """The fit on all rows at "lopt" or "lse", and the chosen alpha."""

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Mask
-from ..display.printing.tables import figures
+from ..display.printing.tables import format_numbers
 from ..errors import listed
 from .choices import CRITERIA
 from .model import Model
@@ -56,10 +56,10 @@ def knot_columns(
     return {
         "Knot": [numbers.get(row, "") for row in shown.index],
         "ID": list(map(str, shown.index)),
-        model.lambda_name: figures(shown["lam"], 5),
+        model.lambda_name: format_numbers(shown["lam"], 5),
         "s": list(map(str, shown["s"])),
-        "L1-norm": figures(shown["l1_norm"], 5),
-        CRITERIA[criterion]: figures(shown[criterion], 5),
+        "L1-norm": format_numbers(shown["l1_norm"], 5),
+        CRITERIA[criterion]: format_numbers(shown[criterion], 5),
         r2_name: [f"{abs(r2) if r2 > -_ROUNDING else r2:.4f}" for r2 in shown["r2"]],
         "Entered/removed": [changes.get(row, "") for row in shown.index],
     }

@@ -21,10 +21,10 @@ from ..errors import InputError
 from ..options.rules import choice, flag, integer, number
 from .base import Result, ids, without_data
 from .choices import CRITERIA, Criterion, first_minimum
-from .fit_rows import GIVEN, Choice, fit_in_row
+from .fit_rows import GIVEN, Choice, fit_at_step
 from .knots import changes_in_words, find_knots, knot_columns
 from .model import Model
-from .path_rows import FinishedRows, LazyRows, Refitter, Trace, finished
+from .path_rows import LazyFits, PathRefitter, StoredFits, Trace, finished
 from .penalised_fit import Fit
 from ..state import PRIVATE, stored
 
@@ -74,7 +74,7 @@ def _interpolated(path: "Path", lam: float) -> Fit:
     pair = path._solution.rows(slice(below - 1, below + 1))
     rows = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
     how = Choice(note=f"Interpolated between rows {below} and {below + 1}.")
-    return fit_in_row(path._schema, path._options, rows, row=0, choice=how)
+    return fit_at_step(path._schema, path._options, rows, row=0, choice=how)
 
 # %% ../../nbs/results/path.ipynb #1c3dfbf7
 def _summary(path: "Path", criterion: str, long: bool) -> Report:
@@ -119,15 +119,15 @@ class Path(Result):
     _uses_refit: bool
     _notes: tuple[str, ...] = ()
     _split: int | None = None  # of a cross-validation, if this is the path of its training rows
-    _refitter: Refitter | None = field(default=None, metadata=PRIVATE)
-    _finished: FinishedRows | None = None
+    _refitter: PathRefitter | None = field(default=None, metadata=PRIVATE)
+    _finished: StoredFits | None = None
     ebicxi: float
 
     @cached_property
-    def _rows(self) -> LazyRows | FinishedRows:
+    def _rows(self) -> LazyFits | StoredFits:
         if self._finished is not None:
             return self._finished
-        return LazyRows(
+        return LazyFits(
             self._require_refitter(),
             self._solution,
             self.ebicxi,
@@ -135,13 +135,13 @@ class Path(Result):
             progress=bool(self._options["progress"]),
         )
 
-    def _require_refitter(self) -> Refitter:
+    def _require_refitter(self) -> PathRefitter:
         if self._refitter is None:
             raise without_data("A fit between the rows of a path")
         return self._refitter
 
     def _without_data(self) -> Self:
-        if isinstance(self._rows, FinishedRows):
+        if isinstance(self._rows, StoredFits):
             return self
         criteria = [label.lower() for label in self._choices()]
         return replace(self, _refitter=None, _finished=finished(self._rows, criteria))
@@ -199,7 +199,7 @@ class Path(Result):
 
     def _fit(self, id: int, how: Choice) -> Fit:
         rows, place = self._rows.fits_with(id - 1)
-        return fit_in_row(self._schema, self._options, rows, row=place, choice=how)
+        return fit_at_step(self._schema, self._options, rows, row=place, choice=how)
 
     def select(self, criterion: Criterion = "ebic") -> Fit:
         """The fit with the smallest "aic", "aicc", "bic" or "ebic".
@@ -225,7 +225,7 @@ class Path(Result):
         if approx:
             return _interpolated(self, value)
         rows = self._require_refitter().fit_at(value)
-        return fit_in_row(self._schema, self._options, rows, row=0, choice=GIVEN)
+        return fit_at_step(self._schema, self._options, rows, row=0, choice=GIVEN)
 
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
         """The printed table with criterion `ic`: the knots, or with `long` every row."""

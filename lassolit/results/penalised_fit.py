@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..display.printing.tables import Report, figures
+from ..display.printing.tables import Report, format_numbers
 from ..options.rules import flag
 from .base import Result
 from .model import Model
@@ -70,8 +70,8 @@ def _fit_report(fit: "Fit") -> Report:
         title += f", alpha = {fit.alpha:g}"
     columns = {
         "Selected": [name for name, _, _ in rows],
-        model.name: figures([penalised for _, penalised, _ in rows], _DECIMALS),
-        model.refit_name: figures([refitted for _, _, refitted in rows], _DECIMALS),
+        model.name: format_numbers([penalised for _, penalised, _ in rows], _DECIMALS),
+        model.refit_name: format_numbers([refitted for _, _, refitted in rows], _DECIMALS),
     }
     return Report(title, columns, notes, ["Selected"])
 

@@ -20,7 +20,7 @@ from ..arrays import Floats
 from ..calls import Call, warn
 from ..errors import DataWarning, FormulaWarning, InputError, listed
 from ..options.rules import choice
-from ..sample.building.matrices import matrix_gaps, read_matrix
+from ..sample.building.matrices import read_matrix, rows_with_missing
 from ..sample.building.outcomes import read_binary, read_outcome
 from ..sample.building.schema import Schema
 from ..sample.formulas.codings import Unseen
@@ -110,7 +110,7 @@ def _plain_matrix(new: NewData) -> Any:
             f"The fit has {len(names):,} predictors, but the new data has {matrix.shape[1]:,} "
             "columns."
         )
-    matrix_gaps(matrix)  # refuses infinite values
+    rows_with_missing(matrix)  # refuses infinite values
     return matrix
 
 # %% ../../nbs/results/predict.ipynb #54ce64c9

@@ -18,7 +18,7 @@ from ..problems.row_problems import RowProblem
 from ..problems.sparse_rows import SparseProblem
 from .dense import as_solution, dense_path, start_kernel
 from .duplicates import without_duplicates
-from .objective import Penalty, Solution, certified, joined
+from .objective import Penalty, Solution, checked_solution, joined
 from .refit import thresholded
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
 from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of
@@ -53,7 +53,7 @@ class EarlyEnd:
 def _ridge_path(problem: Problem, penalty: Penalty, lambdas: Floats) -> Solution:
     columns = np.flatnonzero(penalty.l1 == 0)
     coefs = ridge_coefs(problem, columns, penalty.l2[columns], lambdas)
-    path = certified(problem, penalty, lambdas, support=columns, coefs=coefs)
+    path = checked_solution(problem, penalty, lambdas, support=columns, coefs=coefs)
     short = np.flatnonzero(~path.converged)
     if len(short) and len(columns) <= MOST_COLUMNS:
         gram = np.ascontiguousarray(problem.gram(columns, columns))

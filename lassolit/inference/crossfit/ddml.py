@@ -35,7 +35,7 @@ from ...problems.rows import Rows
 from ...results.cross_fit import CrossFit
 from ...sample.building.schema import Schema, as_list
 from ...state import stored
-from ...tuning.rigorous.estimation_data import RowEvidence
+from ...tuning.rigorous.estimation_data import InMemoryData
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #81ee47ce
 _ROUNDING = 1e-13  # of a column's largest value
@@ -58,10 +58,10 @@ def _absorbed(rows: Rows) -> Rows:
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #5b2e1074
 def _residuals(
-    evidence: RowEvidence, targets: list[Target], fitted: list[CrossFitted]
+    estimation_data: InMemoryData, targets: list[Target], fitted: list[CrossFitted]
 ) -> RowVariables:
     """The outcome, the treatments and the instruments, each less its prediction."""
-    rows = evidence.rows
+    rows = estimation_data.rows
     matrix = np.empty((len(rows.y), len(targets)))
     for j, (target, each) in enumerate(zip(targets, fitted, strict=True)):
         matrix[:, j] = values_of(rows, target.column) - each.predictions
@@ -72,7 +72,7 @@ def _residuals(
     rounding = np.zeros(len(targets))
     if projector.stored is not None:
         rounding = projector.stored[[target.column for target in targets]]
-    dependence = evidence.dependence(ErrorOptions(robust=True))
+    dependence = estimation_data.dependence(ErrorOptions(robust=True))
     return RowVariables(matrix * projector.root, rounding, dependence)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #d1a39b4c
@@ -89,7 +89,7 @@ def _first_stages(variables: RowVariables, k: int) -> list[float]:
     return found
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #fed38e69
-@stored("ddml design")
+@stored("ddml design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
 class LinearDesign(FoldDesign):
     """The data of `ddml`, less any fixed effects."""
@@ -100,7 +100,7 @@ class LinearDesign(FoldDesign):
         targets += [Target(str(schema.names[j]), j) for j in [*treatments, *self.parts.instruments]]
         plan = plan_of(self, targets, options)
         fitted = cross_fit(plan, options["n_jobs"])
-        variables = [_residuals(self.evidence, targets, repeat) for repeat in fitted]
+        variables = [_residuals(self.estimation_data, targets, repeat) for repeat in fitted]
         repeats = [two_stage(each, len(treatments)) for each in variables]
         if any(np.isnan(each.coef).any() for each in repeats):
             warn_unidentified(
@@ -176,8 +176,11 @@ def ddml(
             f"instruments has {len(design.parts.instruments)} column(s), too few for the "
             f"{len(treatments)} in d: {listed(schema.labels(treatments))}. Give at least as many."
         )
-    if design.evidence.rows.groups:
+    if design.estimation_data.rows.groups:
         design = replace(
-            design, evidence=replace(design.evidence, rows=_absorbed(design.evidence.rows))
+            design,
+            estimation_data=replace(
+                design.estimation_data, rows=_absorbed(design.estimation_data.rows)
+            ),
         )
     return design.fit(schema, options)

@@ -15,10 +15,10 @@ import numpy as np
 from ...arrays import NO_POSITIONS, Ints
 from ...calls import warn
 from ...errors import InferenceWarning, InputError, listed
-from .crossfitting import CrossFitted, Plan, Target, selected_in
+from .crossfitting import CrossFitPlan, CrossFitted, Target, selected_in
 from .folds import folds_of, require_one_scheme, tuning_for
 from ..design import Design, evidence_in_rows
-from ..roles import Parts, read_parts
+from ..roles import CausalRoles, read_parts
 from ...options.recorded import Options
 from ...options.records import SampleOptions
 from ...options.rigorous import CrossFitOptions, ErrorOptions, ModelOptions, RigorousOptions
@@ -29,20 +29,22 @@ from ...results.causal_fit import WEAK_FIRST_STAGE
 from ...results.cross_fit import ByRow
 from ...sample.building.sample import Sample
 from ...sample.building.schema import Schema
-from ...tuning.rigorous.estimation_data import RowEvidence
+from ...tuning.rigorous.estimation_data import InMemoryData
 
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #2a9033b3
 @dataclass(frozen=True, eq=False)
 class FoldDesign(Design):
     """The data of a cross-fitted command."""
 
-    evidence: RowEvidence
+    estimation_data: InMemoryData
     by_row: ByRow
 
     def _check(self) -> None:
         super()._check()
         for folds in self.by_row.folds:
-            require_codes(folds.codes, "folds", len(folds.levels), length=len(self.evidence.rows.y))
+            require_codes(
+                folds.codes, "folds", len(folds.levels), length=len(self.estimation_data.rows.y)
+            )
 
 
 def _require_varying_outcome(schema: Schema, rows: Rows) -> None:
@@ -72,22 +74,22 @@ def read_design(
     if not has_foldvar and options["nfolds"] != 1:
         options = options.seeded()
     sample, parts = read_parts(command, data, ModelOptions.of(options), sample_options)
-    evidence = evidence_in_rows(command, sample)
-    _require_varying_outcome(sample.schema, evidence.rows)
+    estimation_data = evidence_in_rows(command, sample)
+    _require_varying_outcome(sample.schema, estimation_data.rows)
     assert isinstance(sample, Sample) and sample.index is not None
     by_row = ByRow(sample.keep, sample.index, folds_of(sample, CrossFitOptions.of(options)))
-    return sample.schema, kind(evidence, parts, by_row), options
+    return sample.schema, kind(estimation_data, parts, by_row), options
 
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #2b8b1dc2
 def plan_of(
     design: FoldDesign, targets: list[Target], options: Options, arms: Ints | None = None
-) -> Plan:
+) -> CrossFitPlan:
     """The plan to predict these targets."""
     repeats = design.by_row.folds
     penalty = RigorousOptions.of(options)
     fewest_folds = min(len(folds.levels) for folds in repeats)
-    return Plan(
-        evidence=design.evidence,
+    return CrossFitPlan(
+        estimation_data=design.estimation_data,
         parts=design.parts,
         repeats=repeats,
         targets=targets,
@@ -98,7 +100,7 @@ def plan_of(
 
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #f5dcc47f
 def median_first_stage(
-    schema: Schema, parts: Parts, strengths: list[list[float]] | None
+    schema: Schema, parts: CausalRoles, strengths: list[list[float]] | None
 ) -> dict[Hashable, float] | None:
     """By treatment, the median of its F in each repeat."""
     if strengths is None:
@@ -116,7 +118,7 @@ def median_first_stage(
     return medians
 
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #4064db2c
-def _scheme_notes(plan: Plan, fitted: list[list[CrossFitted]]) -> tuple[str, ...]:
+def _scheme_notes(plan: CrossFitPlan, fitted: list[list[CrossFitted]]) -> tuple[str, ...]:
     counts = sorted({len(folds.levels) for folds in plan.repeats})
     scheme = f"Cross-fitted in {' or '.join(map(str, counts))} folds"
     if counts == [1]:
@@ -135,14 +137,14 @@ def cross_fit_fields(
     schema: Schema,
     options: Options,
     *,
-    plan: Plan,
+    plan: CrossFitPlan,
     fitted: list[list[CrossFitted]],
 ) -> dict[str, Any]:
     """The fields of a `CrossFit` that do not depend on the estimator."""
     resolved: dict[str, Any] = {"tuning": plan.tuning, "reps": len(plan.repeats)}
     if SampleOptions.of(options).foldvar is None:
         resolved["nfolds"] = len(plan.repeats[0].levels)
-    dependence = design.evidence.dependence(ErrorOptions(robust=True))
+    dependence = design.estimation_data.dependence(ErrorOptions(robust=True))
     return {
         "_schema": schema,
         "_options": options.updated(**resolved),

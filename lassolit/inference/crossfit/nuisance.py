@@ -21,7 +21,7 @@ from ...models.linear.specification import Specification
 from ...options.penalties import GridOptions, PenaltyOptions
 from ...options.records import SolverOptions
 from ...options.rigorous import ErrorOptions, RigorousOptions, Tuning
-from ...problems.held_out import Errors
+from ...problems.held_out import PredictionErrors
 from ...problems.problem import Problem
 from ...problems.rounding import GRAM_FLOOR
 from ...problems.rows import Rows
@@ -30,7 +30,7 @@ from ...results.choices import first_minimum
 from ...solver.objective import Solution
 from ...solver.path import EarlyEnd, solve
 from ...solver.refit import least_squares, thresholded
-from ...tuning.rigorous.iteration import Task, iterate
+from ...tuning.rigorous.iteration import RigorousProblem, iterate
 from ...tuning.rigorous.scores import Scores
 
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #4c1989f7
@@ -43,15 +43,17 @@ class _Lasso:
 
 
 def _rigorous(problem: Problem, scores: Scores, options: RigorousOptions) -> _Lasso:
-    last = iterate(Task(problem, problem, scores, options=options, solver=SolverOptions()))
+    last = iterate(
+        RigorousProblem(problem, problem, scores, options=options, solver=SolverOptions())
+    )
     warn_unconverged(last.solution.lambdas, last.solution.converged, SolverOptions())
     return _Lasso(last.support, last.coef)
 
 
 def scores_on(training: Training, problem: Problem) -> Scores:
     """The robust or clustered scores of a training set's controls, for any variable."""
-    dependence = training.evidence.dependence(ErrorOptions(robust=True))
-    return training.evidence.scores(problem, dependence, simulated=False)
+    dependence = training.estimation_data.dependence(ErrorOptions(robust=True))
+    return training.estimation_data.scores(problem, dependence, simulated=False)
 
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #f0ffd42d
 def _default_grid(problem: Problem) -> Floats:
@@ -124,7 +126,7 @@ _ROUNDING_MARGIN = 2  # the variable's own rounding comes on top of its ingredie
 
 
 def _predictions(problem: Problem, support: Ints, coef: Floats, rows: Rows) -> Floats:
-    errors = Errors.of(problem, support, coef[None, :])
+    errors = PredictionErrors.of(problem, support, coef[None, :])
     residuals = rows.combine(errors.columns, errors.weights, errors.origin)
     actual = rows.combine(problem.roles.outcome, np.ones((1, 1)))
     return np.asarray(actual - (residuals - errors.nuisance.intercept))[:, 0]

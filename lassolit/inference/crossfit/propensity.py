@@ -26,7 +26,7 @@ def _chosen_fit(training: Training, X: Any, y: Any, tuning: Tuning, **shared: An
     if not len(division.parts.candidates):  # no column is penalised, so any penalty will do
         return lassologit(X, y, lam=1.0, **shared)
     if tuning == "rigorous":
-        clusters = training.evidence.clusters
+        clusters = training.estimation_data.clusters
         return rlassologit(X, y, robust=True, cluster=clusters[0] if clusters else None, **shared)
     if tuning == "cv":
         return cvlassologit(X, y, foldvar=division.folds[training.chosen], **shared).select("lopt")
@@ -42,7 +42,7 @@ FEWEST_ROWS = 10
 def fit_logistic(learner: Learner, column: int, tuning: Tuning) -> FoldFit:
     """Predict the probability that one of the sample's columns is 1."""
     parts = learner.training.division.parts
-    rows = learner.training.evidence.rows
+    rows = learner.training.estimation_data.rows
     y = values_of(rows, column)
     controls = np.sort(parts.controls)
     if min(y.sum(), len(y) - y.sum()) < FEWEST_ROWS or not len(controls):

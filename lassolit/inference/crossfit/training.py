@@ -12,28 +12,30 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Ints, Mask, is_sparse
-from ..roles import Parts
+from ..roles import CausalRoles
 from ...problems.problem import Problem
 from ...problems.rows import Roles, Splits
 from ...problems.sources import MomentSource, Source, is_narrow, open_source
-from ...tuning.rigorous.estimation_data import RowEvidence, in_rows
+from ...tuning.rigorous.estimation_data import InMemoryData, data_of_rows
 
 # %% ../../../nbs/inference/crossfit/training.ipynb #ffa6a6f5
 @dataclass(frozen=True, eq=False)
 class Division:
     """The sample, divided into cells."""
 
-    evidence: RowEvidence
-    parts: Parts
+    estimation_data: InMemoryData
+    parts: CausalRoles
     folds: Ints  # (n,) codes from 0
     arms: Ints  # (n,) 0 or 1
     cells: Ints  # (n,) codes from 0, without gaps
     measured: MomentSource | None  # the cells' cross-products
 
 
-def divide(evidence: RowEvidence, parts: Parts, folds: Ints, arms: Ints | None = None) -> Division:
+def divide(
+    estimation_data: InMemoryData, parts: CausalRoles, folds: Ints, arms: Ints | None = None
+) -> Division:
     """Make the cells, and measure them if the data suits."""
-    rows = evidence.rows
+    rows = estimation_data.rows
     if arms is None:
         arms = np.zeros(len(folds), dtype=np.intp)
     present, cells = np.unique(2 * folds + arms, return_inverse=True)
@@ -42,7 +44,7 @@ def divide(evidence: RowEvidence, parts: Parts, folds: Ints, arms: Ints | None =
         everything = np.ones((1, len(present)), dtype=bool)
         source = open_source(rows, parts.partial, Splits(cells, everything, ~everything))
         measured = source if isinstance(source, MomentSource) else None
-    return Division(evidence, parts, folds, arms, cells, measured)
+    return Division(estimation_data, parts, folds, arms, cells, measured)
 
 # %% ../../../nbs/inference/crossfit/training.ipynb #2b8ca987
 def _source_of(training: "Training") -> Source:
@@ -58,7 +60,7 @@ def _source_of(training: "Training") -> Source:
             source.splits = Splits(cells, is_present & ~held_out, held_out)
             return source
     present, inner = np.unique(division.folds[training.chosen], return_inverse=True)
-    return open_source(training.evidence.rows, partial, Splits.of_folds(inner, len(present)))
+    return open_source(training.estimation_data.rows, partial, Splits.of_folds(inner, len(present)))
 
 # %% ../../../nbs/inference/crossfit/training.ipynb #bd10eeb1
 @dataclass(frozen=True, eq=False)
@@ -69,9 +71,9 @@ class Training:
     chosen: Ints  # their positions
 
     @cached_property
-    def evidence(self) -> RowEvidence:
+    def estimation_data(self) -> InMemoryData:
         """A copy of the rows, which is made only if a fit needs them."""
-        return in_rows(self.division.evidence, self.chosen)
+        return data_of_rows(self.division.estimation_data, self.chosen)
 
     @cached_property
     def source(self) -> Source:

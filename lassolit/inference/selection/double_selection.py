@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Ints
-from ..roles import Parts
+from ..roles import CausalRoles
 from ...models.diagnosis import require_variation
 from ...models.recovery import equations
 from ...options.recorded import Options
@@ -24,9 +24,9 @@ from ...results.rigorous_fit import RigorousFit
 from ...sample.building.schema import Schema
 from ...solver.refit import least_squares
 from ...tuning.rigorous.dependence import Dependence
-from ...tuning.rigorous.estimation_data import Evidence
-from ...tuning.rigorous.fitting import outer_problem, rigorous_fit
-from ...tuning.rigorous.iteration import Task
+from ...tuning.rigorous.estimation_data import EstimationData
+from ...tuning.rigorous.fitting import problem_with_unpenalised, rigorous_fit
+from ...tuning.rigorous.iteration import RigorousProblem
 from ...tuning.rigorous.scores import Scores
 
 # %% ../../../nbs/inference/selection/double_selection.ipynb #8362ec3d
@@ -35,9 +35,9 @@ class Selector:
     """One sample, on which many rigorous lassos are run. It collects their fits."""
 
     schema: Schema
-    evidence: Evidence
+    estimation_data: EstimationData
     source: Source
-    parts: Parts
+    parts: CausalRoles
     dependence: Dependence
     options: RigorousOptions
     solver: SolverOptions
@@ -64,16 +64,16 @@ def scores_of(selector: Selector, problem: Problem) -> Scores:
     """The scores of a problem, which all steps on the same columns share."""
     key = (problem.roles.model.tobytes(), problem.roles.partial.tobytes())
     if key not in selector.scores:
-        scores = selector.evidence.scores(problem, selector.dependence, selector.simulated)
+        scores = selector.estimation_data.scores(problem, selector.dependence, selector.simulated)
         selector.scores[key] = scores
     return selector.scores[key]
 
 
 def fit_step(selector: Selector, name: str, problem: Problem, pnotpen: Ints) -> RigorousFit:
     """The rigorous lasso of a problem, whose outcome goes by `name`."""
-    task = Task(
+    task = RigorousProblem(
         problem=problem,
-        outer=outer_problem(selector.source, problem, pnotpen),
+        outer=problem_with_unpenalised(selector.source, problem, pnotpen),
         scores=scores_of(selector, problem),
         options=selector.options,
         solver=selector.solver,

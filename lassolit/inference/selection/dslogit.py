@@ -16,7 +16,7 @@ from ...arrays import Floats, Ints
 from ...calls import run_all
 from ...errors import InputError, listed
 from ..design import ALWAYS_ROBUST, Design, evidence_in_rows
-from ..partialling import clearing_projector
+from ..partialling import partialling_projector
 from ..regression import RowVariables, two_stage
 from ..roles import read_parts, table_first
 from .double_selection import Selector, select
@@ -41,7 +41,7 @@ from ...solver.likelihood.maximum import refit
 from ...solver.likelihood.newton import NoMaximum
 from ...solver.likelihood.problem import LikelihoodProblem
 from ...state import stored
-from ...tuning.rigorous.estimation_data import RowEvidence, in_rows
+from ...tuning.rigorous.estimation_data import InMemoryData, data_of_rows
 from ...tuning.rigorous.likelihood_penalty import ScoreOptions
 from ...tuning.rigorous.penalty_level import resolved_defaults
 from ...tuning.rigorous.rlassologit import rigorous_likelihood_fit
@@ -57,7 +57,7 @@ def _outcome_estimator(design: "RatioDesign", schema: Schema) -> LikelihoodEstim
     )
     try:
         return estimator_on(
-            schema, LikelihoodProblem.of(design.evidence.rows, design.family), spec, 1.0
+            schema, LikelihoodProblem.of(design.estimation_data.rows, design.family), spec, 1.0
         )
     except NoMaximum as error:
         names = listed(schema.labels(error.columns)) or "The constant"
@@ -70,7 +70,7 @@ def _outcome_estimator(design: "RatioDesign", schema: Schema) -> LikelihoodEstim
 def _outcome_step(
     design: "RatioDesign", start: LikelihoodEstimator, options: Options
 ) -> RigorousFit:
-    clusters = design.evidence.clusters[0] if design.evidence.clusters else None
+    clusters = design.estimation_data.clusters[0] if design.estimation_data.clusters else None
     defaults = options.updated(**asdict(ScoreOptions(robust=True)))
     return replace(rigorous_likelihood_fit(start, defaults, clusters), _is_step=True)
 
@@ -95,13 +95,15 @@ def _variances(family: Family, rows: Rows, step: RigorousFit) -> Floats:
 def _treatment_steps(
     design: "RatioDesign", schema: Schema, options: Options, variances: Floats
 ) -> dict[str, RigorousFit]:
-    evidence = replace(design.evidence, rows=_reweighted(design.evidence.rows, variances))
-    dependence = evidence.dependence(ErrorOptions(robust=True))
+    estimation_data = replace(
+        design.estimation_data, rows=_reweighted(design.estimation_data.rows, variances)
+    )
+    dependence = estimation_data.dependence(ErrorOptions(robust=True))
     penalty = RigorousOptions.of(options)
     selector = Selector(
         schema=replace(schema, classes=None),
-        evidence=evidence,
-        source=evidence.source(design.parts.partial),
+        estimation_data=estimation_data,
+        source=estimation_data.source(design.parts.partial),
         parts=design.parts,
         dependence=dependence,
         options=penalty,
@@ -130,18 +132,20 @@ def _maximum(problem: LikelihoodProblem, columns: Ints) -> Fits:
 
 def _covariance(design: "RatioDesign", controls: Ints, index: Floats) -> Floats:
     undecided = np.flatnonzero(np.isfinite(index))
-    evidence = in_rows(design.evidence, undecided)
+    estimation_data = data_of_rows(design.estimation_data, undecided)
     index = index[undecided]
     family = design.family
     variances = np.maximum(family.variance(index), np.finfo(float).tiny)
-    projector = clearing_projector(_reweighted(evidence.rows, variances), controls)
+    projector = partialling_projector(_reweighted(estimation_data.rows, variances), controls)
     treatments = design.parts.regressors
     r, rounding = projector.significant_residuals(treatments, np.eye(len(treatments)))
     # With the root of the weights, as r has. Their floor must not enter it.
-    weights = unit_mean_weights(evidence.rows, None)
-    scores = weights * family.residuals(evidence.rows.y, index) / np.mean(weights * variances)
+    weights = unit_mean_weights(estimation_data.rows, None)
+    scores = (
+        weights * family.residuals(estimation_data.rows.y, index) / np.mean(weights * variances)
+    )
     working = scores[:, None] / projector.root
-    dependence = evidence.dependence(ErrorOptions(robust=True))
+    dependence = estimation_data.dependence(ErrorOptions(robust=True))
     variables = RowVariables(np.hstack([working, r]), np.append(0.0, rounding), dependence)
     return two_stage(variables, len(treatments)).covariance
 
@@ -160,7 +164,7 @@ def _estimate(
             "some rows. Raise c, or merge rare categories"
         )
         return missing, 0
-    index = found.index(design.evidence.rows)[:, 0]
+    index = found.index(design.estimation_data.rows)[:, 0]
     finite_controls = np.intersect1d(controls, found.support[np.isfinite(found.coefs[0])])
     covariance = _covariance(design, finite_controls, index)
     decided = int(np.isinf(index).sum())
@@ -174,11 +178,11 @@ def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
     parts = design.parts
     start = _outcome_estimator(design, schema)
     first = _outcome_step(design, start, options)
-    variances = _variances(design.family, design.evidence.rows, first)
+    variances = _variances(design.family, design.estimation_data.rows, first)
     steps = {str(schema.outcome): first} | _treatment_steps(design, schema, options, variances)
     selected = np.concatenate([step._selected for step in steps.values()])
     estimate, decided = _estimate(design, start.problem, np.union1d(parts.partial, selected))
-    dependence = design.evidence.dependence(ErrorOptions(robust=True))
+    dependence = design.estimation_data.dependence(ErrorOptions(robust=True))
     return RatioFit(
         _schema=schema,
         _options=options.updated(**resolved_defaults(RigorousOptions.of(options), dependence)),
@@ -207,12 +211,12 @@ def _notes(schema: Schema, steps: dict[str, RigorousFit], decided: int) -> tuple
     return tuple(notes)
 
 
-@stored("ratio design")
+@stored("ratio design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
 class RatioDesign(Design):
     """The data of `dslogit` or `dspoisson`."""
 
-    evidence: RowEvidence
+    estimation_data: InMemoryData
     family: Family
 
     def fit(self, schema: Schema, options: Options) -> RatioFit:

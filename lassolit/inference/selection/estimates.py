@@ -14,7 +14,7 @@ import numpy as np
 from ...arrays import NO_POSITIONS, Floats, Ints
 from ...calls import warn
 from ...errors import InferenceWarning, listed
-from ..partialling import clearing_projector
+from ..partialling import partialling_projector
 from ..regression import RowVariables, Variables, first_stage_strength, two_stage
 from .double_selection import KINDS, Selection, Selector, problem_of
 from ...problems.cross_products import CrossProducts
@@ -22,9 +22,9 @@ from ...problems.problem import GramProblem
 from ...results.joint import Estimate, correlation
 from ...sample.dask.partitions import PartitionedSample
 from ...tuning.rigorous.dependence import Dependence, covariance
-from ...tuning.rigorous.estimation_data import RowEvidence
+from ...tuning.rigorous.estimation_data import InMemoryData
 from ...tuning.rigorous.multipliers import symmetric_root
-from ...tuning.rigorous.partition_scores import Request, sum_scores
+from ...tuning.rigorous.partition_scores import ScoreRequest, sum_scores
 
 # %% ../../../nbs/inference/selection/estimates.ipynb #1a251130
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class _PartitionVariables(Variables):
         if dependence.kind == "homoskedastic":
             return dependence.n * covariance(dependence, self.matrix @ W, self.matrix @ u)
         used = np.flatnonzero(self.weights.any(axis=1))
-        request = Request(
+        request = ScoreRequest(
             cross=self.cross,
             partial=self.controls,
             columns=used,
@@ -54,8 +54,8 @@ class _PartitionVariables(Variables):
 def _from_partitions(
     selector: Selector, controls: Ints, weights: Floats, dependence: Dependence
 ) -> Variables:
-    evidence = selector.evidence
-    assert not isinstance(evidence, RowEvidence)
+    estimation_data = selector.estimation_data
+    assert not isinstance(estimation_data, InMemoryData)
     problems = [problem_of(selector, target, NO_POSITIONS, controls) for target in weights.T]
     assert isinstance(problems[0], GramProblem)
     cross = problems[0].cross
@@ -66,7 +66,7 @@ def _from_partitions(
         matrix=root,
         rounding=np.zeros(len(root)) if cross.rounding is None else cross.rounding @ weights**2,
         dependence=dependence,
-        sample=evidence.sample,
+        sample=estimation_data.sample,
         cross=cross,
         controls=controls,
         weights=weights,
@@ -79,8 +79,8 @@ def _net_of(selector: Selector, controls: Ints, targets: list[Floats]) -> tuple[
     dependence = replace(selector.dependence, options=errors)
     weights = np.array(targets).T
     variables: Variables
-    if isinstance(selector.evidence, RowEvidence):
-        projector = clearing_projector(selector.evidence.rows, controls)
+    if isinstance(selector.estimation_data, InMemoryData):
+        projector = partialling_projector(selector.estimation_data.rows, controls)
         used = np.flatnonzero(weights.any(axis=1))
         residuals, rounding = projector.significant_residuals(used, weights[used])
         variables = RowVariables(residuals, rounding, dependence)

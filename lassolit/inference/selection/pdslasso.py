@@ -32,7 +32,7 @@ from ...results.causal_fit import CausalFit
 from ...results.rigorous_fit import RigorousFit
 from ...sample.building.schema import Schema, as_list
 from ...state import stored
-from ...tuning.rigorous.estimation_data import evidence_of, owned
+from ...tuning.rigorous.estimation_data import data_of_sample, private_copy
 from lassolit.tuning.rigorous.penalty_level import (
     ERROR_NEEDS,
     resolved_defaults,
@@ -45,13 +45,15 @@ from ...tuning.rigorous.refitting import dependence_of
 def _selector(design: Design, schema: Schema, options: Options) -> Selector:
     parts = design.parts
     penalty = RigorousOptions.of(options)
-    dependence = dependence_of(design.evidence, options)
+    dependence = dependence_of(design.estimation_data, options)
     recorded = options.updated(ols=False, **resolved_defaults(penalty, dependence))
     warn_of_overrides(penalty, dependence, tested="endog" in options)
     return Selector(
         schema=schema,
-        evidence=design.evidence,
-        source=design.evidence.source(np.union1d(parts.sure_controls, parts.sure_instruments)),
+        estimation_data=design.estimation_data,
+        source=design.estimation_data.source(
+            np.union1d(parts.sure_controls, parts.sure_instruments)
+        ),
         parts=parts,
         dependence=dependence,
         options=penalty,
@@ -67,7 +69,7 @@ def column_notes_of(steps: dict[str, RigorousFit]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(note for note in notes if not note.startswith("Rigorous penalty")))
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #c2b61bc4
-@stored("selection design")
+@stored("selection design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
 class SelectionDesign(Design):
     """The data of `pdslasso` or `ivlasso`."""
@@ -93,7 +95,9 @@ class SelectionDesign(Design):
             _tests=tests,
             _grid=grid,
             _notes=column_notes_of(selector.fits),
-            _refitter=replace(self, evidence=owned(self.evidence, selector.source)),
+            _refitter=replace(
+                self, estimation_data=private_copy(self.estimation_data, selector.source)
+            ),
         )
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #ab767eb1
@@ -115,7 +119,7 @@ def _run(name: str, data: Any, options: Options) -> CausalFit:
             "Name the endogenous regressor, or use pdslasso."
         )
     require_testable(parts, SupScoreOptions.of(options), test_options)
-    return SelectionDesign(evidence_of(sample), parts).fit(sample.schema, options)
+    return SelectionDesign(data_of_sample(sample), parts).fit(sample.schema, options)
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #918e143d
 @table_first

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...calls import stage
 from ...errors import InputError
-from ..roles import Parts
+from ..roles import CausalRoles
 from lassolit.inference.selection.double_selection import (
     Residuals,
     Selection,
@@ -25,16 +25,18 @@ from lassolit.inference.selection.double_selection import (
 from .estimates import regress
 from ...options.rigorous import SupScoreOptions, WeakInstrumentOptions
 from ...results.supscore import SupScore
-from ...tuning.rigorous.supscore import Verdict, sup_score
+from ...tuning.rigorous.supscore import SupScoreTest, sup_score
 
 # %% ../../../nbs/inference/selection/weak_instruments.ipynb #73520743
-def can_test(parts: Parts) -> bool:
+def can_test(parts: CausalRoles) -> bool:
     """Whether the sup-score test is available."""
     forced = len(parts.sure_instruments) or np.isin(parts.aset, parts.instruments).any()
     return bool(len(parts.endog) and len(parts.instruments) and not len(parts.exog) and not forced)
 
 
-def require_testable(parts: Parts, test: SupScoreOptions, options: WeakInstrumentOptions) -> None:
+def require_testable(
+    parts: CausalRoles, test: SupScoreOptions, options: WeakInstrumentOptions
+) -> None:
     """Refuse options of a test that cannot be made."""
     asked = (
         options.sscset or options.ssmethod != "abound" or test.ssgamma != SupScoreOptions.ssgamma
@@ -53,7 +55,7 @@ class _Tester:
     test: SupScoreOptions
     options: WeakInstrumentOptions
 
-    def verdict(self, error: Floats) -> Verdict:
+    def verdict(self, error: Floats) -> SupScoreTest:
         """Whether any instrument is correlated with this combination of columns."""
         selector = self.selector
         parts = selector.parts

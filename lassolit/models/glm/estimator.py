@@ -30,7 +30,7 @@ from ..linear.estimator import warn_of_idle_ones
 from ...options.penalties import LikelihoodOptions
 from ...problems.checks import require
 from ...problems.rows import Rows
-from ...results.fit_rows import Equations, FitRows, LikelihoodMeasures
+from ...results.fit_rows import Equations, LikelihoodMeasures, PathFits
 from ...results.likelihood_fit import separation_note
 from ...results.model import Model, Reporting, estimator_name
 from ...sample.building.sample import Sample
@@ -141,12 +141,12 @@ def _row_notes(estimator: "LikelihoodEstimator", refitted: Equations, row: int) 
     return (note, *estimator.notes) if note else tuple(estimator.notes)
 
 # %% ../../../nbs/models/glm/estimator.ipynb #4b6914cb
-def _fit_rows(estimator: "LikelihoodEstimator", solution: LikelihoodSolution) -> FitRows:
+def _fit_rows(estimator: "LikelihoodEstimator", solution: LikelihoodSolution) -> PathFits:
     problem = estimator.problem
     path = solution.path
     refitted = _equations(problem, solution.refits or refit(problem, path))
     penalties = path.lambdas * [estimator.penalty.value(path.support, coef) for coef in path.coefs]
-    return FitRows(
+    return PathFits(
         model=estimator.model,
         uses_refit=estimator.options.post,
         lambdas=path.lambdas,
@@ -308,17 +308,17 @@ class LikelihoodEstimator:
             columns["loss"] = losses
         return columns
 
-    def fit_rows(self, solution: LikelihoodSolution) -> FitRows:
+    def fit_rows(self, solution: LikelihoodSolution) -> PathFits:
         return _fit_rows(self, solution)
 
-    def fit_at(self, lam: float) -> FitRows:
+    def fit_at(self, lam: float) -> PathFits:
         with Call(f"lasso{self.problem.family.name}", self.spec.solver.progress):
             solution = self.solve(np.array([lam]))
             warn_unconverged(solution.lambdas, solution.converged, self.spec.solver)
             warn_of_separation(solution, self.problem.family)
             return self.fit_rows(solution)
 
-    def interpolated(self, pair: LikelihoodSolution, lam: float, weights: Floats) -> FitRows:
+    def interpolated(self, pair: LikelihoodSolution, lam: float, weights: Floats) -> PathFits:
         return self.fit_rows(self._with_refits(_between(self, pair.path, lam, weights)))
 
     def shortfall(

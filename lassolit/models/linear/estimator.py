@@ -32,12 +32,12 @@ from ...options.recorded import Options
 from ...problems.checks import require
 from ...problems.problem import Problem
 from ...problems.rows import Rows
-from ...results.fit_rows import Equations, FitRows
+from ...results.fit_rows import Equations, PathFits
 from ...results.model import Model, Reporting, estimator_name
 from ...sample.building.schema import Schema
-from ...solver.objective import Penalty, Solution, certified
+from ...solver.objective import Penalty, Solution, checked_solution
 from ...solver.path import EarlyEnd, solve
-from ...solver.polish import polished
+from ...solver.polish import refined_solution
 from ...solver.refit import degrees_of_freedom, least_squares, post_ols, thresholded
 from ...state import stored
 
@@ -113,13 +113,13 @@ def _objectives(estimator: "Estimator", solution: Solution, coefs: Floats, rss: 
 # %% ../../../nbs/models/linear/estimator.ipynb #b2caf560
 def _fit_rows(
     estimator: "Estimator", solution: Solution, coefs: Floats, refitted: Floats
-) -> FitRows:
+) -> PathFits:
     problem = estimator.problem
     rss = problem.rss(solution.support, coefs)
     notes = tuple(estimator.notes)
     is_exact = (solution.rss == 0) & estimator.spec.options.sqrt
     both = recover(problem, solution.support, np.concatenate([coefs, refitted]))  # in one pass
-    return FitRows(
+    return PathFits(
         model=estimator.model,
         uses_refit=estimator.spec.options.ols,
         lambdas=solution.lambdas,
@@ -176,7 +176,11 @@ class Estimator:
     ) -> Solution:
         """The fits. The sample's `rows`, if still at hand, serve to polish them."""
         solution = solve(self.problem, self.penalty, lambdas, end)
-        return solution if rows is None else polished(solution, self.problem, self.penalty, rows)
+        return (
+            solution
+            if rows is None
+            else refined_solution(solution, self.problem, self.penalty, rows)
+        )
 
     def thresholded(self, solution: Solution) -> Floats:
         problem = self.problem
@@ -223,19 +227,19 @@ class Estimator:
         by_criterion = criteria(rss, df, tss=problem.yy, n=problem.n, p=problem.p, xi=ebicxi)
         return {"df": df, "r2": 1 - rss / (problem.yy or np.nan), **by_criterion}
 
-    def fit_rows(self, solution: Solution) -> FitRows:
+    def fit_rows(self, solution: Solution) -> PathFits:
         coefs = self.thresholded(solution)
         return _fit_rows(self, solution, coefs, post_ols(self.problem, solution.support, coefs))
 
-    def fit_at(self, lam: float, rows: Rows | None = None) -> FitRows:
+    def fit_at(self, lam: float, rows: Rows | None = None) -> PathFits:
         with Call("lasso2", self.spec.solver.progress):
             solution = self.solve(np.array([lam]), rows=rows)
             warn_unconverged(solution.lambdas, solution.converged, self.spec.solver)
             return self.fit_rows(solution)
 
-    def interpolated(self, pair: Solution, lam: float, weights: Floats) -> FitRows:
+    def interpolated(self, pair: Solution, lam: float, weights: Floats) -> PathFits:
         coefs = weights @ self.thresholded(pair)
-        solution = certified(
+        solution = checked_solution(
             self.problem, self.penalty, np.array([lam]), support=pair.support, coefs=coefs
         )
         if self.spec.options.ols:

@@ -19,7 +19,7 @@ from ...options.records import SampleOptions
 from ...problems.rows import Rows, Splits
 from ...problems.sources import Source, open_source
 from lassolit.sample.building.dropping import (
-    Selection,
+    KeptRows,
     complete_rows,
     count_gaps,
     note_gaps,
@@ -76,7 +76,7 @@ class Sample:
         return open_source(self.rows, partial, splits, shallow=shallow)
 
 # %% ../../../nbs/sample/building/sample.ipynb #056cd309
-def _hold_out(reading: Reading, selection: Selection) -> Mask | None:
+def _hold_out(reading: Reading, selection: KeptRows) -> Mask | None:
     """Take the complete rows that `holdout` marks out of the selection, and give them."""
     marks = reading.data.columns.numbers.get("holdout")
     if marks is None:
@@ -92,7 +92,7 @@ def _hold_out(reading: Reading, selection: Selection) -> Mask | None:
     return held_out
 
 # %% ../../../nbs/sample/building/sample.ipynb #31aeb0aa
-def _select_counts(reading: Reading, selection: Selection, held_out: Mask | None) -> None:
+def _select_counts(reading: Reading, selection: KeptRows, held_out: Mask | None) -> None:
     """Check a count outcome, and drop the fixed-effect groups in which it is always zero."""
     outcome = reading.outcome
     used = selection.keep if held_out is None else selection.keep | held_out
@@ -107,7 +107,7 @@ def _select_counts(reading: Reading, selection: Selection, held_out: Mask | None
         selection.drop("in all-zero groups", barren)
 
 # %% ../../../nbs/sample/building/sample.ipynb #377ba04e
-def _select(reading: Reading, kind: OutcomeKind) -> tuple[Selection, Mask | None, list[str]]:
+def _select(reading: Reading, kind: OutcomeKind) -> tuple[KeptRows, Mask | None, list[str]]:
     """The rows to fit, those that are held out, and the notes on those that are missing."""
     selection = complete_rows(reading)
     gaps = count_gaps(reading) if rows_missing(selection.dropped) else {}
@@ -180,7 +180,7 @@ def require_clusters(count: int, title: Hashable) -> None:
 # %% ../../../nbs/sample/building/sample.ipynb #9e102ecb
 def _schema(
     reading: Reading,
-    selection: Selection,
+    selection: KeptRows,
     encoder: Encoder | None,
     *,
     effects: list[Labels],
@@ -206,7 +206,7 @@ def _schema(
 # %% ../../../nbs/sample/building/sample.ipynb #a61587e4
 def _sample(
     reading: Reading,
-    selection: Selection,
+    selection: KeptRows,
     *,
     schema: Schema,
     effects: list[Labels],

@@ -17,7 +17,7 @@ import pandas as pd
 from ...calls import stage, ticking
 from ...errors import InputError, optional
 from ...options.records import SampleOptions
-from ..building.dropping import Selection
+from ..building.dropping import KeptRows
 from ..building.option_columns import option_columns
 from ..building.reading import Reading, read_call, unused_columns
 from ..formulas.parsing import Expression, Formula, parse
@@ -144,7 +144,7 @@ class Reader:
 
 # %% ../../../nbs/sample/dask/map_reduce.ipynb #7ce7a7a3
 def folds_of(
-    reading: Reading, selection: Selection, options: SampleOptions, *, number: int
+    reading: Reading, selection: KeptRows, options: SampleOptions, *, number: int
 ) -> Labels | None:
     """The folds of the complete rows of partition `number`, if the call has folds."""
     if given := reading.data.columns.labels["foldvar"]:

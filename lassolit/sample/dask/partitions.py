@@ -18,14 +18,14 @@ from ...arrays import NO_POSITIONS, Floats, Ints, Mask
 from ...calls import warn
 from ...errors import ConvergenceWarning, InputError, require_memory
 from ...options.records import SampleOptions
-from ...problems.moments import Cells, Moments, measure
+from ...problems.moments import Cells, Moments, cell_moments
 from ...problems.rows import Rows, Splits
 from ...problems.sources import MomentSource, Source
 from ..building.dropping import in_order_of_reasons
 from ..building.sample import require_clusters, require_predictors
 from ..building.schema import Schema
 from .encoded_partitions import Encoding, LazyFolds, Partitions, changed_rows
-from .first_scan import Contents, Survey, remark_on_survey, take_survey
+from .first_scan import Contents, Scan, remark_on_survey, take_survey
 from .map_reduce import Reader, needed_columns, pooled, served_formula
 from ..formulas.encoding import learn_encoder
 from ...state import PRIVATE, stored
@@ -41,7 +41,7 @@ class Measures:
     @classmethod
     def of(cls, rows: Rows, cells: Ints, clusters: Ints) -> "Measures":
         present, numbers = np.unique(cells, return_inverse=True)
-        moments = measure(rows, np.arange(len(cells), dtype=np.intp), numbers, len(present))
+        moments = cell_moments(rows, np.arange(len(cells), dtype=np.intp), numbers, len(present))
         return cls(dict(zip(present.tolist(), moments, strict=True)), rows.precision)
 
     def __add__(self, other: "Measures") -> "Measures":
@@ -147,7 +147,7 @@ class PartitionedSample(_Folded):
         return source
 
 # %% ../../../nbs/sample/dask/partitions.ipynb #c632ebfd
-def _schema(survey: Survey, contents: Contents, reader: Reader, *, formula: Any) -> Schema:
+def _schema(survey: Scan, contents: Contents, reader: Reader, *, formula: Any) -> Schema:
     outcome = reader.formula.outcome
     levels = {factor: each.used for factor, each in contents.factors.items()}
     encoder = learn_encoder(contents.outline, levels, {outcome: {}}, n=0)

@@ -16,7 +16,7 @@ from ...arrays import Floats, Ints, blocks, compressed
 from ...calls import tick
 from ...kernels.likelihood.design import Design
 from ...kernels.likelihood.loss import Loss
-from ...problems.absorb import indicators, spread
+from ...problems.absorb import effects_by_row, indicators
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseProblem
 from .newton import Maximum
@@ -38,7 +38,7 @@ def _model_columns(problem: LikelihoodProblem) -> tuple[Any, Floats, list[Floats
     absorbed = [np.empty((count, problem.p)) for count in problem.rows.n_groups]
     for block in blocks(problem.p, problem.n):
         found = linear.projector.absorber.effects(X[:, block])
-        X[:, block] -= spread(found, problem.rows.groups)
+        X[:, block] -= effects_by_row(found, problem.rows.groups)
         for effects, part in zip(absorbed, found, strict=True):
             effects[:, block] = part
         tick()

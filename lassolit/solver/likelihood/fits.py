@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...problems.absorb import spread
+from ...problems.absorb import effects_by_row
 from ...problems.checks import require, require_codes
 from ...problems.rows import Rows
 from ...state import PRIVATE, stored
@@ -55,7 +55,7 @@ class Fits:
     def index(self, rows: Rows) -> Floats:
         """The (n, m) index of some rows, with their offset and fixed effects."""
         eta = times_coefs(rows.X[:, self.support], self.coefs)
-        eta += spread(self.effects, rows.groups) if rows.groups else self.intercepts
+        eta += effects_by_row(self.effects, rows.groups) if rows.groups else self.intercepts
         if rows.offset is not None:
             eta += rows.offset[:, None]
         return eta

@@ -13,7 +13,7 @@ from scipy import linalg
 
 from ...arrays import Floats, Ints, Mask, blocks, is_sparse
 from ...errors import require_memory
-from ...problems.rounding import GRAM_FLOOR, ROW_FLOOR, independent_in_gram, survives
+from ...problems.rounding import GRAM_FLOOR, ROW_FLOOR, exceeds_rounding, independent_in_gram
 from ...problems.rows import Rows
 from .fits import Fits
 from lassolit.solver.likelihood.newton import (
@@ -90,7 +90,7 @@ def _varying(rows: Rows, left: Floats, rounding: Floats | None) -> Ints:
     squares = rows.X.power(2) if is_sparse(rows.X) else rows.X**2
     raw = squares.T @ weights_of(rows)
     floor = GRAM_FLOOR if is_sparse(rows.X) else ROW_FLOOR
-    return np.flatnonzero(survives(left, raw, raw, floor, rounding))
+    return np.flatnonzero(exceeds_rounding(left, raw, raw, floor, rounding))
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #cb764cdd
 _MATRICES = 4.0  # the Hessian, its scaled copy, the factor, and the first Gram matrix

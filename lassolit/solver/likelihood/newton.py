@@ -15,7 +15,7 @@ from scipy import linalg, sparse
 from ...arrays import NO_POSITIONS, Floats, Ints, is_sparse
 from ...calls import interruptible, tick, warn
 from ...errors import ConvergenceWarning
-from ...problems.absorb import Absorber, spread
+from ...problems.absorb import Absorber, effects_by_row
 from ...problems.rows import Rows
 from ..families import Family
 
@@ -23,7 +23,7 @@ from ..families import Family
 def nuisance_index(rows: Rows, effects: list[Floats]) -> Floats:
     """Z times its coefficients, as an array that broadcasts over the rows."""
     if rows.groups:
-        return spread(effects, rows.groups)
+        return effects_by_row(effects, rows.groups)
     return effects[0][0] if effects else np.zeros(())
 
 

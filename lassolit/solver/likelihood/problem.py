@@ -17,7 +17,7 @@ from ...errors import require_memory
 from ...problems.checks import require
 from ...problems.dense_rows import DenseProblem, DenseStore
 from ...problems.densifying import dense_if_needed
-from ...problems.projection import Nuisance, Projector
+from ...problems.projection import Projector, UnpenalisedCoefficients
 from ...problems.rows import Roles, Rows
 from ...problems.sparse_rows import SparseProblem, SparseStore
 from ..families import Family
@@ -122,10 +122,12 @@ class LikelihoodProblem:
         """The log-likelihood of any fit, plus half its deviance."""
         return float(self.weights @ self.family.saturated_logliks(self.rows.y))
 
-    def nuisance(self, fits: Fits) -> Nuisance:
+    def nuisance(self, fits: Fits) -> UnpenalisedCoefficients:
         """The intercepts and fixed effects of some fits, as predictions take them."""
         no_slopes = np.zeros((0, len(fits.coefs)))
-        return Nuisance(fits.intercepts, no_slopes, fits.effects, self.linear.projector.probe)
+        return UnpenalisedCoefficients(
+            fits.intercepts, no_slopes, fits.effects, self.linear.projector.probe
+        )
 
     def _stored_fields(self) -> dict[str, Any]:
         return {"rows": self.rows, "family": self.family}

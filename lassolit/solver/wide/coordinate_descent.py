@@ -16,7 +16,7 @@ from ...arrays import Compressed, Floats, Ints
 from ...calls import tick
 from ...kernels.descent import sweep_rows
 from ...problems.row_problems import RowProblem
-from ..objective import Penalty, Solution, certified
+from ..objective import Penalty, Solution, checked_solution
 
 # %% ../../../nbs/solver/wide/coordinate_descent.ipynb #2713ae5c
 _JITTER = 1e-14  # of the trace: steps along a valley are nearly dependent
@@ -136,7 +136,7 @@ def descent_path(
         sweeps_left = penalty.maxiter
         while True:
             support = np.flatnonzero(coef)
-            fit = certified(problem, penalty, np.array([lam]), support, coef[None, support])
+            fit = checked_solution(problem, penalty, np.array([lam]), support, coef[None, support])
             if fit.converged[0] or sweeps_left <= 0:
                 break
             chosen = _pressing(problem, penalty, fit)

@@ -15,7 +15,7 @@ from scipy import linalg
 from ...arrays import Floats, is_sparse
 from ...calls import interruptible, tick
 from ...problems.row_problems import RowProblem
-from ..objective import Penalty, Solution, certified
+from ..objective import Penalty, Solution, checked_solution
 
 # %% ../../../nbs/solver/wide/dual_newton.ipynb #bb826873
 _MOST_ROWS = 2000  # each step factorises an n by n matrix
@@ -131,4 +131,4 @@ def newton_path(
         full[free] = (y_slopes - x_slopes @ coef) / lengths
         support = np.flatnonzero(full)
         coefs = full[None, support]
-        yield certified(problem, penalty, np.array([lam]), support=support, coefs=coefs)
+        yield checked_solution(problem, penalty, np.array([lam]), support=support, coefs=coefs)

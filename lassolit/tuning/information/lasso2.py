@@ -21,7 +21,7 @@ from ...options.penalties import GridOptions, Lambdas, PenaltyOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...problems.rows import Rows
-from ...results.fit_rows import GIVEN, fit_in_row
+from ...results.fit_rows import GIVEN, fit_at_step
 from ...results.path import Path
 from ...results.penalised_fit import Fit
 from ...sample.building.sample import Sample
@@ -90,7 +90,7 @@ def _fit_or_path(
     problem = estimator.problem
     if isinstance(grid_options.lam, float):
         fits = estimator.fit_at(grid_options.lam, rows)
-        return fit_in_row(estimator.schema, options, fits, row=0, choice=GIVEN)
+        return fit_at_step(estimator.schema, options, fits, row=0, choice=GIVEN)
     solution, notes = _solve_path(estimator, grid_options, rows)
     warn_unconverged(solution.lambdas, solution.converged, estimator.spec.solver)
     ebicxi = grid_options.ebicxi

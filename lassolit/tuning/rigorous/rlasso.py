@@ -14,9 +14,9 @@ from ...options.commands import command
 from ...options.recorded import Options
 from ...options.rules import Kernel
 from ...results.rigorous_fit import RigorousFit
-from .estimation_data import owned
+from .estimation_data import private_copy
 from .penalty_level import ERROR_NEEDS
-from .refitting import Refitter, fit_opened
+from .refitting import RlassoRefitter, fit_opened
 from .supscore import open_rigorous
 
 # %% ../../../nbs/tuning/rigorous/rlasso.ipynb #47a3764f
@@ -95,5 +95,7 @@ def rlasso(
     opened = open_rigorous(formula, data, options)
     if not opened.problem.p:
         warn(TuningWarning, "no penalty", "No predictor is penalised, so this is OLS.")
-    refitter = Refitter(owned(opened.evidence, opened.source), opened.problem.roles, opened.pnotpen)
+    refitter = RlassoRefitter(
+        private_copy(opened.estimation_data, opened.source), opened.problem.roles, opened.pnotpen
+    )
     return fit_opened(opened, options, refitter)

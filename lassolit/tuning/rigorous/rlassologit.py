@@ -31,7 +31,7 @@ from ...options.penalties import LikelihoodOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...options.rules import checked
-from ...results.fit_rows import Choice, fit_in_row
+from ...results.fit_rows import Choice, fit_at_step
 from ...results.likelihood_tuning import RigorousLikelihoodFit
 from ...results.rigorous_fit import RigorousFit
 from ...solver.families import LOGIT, POISSON, Family
@@ -65,7 +65,7 @@ def rigorous_likelihood_fit(
     warn_unconverged(solution.lambdas, solution.converged, start.spec.solver)
     warn_of_separation(solution, start.problem.family)
     rows = settled.estimator.fit_rows(solution)
-    fit = fit_in_row(
+    fit = fit_at_step(
         start.schema, options, rows, row=0, choice=_choice(start, own.robust, clusters)
     )
     values = {field.name: getattr(fit, field.name) for field in fields(fit)}

@@ -22,7 +22,7 @@ from ...results.choices import first_minimum
 from ...results.crossvalidation import CrossValidation, SplitRefitter
 from ...results.curve import Curve, curve_of
 from .edges import judge_edges
-from .plans import Plan
+from .plans import SplitPlan
 
 # %% ../../../nbs/tuning/validation/aggregation.ipynb #bbee3722
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def require_grid(command: str, single: str, options: GridOptions) -> None:
         raise InputError(f"{command} needs lcount of at least 2.")
 
 # %% ../../../nbs/tuning/validation/aggregation.ipynb #c4f363bd
-def _split_notes(whole: Searchable, plan: Plan, scores: list[SplitScore]) -> list[str]:
+def _split_notes(whole: Searchable, plan: SplitPlan, scores: list[SplitScore]) -> list[str]:
     notes = list(dict.fromkeys(score.note for score in scores if score.note))
     if skipped := sum(score.errors[0] is None for score in scores):
         notes.append(f"Skipped {skipped} split(s) with no validation row to predict.")
@@ -98,7 +98,7 @@ def _curves(grids: list[Floats], scored: list[SplitScore], family: str) -> list[
 def conclude(
     command: str,
     options: Options,
-    plan: Plan,
+    plan: SplitPlan,
     run: Validated,
     *,
     grids: list[Floats],

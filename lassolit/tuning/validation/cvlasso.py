@@ -29,7 +29,7 @@ from ...problems.problem import Problem
 from ...problems.rows import Rows, Splits
 from ...problems.sources import Source
 from ...results.crossvalidation import CrossValidation
-from ...results.fit_rows import FitRows
+from ...results.fit_rows import PathFits
 from ...results.path import Path
 from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
@@ -51,7 +51,7 @@ class Validation:
     def whole(self, place: int) -> Estimator:
         return self.estimators[place]
 
-    def along_grid(self, place: int, lambdas: Floats) -> FitRows:
+    def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         estimator = self.estimators[place]
         return estimator.fit_rows(estimator.solve(lambdas))
 

@@ -32,7 +32,7 @@ from ...options.penalties import GridOptions, LikelihoodOptions, SplitOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...problems.rows import Splits
-from ...results.fit_rows import FitRows
+from ...results.fit_rows import PathFits
 from ...results.likelihood_tuning import LikelihoodValidation
 from ...results.path import Path
 from ...solver.families import LOGIT, POISSON, Family
@@ -40,7 +40,13 @@ from ...solver.likelihood.measures import held_out_loss
 from ...state import stored
 from ..information.lassologit import likelihood_grid, likelihood_path
 from .aggregation import SplitScore, conclude, require_grid
-from .plans import NEEDS, Plan, plan_splits, training_schema, with_scheme
+from lassolit.tuning.validation.plans import (
+    NEEDS,
+    SplitPlan,
+    plan_splits,
+    training_schema,
+    with_scheme,
+)
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #625423f1
 @stored("likelihood validation")
@@ -57,7 +63,7 @@ class LikelihoodSplits:
     def whole(self, place: int) -> LikelihoodEstimator:
         return self.estimators[place]
 
-    def along_grid(self, place: int, lambdas: Floats) -> FitRows:
+    def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         estimator = self.estimators[place]
         return estimator.fit_rows(estimator.solve(lambdas))
 
@@ -110,7 +116,7 @@ def _score(run: LikelihoodSplits, split: int) -> SplitScore:
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #eb36a266
 def _open_splits(
     family: Family, formula: Any, data: Any, options: Options, alphas: list[float]
-) -> tuple[LikelihoodSplits, Plan]:
+) -> tuple[LikelihoodSplits, SplitPlan]:
     own = LikelihoodOptions.of(options)
     sample = open_likelihood_sample(
         family, formula, data, options=SampleOptions.of(options), own=own

@@ -81,8 +81,10 @@ def test_sparse_controls_give_the_dense_result(tuning):
     model = {"y": "y", "d": "d", "controls": controls, "cluster": "id", "seed": 1, "tuning": tuning}
     fit = ll.ddml(rows, **model)
     design = fit._refitter
-    sparse_rows = replace(design.evidence.rows, X=sparse.csc_array(design.evidence.rows.X))
-    in_sparse = replace(design, evidence=replace(design.evidence, rows=sparse_rows))
+    sparse_rows = replace(
+        design.estimation_data.rows, X=sparse.csc_array(design.estimation_data.rows.X)
+    )
+    in_sparse = replace(design, estimation_data=replace(design.estimation_data, rows=sparse_rows))
     assert_close(in_sparse.refit(fit, "cluster", c=1.1)[0].estimates, fit.estimates)
 
 

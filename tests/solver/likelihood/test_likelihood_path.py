@@ -15,7 +15,7 @@ from lassolit.solver.likelihood.maximum import null_fit
 from lassolit.solver.likelihood.measures import degrees_of_freedom, held_out_loss
 from lassolit.solver.likelihood.path import solve_path
 from lassolit.solver.likelihood.problem import LikelihoodProblem
-from lassolit.solver.likelihood.scores import Scores
+from lassolit.solver.likelihood.scores import LikelihoodScores
 from lassolit.solver.objective import Penalty
 
 both_families = pytest.mark.parametrize("family", ["logit", "poisson"])
@@ -243,7 +243,7 @@ def test_scores_follow_their_formulas(seed):
     z = plain.projected(X, np.c_[plain.nuisance_columns(rows), X[:, free]], w * v)[:, len(free) :]
     g = z * (w * plain.residuals(family, rows.y, eta))[:, None]
     clusters = np.arange(problem.n, dtype=np.intp) % 7
-    scores = Scores(problem, pilot, free)
+    scores = LikelihoodScores(problem, pilot, free)
     for found, expected in [
         (scores.variances(robust=True), (g**2).sum(axis=0)),
         (scores.variances(robust=False), w**2 * v @ z**2),

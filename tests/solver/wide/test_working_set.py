@@ -11,7 +11,7 @@ import lassolit as ll
 from lassolit.problems.rows import Roles, Rows
 from lassolit.problems.sources import open_source
 from lassolit.solver.duplicates import without_duplicates
-from lassolit.solver.objective import Penalty, certified
+from lassolit.solver.objective import Penalty, checked_solution
 from lassolit.solver.wide.column_set import ColumnSet
 from lassolit.solver.wide.screening import anchors_among, suspects_among
 
@@ -147,7 +147,7 @@ def test_many_coefficients_do_not_excuse_a_violation():
     coefs = np.full((2, p), 1 - lam)
     coefs[1, 0] += 3e-8 * lam
     lasso = Penalty(np.ones(p), np.zeros(p))
-    fits = certified(problem, lasso, np.full(2, lam), np.arange(p, dtype=np.intp), coefs)
+    fits = checked_solution(problem, lasso, np.full(2, lam), np.arange(p, dtype=np.intp), coefs)
     assert fits.violation[1] == pytest.approx(3e-8, rel=0.01)
     assert fits.converged.tolist() == [True, False]
 
