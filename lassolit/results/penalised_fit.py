@@ -20,7 +20,7 @@ from .base import Result
 from .model import Model
 from .predict import Equation, predict
 from .scoring import linear_score
-from .tabulated import Column, Tabulated, fit_column
+from .tabulated import Column, FitSummary, Tabulated, fit_column
 from ..sample.formulas.codings import Unseen
 from ..state import stored
 
@@ -225,8 +225,23 @@ class Fit(Result, Tabulated):
         refit = self._model.refit_title
         return plot_coefficients(frame[frame["coef"] != 0], self._model.name, ax, refit=refit)
 
-    def _column(self) -> Column:
-        return fit_column(self)
+    def _column(self, refit: bool | None = None) -> Column:
+        """The penalised coefficients, or with `refit` the refitted ones. None follows the call."""
+        is_refit = self._uses_refit if refit is None else refit
+        summary = FitSummary(
+            schema=self._schema,
+            model=self._model,
+            options=self.options,
+            coef=self._refit_series() if is_refit else self.coef,
+            intercept=self._intercept(self._refitted if is_refit else self._penalised),
+            is_refit=is_refit,
+            call_uses_refit=self._uses_refit,
+            selected=self.selected,
+            chosen_by=self._chosen_by,
+            lam=self.lam,
+            r2=self.r2,
+        )
+        return fit_column(summary)
 
     def _goodness(self) -> str:
         return f"R-squared {self.r2:.4f}"

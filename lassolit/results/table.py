@@ -16,7 +16,7 @@ from ..errors import InputError, listed, suggest
 from ..options.rules import choice, flag
 from .base import Result
 from .penalised_fit import Fit
-from .tabulated import PLUS, STATISTICS, Column, effect_column, fit_column
+from .tabulated import PLUS, STATISTICS, Column, effect_column
 
 if TYPE_CHECKING:
     from lassolit.display.printing.paper_table import PaperTable
@@ -37,7 +37,7 @@ def _by_heading(option: str, value: Any, headings: Sequence[Hashable]) -> dict[H
 def _fit_columns(fits: Mapping[Hashable, Any], ols: Any) -> dict[Hashable, Column]:
     headings = [heading for heading, fit in fits.items() if isinstance(fit, Fit)]
     return {
-        heading: fit_column(fits[heading], None if refit is None else flag("ols", refit))
+        heading: fits[heading]._column(None if refit is None else flag("ols", refit))
         for heading, refit in _by_heading("ols", ols, headings).items()
     }
 
