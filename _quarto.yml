@@ -108,6 +108,7 @@ website:
           - section: Solver
             contents:
               - solver/objective.ipynb
+              - solver/kkt.ipynb
               - solver/families.ipynb
               - solver/dense.ipynb
               - solver/ridge.ipynb

@@ -18,7 +18,8 @@ from ..problems.row_problems import RowProblem
 from ..problems.sparse_rows import SparseProblem
 from .dense import as_solution, dense_path, start_kernel
 from .duplicates import without_duplicates
-from .objective import Penalty, Solution, checked_solution, joined
+from .kkt import checked_solution
+from .objective import Penalty, Solution, joined
 from .refit import thresholded
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
 from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of

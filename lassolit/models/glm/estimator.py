@@ -36,6 +36,7 @@ from ...results.model import Model, Reporting, estimator_name
 from ...sample.building.sample import Sample
 from ...sample.building.schema import Schema
 from ...solver.families import Family
+from ...solver.kkt import KKTConditions
 from ...solver.likelihood.fits import Fits, LikelihoodPath
 from ...solver.likelihood.maximum import NullFit, refit
 from ...solver.likelihood.measures import degrees_of_freedom, held_out_loss
@@ -216,12 +217,12 @@ def _between(
 def _kkt_violation(gradient: Floats, coef: Floats, lam: float, penalty: Penalty) -> float:
     """The largest miss of a penalised column, relative to its penalty."""
     judged = np.isfinite(penalty.l1) & (penalty.l1 + penalty.l2 > 0)
-    bounds = lam * penalty.l1[judged]
-    pull = (gradient - lam * penalty.l2 * coef)[judged]
-    signs = np.sign(coef[judged])
-    misses = np.where(signs != 0, np.abs(pull - bounds * signs), np.abs(pull) - bounds)
-    units = np.where(bounds > 0, bounds, lam * np.sqrt(penalty.l2[judged]))
-    return float((misses / units).max(initial=0))
+    conditions = KKTConditions(
+        thresholds=lam * penalty.l1[judged],
+        ridge=lam * penalty.l2[judged],
+        gradient_sizes=lam * np.sqrt(penalty.l2[judged]),
+    )
+    return float(conditions.violation(coef[judged], gradient[judged]))
 
 # %% ../../../nbs/models/glm/estimator.ipynb #a0c5fff6
 @stored("likelihood estimator")

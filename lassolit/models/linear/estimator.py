@@ -35,7 +35,8 @@ from ...problems.rows import Rows
 from ...results.fit_rows import Equations, PathFits
 from ...results.model import Model, Reporting, estimator_name
 from ...sample.building.schema import Schema
-from ...solver.objective import Penalty, Solution, checked_solution
+from ...solver.kkt import checked_solution
+from ...solver.objective import Penalty, Solution
 from ...solver.path import EarlyEnd, solve
 from ...solver.polish import refined_solution
 from ...solver.refit import degrees_of_freedom, least_squares, post_ols, thresholded

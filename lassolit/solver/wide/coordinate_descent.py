@@ -16,7 +16,8 @@ from ...arrays import Compressed, Floats, Ints
 from ...calls import tick
 from ...kernels.descent import sweep_rows
 from ...problems.row_problems import RowProblem
-from ..objective import Penalty, Solution, checked_solution
+from ..kkt import checked_solution
+from ..objective import Penalty, Solution
 
 # %% ../../../nbs/solver/wide/coordinate_descent.ipynb #2713ae5c
 _JITTER = 1e-14  # of the trace: steps along a valley are nearly dependent

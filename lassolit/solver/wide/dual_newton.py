@@ -15,7 +15,8 @@ from scipy import linalg
 from ...arrays import Floats, is_sparse
 from ...calls import interruptible, tick
 from ...problems.row_problems import RowProblem
-from ..objective import Penalty, Solution, checked_solution
+from ..kkt import checked_solution
+from ..objective import Penalty, Solution
 
 # %% ../../../nbs/solver/wide/dual_newton.ipynb #bb826873
 _MOST_ROWS = 2000  # each step factorises an n by n matrix

@@ -11,7 +11,8 @@ import lassolit as ll
 from lassolit.problems.rows import Roles, Rows
 from lassolit.problems.sources import open_source
 from lassolit.solver.duplicates import without_duplicates
-from lassolit.solver.objective import Penalty, checked_solution
+from lassolit.solver.kkt import checked_solution
+from lassolit.solver.objective import Penalty
 from lassolit.solver.wide.column_set import ColumnSet
 from lassolit.solver.wide.screening import anchors_among, suspects_among
 
