@@ -231,8 +231,8 @@ website:
               - results/likelihood_fit.ipynb
               - results/comparison.ipynb
               - results/choices.ipynb
-              - results/fit_rows.ipynb
-              - results/path_rows.ipynb
+              - results/path_fits.ipynb
+              - results/refitter.ipynb
               - results/knots.ipynb
               - results/path.ipynb
               - results/curve.ipynb

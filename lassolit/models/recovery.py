@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..problems.problem import Problem
-from ..results.fit_rows import Equations
+from ..results.path_fits import Equations
 from ..results.predict import Equation
 from ..sample.building.schema import Schema
 

@@ -23,11 +23,11 @@ from ..options.rules import choice, integer
 from .base import Result, ids, without_data
 from .choices import first_minimum
 from .curve import Curve, curve_lines
-from .fit_rows import GIVEN, Choice, PathFits, fit_at_step
 from .model import Model
 from .path import Path
-from .path_rows import PathRefitter
+from .path_fits import GIVEN, Choice, PathFits, fit_at_step
 from .penalised_fit import Fit
+from .refitter import PathRefitter
 from ..state import PRIVATE, WITHHELD, Withheld, stored
 
 if TYPE_CHECKING:

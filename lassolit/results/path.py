@@ -21,11 +21,11 @@ from ..errors import InputError
 from ..options.rules import choice, flag, integer, number
 from .base import Result, ids, without_data
 from .choices import CRITERIA, Criterion, first_minimum
-from .fit_rows import GIVEN, Choice, fit_at_step
 from .knots import changes_in_words, find_knots, knot_columns
 from .model import Model
-from .path_rows import LazyFits, PathRefitter, StoredFits, Trace, finished
+from .path_fits import GIVEN, Choice, fit_at_step
 from .penalised_fit import Fit
+from .refitter import LazyFits, PathRefitter, StoredFits, Trace, finished
 from ..state import PRIVATE, stored
 
 if TYPE_CHECKING:

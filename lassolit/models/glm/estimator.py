@@ -30,9 +30,9 @@ from ..linear.estimator import warn_of_idle_ones
 from ...options.penalties import LikelihoodOptions
 from ...problems.checks import require
 from ...problems.rows import Rows
-from ...results.fit_rows import Equations, LikelihoodMeasures, PathFits
 from ...results.likelihood_fit import separation_note
 from ...results.model import Model, Reporting, estimator_name
+from ...results.path_fits import Equations, LikelihoodMeasures, PathFits
 from ...sample.building.sample import Sample
 from ...sample.building.schema import Schema
 from ...solver.families import Family

@@ -32,8 +32,8 @@ from ...options.recorded import Options
 from ...problems.checks import require
 from ...problems.problem import Problem
 from ...problems.rows import Rows
-from ...results.fit_rows import Equations, PathFits
 from ...results.model import Model, Reporting, estimator_name
+from ...results.path_fits import Equations, PathFits
 from ...sample.building.schema import Schema
 from ...solver.kkt import checked_solution
 from ...solver.objective import Penalty, Solution

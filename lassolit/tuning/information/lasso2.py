@@ -21,8 +21,8 @@ from ...options.penalties import GridOptions, Lambdas, PenaltyOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...problems.rows import Rows
-from ...results.fit_rows import GIVEN, fit_at_step
 from ...results.path import Path
+from ...results.path_fits import GIVEN, fit_at_step
 from ...results.penalised_fit import Fit
 from ...sample.building.sample import Sample
 from ...sample.opening import open_sample

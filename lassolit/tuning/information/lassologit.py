@@ -31,9 +31,9 @@ from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, Lambdas, LikelihoodOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
-from ...results.fit_rows import GIVEN, fit_at_step
 from ...results.likelihood_fit import LikelihoodFit
 from ...results.path import Path
+from ...results.path_fits import GIVEN, fit_at_step
 from ...results.penalised_fit import Fit
 from ...solver.families import LOGIT, POISSON, Family
 

@@ -31,8 +31,8 @@ from ...options.penalties import LikelihoodOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...options.rules import checked
-from ...results.fit_rows import Choice, fit_at_step
 from ...results.likelihood_tuning import RigorousLikelihoodFit
+from ...results.path_fits import Choice, fit_at_step
 from ...results.rigorous_fit import RigorousFit
 from ...solver.families import LOGIT, POISSON, Family
 from ...state import stored

@@ -29,8 +29,8 @@ from ...problems.problem import Problem
 from ...problems.rows import Rows, Splits
 from ...problems.sources import Source
 from ...results.crossvalidation import CrossValidation
-from ...results.fit_rows import PathFits
 from ...results.path import Path
+from ...results.path_fits import PathFits
 from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
 from ...state import stored

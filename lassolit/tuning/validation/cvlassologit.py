@@ -32,9 +32,9 @@ from ...options.penalties import GridOptions, LikelihoodOptions, SplitOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...problems.rows import Splits
-from ...results.fit_rows import PathFits
 from ...results.likelihood_tuning import LikelihoodValidation
 from ...results.path import Path
+from ...results.path_fits import PathFits
 from ...solver.families import LOGIT, POISSON, Family
 from ...solver.likelihood.measures import held_out_loss
 from ...state import stored
