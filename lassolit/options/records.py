@@ -48,6 +48,7 @@ class SampleOptions(Record):
     offset: Column = None
     exposure: Column = None
     holdout: Column = None
+    incomplete: Any = None  # a mask of the rows that another formula of the same call cannot use
     # What later steps will ask of the sample: a timeline, or folds drawn within Dask partitions.
     rolling: bool = False
     bw: int = 0

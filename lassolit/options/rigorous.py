@@ -28,6 +28,7 @@ class ModelOptions(Record):
     partial: Names = None
     pnotpen: Names = None
     aset: Names = None
+    by: Names = None
 
 # %% ../../nbs/options/rigorous.ipynb #c9446703
 @dataclass(frozen=True)

@@ -107,9 +107,13 @@ def _select_counts(reading: Reading, selection: KeptRows, held_out: Mask | None)
         selection.drop("in all-zero groups", barren)
 
 # %% ../../../nbs/sample/building/sample.ipynb #377ba04e
-def _select(reading: Reading, kind: OutcomeKind) -> tuple[KeptRows, Mask | None, list[str]]:
+def _select(
+    reading: Reading, kind: OutcomeKind, incomplete: Mask | None
+) -> tuple[KeptRows, Mask | None, list[str]]:
     """The rows to fit, those that are held out, and the notes on those that are missing."""
     selection = complete_rows(reading)
+    if incomplete is not None:
+        selection.drop("missing predictor", incomplete)
     gaps = count_gaps(reading) if rows_missing(selection.dropped) else {}
     if selection.n < 2:
         cause = time_advice(reading) if reading.has_lags else ""
@@ -243,7 +247,7 @@ def build_sample(
     reading = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
     if reading.values and (outcome != "real" or not reading.constant):
         _mend_zeros(reading.values)
-    selection, held_out, notes = _select(reading, outcome)
+    selection, held_out, notes = _select(reading, outcome, options.incomplete)
     rows = selection.rows
     relearn(reading, selection.keep, held_out)
     if outcome == "binary":
