@@ -226,7 +226,7 @@ class CrossValidation(Result):
 
     def _fit(self, place: int, rows: PathFits, row: int, how: Choice = GIVEN) -> Fit:
         rows = replace(rows, model=self._models[place])  # which also counts the clusters
-        return fit_at_step(self._schema, self._options, rows, row=row, choice=how)
+        return fit_at_step(self._schema, self._options, rows, step=row, choice=how)
 
     def select(self, rule: SelectionRule = "lopt") -> Fit:
         """The fit on all rows at "lopt" or "lse", and the chosen alpha."""

@@ -74,7 +74,7 @@ def _interpolated(path: "Path", lam: float) -> Fit:
     pair = path._solution.rows(slice(below - 1, below + 1))
     rows = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
     how = Choice(note=f"Interpolated between rows {below} and {below + 1}.")
-    return fit_at_step(path._schema, path._options, rows, row=0, choice=how)
+    return fit_at_step(path._schema, path._options, rows, step=0, choice=how)
 
 # %% ../../nbs/results/path.ipynb #1c3dfbf7
 def _summary(path: "Path", criterion: str, long: bool) -> Report:
@@ -199,7 +199,7 @@ class Path(Result):
 
     def _fit(self, id: int, how: Choice) -> Fit:
         rows, place = self._rows.fits_with(id - 1)
-        return fit_at_step(self._schema, self._options, rows, row=place, choice=how)
+        return fit_at_step(self._schema, self._options, rows, step=place, choice=how)
 
     def select(self, criterion: Criterion = "ebic") -> Fit:
         """The fit with the smallest "aic", "aicc", "bic" or "ebic".
@@ -225,7 +225,7 @@ class Path(Result):
         if approx:
             return _interpolated(self, value)
         rows = self._require_refitter().fit_at(value)
-        return fit_at_step(self._schema, self._options, rows, row=0, choice=GIVEN)
+        return fit_at_step(self._schema, self._options, rows, step=0, choice=GIVEN)
 
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
         """The printed table with criterion `ic`: the knots, or with `long` every row."""

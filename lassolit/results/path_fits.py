@@ -33,7 +33,7 @@ class Equations:
     effects: list[Floats] = field(default_factory=list, metadata=PRIVATE)  # each (groups, L)
     probe: list[Floats] = field(default_factory=list, metadata=PRIVATE)  # as in Equation
 
-    def rows(self, chosen: slice) -> "Equations":
+    def steps(self, chosen: slice) -> "Equations":
         """Some of them."""
         return Equations(
             columns=self.columns,
@@ -92,35 +92,35 @@ class Choice:
 GIVEN = Choice()
 
 
-def _constructor(measures: LikelihoodMeasures | None, row: int) -> Callable[..., Fit]:
+def _constructor(measures: LikelihoodMeasures | None, step: int) -> Callable[..., Fit]:
     if measures is None:
         return Fit
     return functools.partial(
         LikelihoodFit,
         null_deviance=measures.null_deviance,
-        loglik=float(measures.loglik[row]),
-        loss=None if measures.loss is None else float(measures.loss[row]),
+        loglik=float(measures.loglik[step]),
+        loss=None if measures.loss is None else float(measures.loss[step]),
     )
 
 # %% ../../nbs/results/path_fits.ipynb #a26b5d88
-def fit_at_step(schema: Schema, options: Options, rows: PathFits, row: int, choice: Choice) -> Fit:
-    """The result that one row stands for."""
-    lam = float(rows.lambdas[row])
-    notes = rows.notes[row]
-    return _constructor(rows.likelihood, row)(
+def fit_at_step(schema: Schema, options: Options, fits: PathFits, step: int, choice: Choice) -> Fit:
+    """The result that one step stands for."""
+    lam = float(fits.lambdas[step])
+    notes = fits.notes[step]
+    return _constructor(fits.likelihood, step)(
         schema,
-        options.updated(lam=lam, alpha=rows.model.alpha),
-        _model=rows.model,
-        _penalised=rows.penalised.equation(row, len(schema.names)),
-        _refitted=rows.refitted.equation(row, len(schema.names)),
-        _uses_refit=rows.uses_refit,
+        options.updated(lam=lam, alpha=fits.model.alpha),
+        _model=fits.model,
+        _penalised=fits.penalised.equation(step, len(schema.names)),
+        _refitted=fits.refitted.equation(step, len(schema.names)),
+        _uses_refit=fits.uses_refit,
         _chosen_by=choice.chosen_by,
         _notes=(choice.note, *notes) if choice.note else notes,
-        _deviance=float(rows.deviance[row]),
+        _deviance=float(fits.deviance[step]),
         lam=lam,
-        r2=float(rows.r2[row]),
-        df=float(rows.df[row]),
-        objective=float(rows.objective[row]),
-        kkt_violation=float(rows.violation[row]),
-        converged=bool(rows.converged[row]),
+        r2=float(fits.r2[step]),
+        df=float(fits.df[step]),
+        objective=float(fits.objective[step]),
+        kkt_violation=float(fits.violation[step]),
+        converged=bool(fits.converged[step]),
     )

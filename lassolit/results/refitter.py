@@ -59,7 +59,7 @@ class PathRefitter(Protocol):
     def measures(self, solution: Any, coefs: Floats, ebicxi: float) -> dict[str, Floats]:
         """The columns of the path's table from `df` on."""
 
-    def fit_rows(self, solution: Any) -> PathFits: ...
+    def path_fits(self, solution: Any) -> PathFits: ...
 
     def fit_at(self, lam: float) -> PathFits:
         """Solve afresh."""
@@ -111,7 +111,7 @@ class LazyFits:
 
     def fits_with(self, row: int) -> tuple[PathFits, int]:
         """Some fits that include this row's, and its place among them."""
-        return self.refitter.fit_rows(self.solution.rows(slice(row, row + 1))), 0
+        return self.refitter.path_fits(self.solution.rows(slice(row, row + 1))), 0
 
     def shortfall(self, criterion: str) -> str:
         with Call(self.command, self.progress):
@@ -147,6 +147,6 @@ def finished(rows: LazyFits, criteria: list[str]) -> StoredFits:
             coefs=rows.coefs,
             equations=rows.equations,
             table=rows.table,
-            fits=rows.refitter.fit_rows(rows.solution),
+            fits=rows.refitter.path_fits(rows.solution),
             shortfalls={criterion: rows.shortfall(criterion) for criterion in criteria},
         )

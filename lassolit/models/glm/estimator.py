@@ -142,7 +142,7 @@ def _row_notes(estimator: "LikelihoodEstimator", refitted: Equations, row: int) 
     return (note, *estimator.notes) if note else tuple(estimator.notes)
 
 # %% ../../../nbs/models/glm/estimator.ipynb #4b6914cb
-def _fit_rows(estimator: "LikelihoodEstimator", solution: LikelihoodSolution) -> PathFits:
+def _path_fits(estimator: "LikelihoodEstimator", solution: LikelihoodSolution) -> PathFits:
     problem = estimator.problem
     path = solution.path
     refitted = _equations(problem, solution.refits or refit(problem, path))
@@ -309,18 +309,18 @@ class LikelihoodEstimator:
             columns["loss"] = losses
         return columns
 
-    def fit_rows(self, solution: LikelihoodSolution) -> PathFits:
-        return _fit_rows(self, solution)
+    def path_fits(self, solution: LikelihoodSolution) -> PathFits:
+        return _path_fits(self, solution)
 
     def fit_at(self, lam: float) -> PathFits:
         with Call(f"lasso{self.problem.family.name}", self.spec.solver.progress):
             solution = self.solve(np.array([lam]))
             warn_unconverged(solution.lambdas, solution.converged, self.spec.solver)
             warn_of_separation(solution, self.problem.family)
-            return self.fit_rows(solution)
+            return self.path_fits(solution)
 
     def interpolated(self, pair: LikelihoodSolution, lam: float, weights: Floats) -> PathFits:
-        return self.fit_rows(self._with_refits(_between(self, pair.path, lam, weights)))
+        return self.path_fits(self._with_refits(_between(self, pair.path, lam, weights)))
 
     def shortfall(
         self, solution: LikelihoodSolution, table: dict[str, Any], criterion: str, ebicxi: float

@@ -112,7 +112,7 @@ def _objectives(estimator: "Estimator", solution: Solution, coefs: Floats, rss: 
     return np.asarray((rss + 2 * penalties) / (2 * n if options.lglmnet else n))
 
 # %% ../../../nbs/models/linear/estimator.ipynb #b2caf560
-def _fit_rows(
+def _path_fits(
     estimator: "Estimator", solution: Solution, coefs: Floats, refitted: Floats
 ) -> PathFits:
     problem = estimator.problem
@@ -124,8 +124,8 @@ def _fit_rows(
         model=estimator.model,
         uses_refit=estimator.spec.options.ols,
         lambdas=solution.lambdas,
-        penalised=both.rows(slice(len(coefs))),
-        refitted=both.rows(slice(len(coefs), None)),
+        penalised=both.steps(slice(len(coefs))),
+        refitted=both.steps(slice(len(coefs), None)),
         deviance=rss,
         r2=1 - rss / (problem.yy or np.nan),
         df=estimator.df(solution, coefs),
@@ -228,15 +228,15 @@ class Estimator:
         by_criterion = criteria(rss, df, tss=problem.yy, n=problem.n, p=problem.p, xi=ebicxi)
         return {"df": df, "r2": 1 - rss / (problem.yy or np.nan), **by_criterion}
 
-    def fit_rows(self, solution: Solution) -> PathFits:
+    def path_fits(self, solution: Solution) -> PathFits:
         coefs = self.thresholded(solution)
-        return _fit_rows(self, solution, coefs, post_ols(self.problem, solution.support, coefs))
+        return _path_fits(self, solution, coefs, post_ols(self.problem, solution.support, coefs))
 
     def fit_at(self, lam: float, rows: Rows | None = None) -> PathFits:
         with Call("lasso2", self.spec.solver.progress):
             solution = self.solve(np.array([lam]), rows=rows)
             warn_unconverged(solution.lambdas, solution.converged, self.spec.solver)
-            return self.fit_rows(solution)
+            return self.path_fits(solution)
 
     def interpolated(self, pair: Solution, lam: float, weights: Floats) -> PathFits:
         coefs = weights @ self.thresholded(pair)
@@ -247,7 +247,7 @@ class Estimator:
             refitted = weights @ self.reported(pair)
         else:
             refitted = post_ols(self.problem, pair.support, coefs)
-        return _fit_rows(self, solution, coefs, refitted)
+        return _path_fits(self, solution, coefs, refitted)
 
     def shortfall(
         self, solution: Solution, table: dict[str, Any], criterion: str, ebicxi: float

@@ -90,7 +90,7 @@ def _fit_or_path(
     problem = estimator.problem
     if isinstance(grid_options.lam, float):
         fits = estimator.fit_at(grid_options.lam, rows)
-        return fit_at_step(estimator.schema, options, fits, row=0, choice=GIVEN)
+        return fit_at_step(estimator.schema, options, fits, step=0, choice=GIVEN)
     solution, notes = _solve_path(estimator, grid_options, rows)
     warn_unconverged(solution.lambdas, solution.converged, estimator.spec.solver)
     ebicxi = grid_options.ebicxi

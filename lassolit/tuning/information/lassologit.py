@@ -99,7 +99,7 @@ def _fit_or_path(family: Family, formula: Any, data: Any, options: Options) -> P
     if grid_options.ebicxi is not None:
         warn(TuningWarning, "override", "ebicxi has no effect on a single lam; it serves a path.")
     fits = estimator.fit_at(grid_options.lam)
-    return fit_at_step(sample.schema, options, fits, row=0, choice=GIVEN)
+    return fit_at_step(sample.schema, options, fits, step=0, choice=GIVEN)
 
 # %% ../../../nbs/tuning/information/lassologit.ipynb #b4de1412
 class _Keywords(TypedDict, total=False):

@@ -64,9 +64,9 @@ def rigorous_likelihood_fit(
     solution = settled.solution
     warn_unconverged(solution.lambdas, solution.converged, start.spec.solver)
     warn_of_separation(solution, start.problem.family)
-    rows = settled.estimator.fit_rows(solution)
+    rows = settled.estimator.path_fits(solution)
     fit = fit_at_step(
-        start.schema, options, rows, row=0, choice=_choice(start, own.robust, clusters)
+        start.schema, options, rows, step=0, choice=_choice(start, own.robust, clusters)
     )
     values = {field.name: getattr(fit, field.name) for field in fields(fit)}
     values["_options"] = options.updated(gamma=settled.gamma)

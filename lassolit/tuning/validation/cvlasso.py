@@ -53,7 +53,7 @@ class Validation:
 
     def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         estimator = self.estimators[place]
-        return estimator.fit_rows(estimator.solve(lambdas))
+        return estimator.path_fits(estimator.solve(lambdas))
 
     def split_path(self, split: int, place: int, options: Options) -> Path:
         return _split_path(self, split, self.estimators[place], options)

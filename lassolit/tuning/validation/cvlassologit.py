@@ -65,7 +65,7 @@ class LikelihoodSplits:
 
     def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         estimator = self.estimators[place]
-        return estimator.fit_rows(estimator.solve(lambdas))
+        return estimator.path_fits(estimator.solve(lambdas))
 
     def split_path(self, split: int, place: int, options: Options) -> Path:
         estimator = replace(_on_training_rows(self, split), alpha=self.estimators[place].alpha)
