@@ -18,6 +18,7 @@ from ..calls import quietly
 from ..results.choices import CRITERIA
 from ..results.model import Model
 from ..sample.building.schema import Schema
+from ..solver.families import family_named
 
 # %% ../../nbs/models/grid_check.ipynb #47ac25c7
 _OUTRIGHT = 0.02
@@ -77,11 +78,9 @@ class Candidate:
 
 # %% ../../nbs/models/grid_check.ipynb #3ca2da6e
 _STRETCH: Floats = np.geomspace(1, 1 / 64, 4)  # of the last penalty, which comes first
-_LINEAR_STRETCHES = 8  # which reach down to 1e-14 of it
-_LIKELIHOOD_STRETCHES = 1  # further down, a likelihood may be separated
+_MOST_SPANNING = 8  # stretches, which reach down to 1e-14 of the last penalty
 _MOST_DF_PER_ROW = 0.5  # beyond this no criterion can be trusted
 _TIE = 2.0  # a gap in the criterion that is no evidence
-_SEPARATED = 0.98  # a logit that explains this much only sends its coefficients to infinity
 
 
 def _table_at(
@@ -115,7 +114,7 @@ def stretches_to_span_loadings(model: Searchable) -> int:
     if not can_enter.any():
         return 0
     spread = np.ptp(np.log(loadings[can_enter]) - np.log(scales[can_enter]))
-    return min(round(float(spread) / -math.log(_STRETCH[-1])), _LINEAR_STRETCHES)
+    return min(round(float(spread) / -math.log(_STRETCH[-1])), _MOST_SPANNING)
 
 # %% ../../nbs/models/grid_check.ipynb #d2b9cca9
 def best_below(
@@ -126,9 +125,9 @@ def best_below(
     Without one, the rival is the fit at `last`.
     """
     found = []
-    is_linear = model.model.family == "gaussian"
+    family = family_named(model.model.family)
     spanning = stretches_to_span_loadings(model)
-    for stretch in range(spanning + (_LINEAR_STRETCHES if is_linear else _LIKELIHOOD_STRETCHES)):
+    for stretch in range(spanning + family.search_depth):
         table, is_trusted, explained = _table_at(model, last * _STRETCH, ebicxi)
         rival = rival or Candidate.in_row(table, 0, criterion)
         found += [
@@ -139,7 +138,7 @@ def best_below(
             break
         last = table["lam"][-1]
     assert rival is not None
-    if model.model.family == "logit" and explained[-1] > _SEPARATED:
+    if explained[-1] > family.separated_r2:
         return None
     best = rival
     for candidate in found:
@@ -157,7 +156,7 @@ def remedy(better: Candidate, top: float, model: Model) -> str:
     """How to make a grid that starts at `top` reach the better fit."""
     ratio = 10.0 ** math.floor(math.log10(better.lam / top))
     advice = f"The grid reaches it with lminratio={ratio:g} or less, or with such values in lam."
-    if model.alpha < 1 and model.family == "gaussian":
+    if model.alpha < 1 and family_named(model.family).ridge_depends_on_units:
         advice += " With alpha below 1, an outcome in large units calls for this."
     return advice
 

@@ -12,27 +12,22 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..solver.families import family_named
 
 # %% ../../nbs/results/choices.ipynb #5fe8b52b
 Criterion = Literal["aic", "aicc", "bic", "ebic"]
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "ebic": "EBIC"}
 
-# Relative differences that are only rounding. A refit by Newton's method has a digit less than OLS.
-_LINEAR_TIE = 1e-13
-_LIKELIHOOD_TIE = 1e-12
-
 
 def first_minimum(values: Floats, what: str, family: str = "gaussian") -> int:
     """The first place with the smallest value. Missing and infinite values never win."""
+    words = family_named(family).words
     least = np.fmin.reduce(values)
-    is_linear = family == "gaussian"
-    if least == np.inf and family == "poisson":
-        raise InputError(
-            f"{what} is infinite at every lambda: some held-out count is predicted as infinite, "
-            "or as zero where it is not. Look for a row with an extreme predictor, or take logs."
-        )
+    if least == np.inf and words.infinite_loss:
+        raise InputError(f"{what} is infinite at every lambda: {words.infinite_loss}.")
     if not least < np.inf:
-        cause = "the models use up all the rows" if is_linear else "no refit has a maximum"
-        raise InputError(f"{what} is missing at every lambda, as {cause}. Use larger penalties.")
-    tie = _LINEAR_TIE if is_linear else _LIKELIHOOD_TIE
+        raise InputError(
+            f"{what} is missing at every lambda, as {words.missing_loss}. Use larger penalties."
+        )
+    tie = family_named(family).tie_tolerance
     return int(np.argmax(values <= least + tie * abs(least)))

@@ -103,13 +103,11 @@ def _footer(result: "CrossValidation", is_abridged: bool) -> list[str]:
 def _validation_report(result: "CrossValidation") -> Report:
     model = result._models[result._best]
     lines = curve_lines(result._curves[result._best])
-    spread = "Std. error" if model.family == "gaussian" else "St. err."
-    heads = ["ID", model.lambda_name, result._measure, spread, ""]
+    heads = ["ID", model.lambda_name, result._measure, model.words.standard_error, ""]
     columns = dict(zip(heads, zip(*lines, strict=True), strict=True))
-    name = model.name if model.family == "poisson" else model.name.lower()
     title = (
         f"{result._title} cross-validation of {result._schema.outcome}: "
-        f"{name}, alpha = {model.alpha:g}"
+        f"{model.name_in_sentence}, alpha = {model.alpha:g}"
     )
     return Report(title, columns, _footer(result, is_abridged="..." in columns["ID"]), [""])
 
@@ -158,7 +156,7 @@ class CrossValidation(Result):
 
     @property
     def _error_name(self) -> str:
-        return "mspe" if self._models[0].family == "gaussian" else "loss"
+        return self._models[0].words.loss_key
 
     @property
     def alpha(self) -> float:

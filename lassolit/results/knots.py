@@ -16,7 +16,6 @@ from ..display.printing.tables import format_numbers
 from ..errors import listed
 from .choices import CRITERIA
 from .model import Model
-from ..solver.families import FAMILIES
 
 # %% ../../nbs/results/knots.ipynb #a7443160
 def find_knots(table: pd.DataFrame, selection: Mask, names: "pd.Index[Any]") -> pd.DataFrame:
@@ -52,7 +51,7 @@ def knot_columns(
 ) -> dict[str, list[str]]:
     """The printed columns for these rows of a path's table."""
     numbers = {row: str(number) for number, row in enumerate(changes, 1)}
-    r2_name = FAMILIES[model.family].r2_name
+    r2_name = model.words.r2
     return {
         "Knot": [numbers.get(row, "") for row in shown.index],
         "ID": list(map(str, shown.index)),

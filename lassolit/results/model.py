@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..solver.families import FAMILIES
+from ..solver.families import Wording, family_named
 from ..state import stored
 
 # %% ../../nbs/results/model.ipynb #a59da9a6
@@ -59,14 +59,24 @@ class Model:
         return np.setdiff1d(self.reporting.columns, self.columns[self.penalised])
 
     @property
+    def words(self) -> Wording:
+        return family_named(self.family).words
+
+    @property
+    def name_in_sentence(self) -> str:
+        """The name in lower case, but for a proper name such as Poisson."""
+        adjective = self.words.adjective
+        return self.name.lower().replace(adjective.lower(), adjective)
+
+    @property
     def refit_name(self) -> str:
         """The head of the column that holds the unpenalised refit."""
-        return FAMILIES[self.family].refit_name
+        return self.words.refit
 
     @property
     def refit_title(self) -> str:
         """The same, where there is room to spell it out."""
-        return "Post-estimation OLS" if self.family == "gaussian" else self.refit_name
+        return self.words.refit_in_full
 
     @property
     def lambda_name(self) -> str:

@@ -28,7 +28,7 @@ from lassolit.results.predict import (
     weights,
 )
 from ..sample.building.schema import Schema
-from ..solver.families import FAMILIES
+from ..solver.families import Family, family_named
 
 # %% ../../nbs/results/scoring.ipynb #f3bf6068
 def area_under_curve(y: Floats, index: Floats, w: Floats) -> float:
@@ -43,29 +43,33 @@ def area_under_curve(y: Floats, index: Floats, w: Floats) -> float:
     return float(np.average(share_below, weights=events))
 
 # %% ../../nbs/results/scoring.ipynb #2fa741ee
-def _linear_measures(y: Floats, fitted: Floats, w: Floats) -> dict[str, float]:
-    squared_error = w @ (y - fitted) ** 2
-    variance = w @ (y - w @ y) ** 2
-    return {
-        "rmse": float(np.sqrt(squared_error)),
-        "mae": float(w @ np.abs(y - fitted)),
-        "r2": float(1 - squared_error / variance) if np.ptp(y) else np.nan,
-    }
-
-
-def measures(family_name: str, y: Floats, index: Floats, w: Floats) -> dict[str, float]:
-    """The family's measures, from the linear index and weights that sum to 1."""
-    if family_name == "gaussian":
-        return _linear_measures(y, index, w)
-    family = FAMILIES[family_name]
-    deviance = float(w @ family.deviances(y, index))
-    if family_name == "logit":
-        error = float(w @ family.losses(y, index, "class"))
-        return {"deviance": deviance, "error": error, "auc": area_under_curve(y, index, w)}
-    if (y < 0).any():
-        raise InputError("The outcome is negative in some rows, so it is no count. Drop those.")
+def _mean_squared_error(family: Family, y: Floats, eta: Floats, w: Floats) -> float:
     with np.errstate(over="ignore"):  # an absurd mean has an infinite error
-        return {"deviance": deviance, "rmse": float(np.sqrt(w @ (y - family.mean(index)) ** 2))}
+        return float(w @ (y - family.mean(eta)) ** 2)
+
+
+def _r2(family: Family, y: Floats, eta: Floats, w: Floats) -> float:
+    if not np.ptp(y):
+        return np.nan
+    return float(1 - _mean_squared_error(family, y, eta, w) / (w @ (y - w @ y) ** 2))
+
+
+_MEASURES: dict[str, Callable[[Family, Floats, Floats, Floats], Any]] = {
+    "rmse": lambda family, y, eta, w: np.sqrt(_mean_squared_error(family, y, eta, w)),
+    "mae": lambda family, y, eta, w: w @ np.abs(y - family.mean(eta)),
+    "r2": _r2,
+    "deviance": lambda family, y, eta, w: w @ family.deviances(y, eta),
+    "error": lambda family, y, eta, w: w @ family.losses(y, eta, "class"),
+    "auc": lambda family, y, eta, w: area_under_curve(y, eta, w),
+}
+
+
+def measures(family_name: str, y: Floats, eta: Floats, w: Floats) -> dict[str, float]:
+    """The family's measures, from the linear predictor and weights that sum to 1."""
+    family = family_named(family_name)
+    if not family.admits(y):
+        raise InputError(f"The outcome {family.words.bad_outcome}. Drop those.")
+    return {name: float(_MEASURES[name](family, y, eta, w)) for name in family.measures}
 
 # %% ../../nbs/results/scoring.ipynb #be495ec0
 def _three_columns(

@@ -15,6 +15,7 @@ import pandas as pd
 
 from .model import Model
 from ..sample.building.schema import Schema, as_list
+from ..solver.families import family_named
 
 # %% ../../nbs/results/tabulated.ipynb #3765058b
 PLUS = "\N{FULLWIDTH PLUS SIGN}"
@@ -129,19 +130,19 @@ def _fit_coefs(fit: FitSummary) -> pd.DataFrame:
 
 # %% ../../nbs/results/tabulated.ipynb #94eea5f2
 def _r2_key(fit: FitSummary) -> str:
-    if fit.model.family != "gaussian":
-        return "pseudo_r2"
-    partialled = bool(as_list(fit.options.get("partial")))
-    return "r2_within" if fit.schema.n_groups or partialled else "r2"
+    words = fit.model.words
+    is_within = fit.schema.n_groups or as_list(fit.options.get("partial"))
+    return words.within_r2_key if is_within else words.r2_key
 
 
 def _fit_notes(fit: FitSummary) -> tuple[str, ...]:
     notes = [_NO_ERRORS]
-    if fit.is_refit and fit.model.family == "gaussian":
+    r2_follows_refit = family_named(fit.model.family).r2_follows_refit
+    if fit.is_refit and not r2_follows_refit:
         notes.append("Under post-estimation OLS, R² is that of the penalised fit.")
-    if fit.is_refit != fit.call_uses_refit and fit.model.family != "gaussian":
+    if fit.is_refit != fit.call_uses_refit and r2_follows_refit:
         measured = "refit" if fit.call_uses_refit else "penalised fit"
-        notes.append(f"The pseudo R² of {fit.model.name.lower()} is that of the {measured}.")
+        notes.append(f"The pseudo R² of {fit.model.name_in_sentence} is that of the {measured}.")
     if _r2_key(fit) == "r2_within":
         notes.append("Within R² is net of fixed effects and partialled-out columns.")
     return tuple(notes)

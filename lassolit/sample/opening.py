@@ -23,9 +23,8 @@ def open_sample(
     if not (library_of(data).startswith("dask") or library_of(formula).startswith("dask")):
         return build_sample(formula, data, options, outcome=outcome)
     if outcome != "real":
-        model = "logit" if outcome == "binary" else "Poisson model"
         raise InputError(
-            f"A {model} cannot be fitted to Dask data, since it needs the rows at every step. "
-            "Call .compute() on the columns that it uses."
+            "A logit or Poisson model cannot be fitted to Dask data, since it needs the rows at "
+            "every step. Call .compute() on the columns that it uses."
         )
     return partitioned_sample(formula, data, options)

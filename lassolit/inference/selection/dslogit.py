@@ -187,7 +187,7 @@ def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
         _schema=schema,
         _options=options.updated(**resolved_defaults(RigorousOptions.of(options), dependence)),
         _command=f"ds{design.family.name}",
-        _ratio="Odds ratio" if design.family.name == LOGIT.name else "Rate ratio",
+        _ratio=design.family.words.ratio,
         _names=tuple(schema.names[j] for j in parts.regressors.tolist()),
         _estimates={"pds": estimate},
         _errors=dependence.kind,

@@ -87,8 +87,9 @@ def _describe(estimator: "LikelihoodEstimator") -> Model:
     else:
         has_constant = estimator.schema.has_constant(noconstant=not problem.rows.constant)
         reporting = Reporting(every, has_constant=has_constant)
+    adjective = problem.family.words.adjective.capitalize()
     return Model(
-        name=f"{problem.family.adjective} {estimator_name(estimator.alpha).lower()}",
+        name=f"{adjective} {estimator_name(estimator.alpha).lower()}",
         alpha=estimator.alpha,
         columns=every,
         penalised=(estimator.loadings.psi > 0) | ~estimator.usable,
@@ -178,7 +179,7 @@ def warn_of_separation(solution: LikelihoodSolution, family: Family) -> str:
         return ""
     where = "this fit" if len(separated) == 1 else f"{np.count_nonzero(separated)} fit(s)"
     note = (
-        f"{family.refit_name} is infinite or missing in {where}: the selected columns predict "
+        f"{family.words.refit} is infinite or missing in {where}: the selected columns predict "
         "some outcomes perfectly (separation)."
     )
     warn(

@@ -24,7 +24,7 @@ from ...options.records import SampleOptions, SolverOptions
 from ...sample.building.sample import Sample
 from ...sample.building.schema import Schema
 from ...sample.opening import open_sample
-from ...solver.families import LOGIT, Family
+from ...solver.families import Family
 from ...solver.likelihood.maximum import NullFit, null_fit
 from ...solver.likelihood.newton import NoMaximum
 from ...solver.likelihood.problem import LikelihoodProblem
@@ -45,9 +45,9 @@ def open_likelihood_sample(
     """The sample of a binary outcome or a count."""
     if own.psi is not None and own.spsi is not None:
         raise InputError("psi cannot go with spsi, which is psi in standard deviations. Drop one.")
-    if own.lossmeasure == "class" and family is not LOGIT:
+    if own.lossmeasure not in family.loss_measures:
         raise InputError("lossmeasure='class' is for a binary outcome. A count has 'deviance'.")
-    sample = open_sample(formula, data, options, outcome="binary" if family is LOGIT else "count")
+    sample = open_sample(formula, data, options, outcome=family.outcome)
     assert isinstance(sample, Sample)  # Dask is refused for these outcomes
     return sample
 

@@ -67,30 +67,15 @@ class Weighting:
         return gram
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #b4a2d40b
-def _poisson_effects(y: Floats, weights: Floats, eta: Floats, codes: Ints, count: int) -> Floats:
-    peaks = np.full(count, -np.inf)
-    np.maximum.at(peaks, codes, eta)  # taken out, so that no sum overflows
-    outcomes = np.bincount(codes, weights * y, count)
-    means = np.bincount(codes, weights * np.exp(eta - peaks[codes]), count)
-    seen = outcomes > 0
-    effects = np.zeros(count)
-    effects[seen] = np.log(outcomes[seen] / means[seen]) - peaks[seen]
-    return effects
-
-
 def _first_effects(rows: Rows, family: Family, offset: Floats) -> list[Floats]:
     weights = weights_of(rows)
     if not rows.constant:
         return []
-    if family.name == "logit":
-        log_odds = np.log((weights @ rows.y) / (weights @ (1 - rows.y)))
-        return [np.array([log_odds - weights @ offset / weights.sum()])]
     if not rows.groups:
-        peak = offset.max()
-        return [np.array([np.log((weights @ rows.y) / (weights @ np.exp(offset - peak))) - peak])]
+        return [np.array([family.starting_intercept(rows.y, weights, offset)])]
     effects = []
     for codes, count in zip(rows.groups, rows.n_groups, strict=True):
-        effects.append(_poisson_effects(rows.y, weights, offset, codes, count))
+        effects.append(family.starting_effects(rows.y, weights, offset, codes=codes, count=count))
         offset = offset + effects[-1][codes]
     return effects
 
@@ -174,10 +159,8 @@ class NoMaximum(Exception):
 
 def harm(family: Family, y: Floats, change: Floats) -> Floats:
     """How far a change of the index, or each column of such, takes any row the wrong way."""
-    y = y.reshape(len(y), *[1] * (change.ndim - 1))
-    if family.name == "logit":
-        return np.asarray(((1 - 2 * y) * change).max(axis=0, initial=0))
-    return np.asarray(np.where(y > 0, np.abs(change), change).max(axis=0, initial=0))
+    signs = family.separation_signs(y).reshape(len(y), *[1] * (change.ndim - 1))
+    return np.asarray(np.where(signs == 0, np.abs(change), -signs * change).max(axis=0, initial=0))
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #e59955fc
 _PART_IN_DIRECTION = 1e-3  # of the largest move: a column with less is not named
@@ -217,12 +200,12 @@ class Maximum:
 def _starts_at_maximum(rows: Rows, family: Family) -> bool:
     if rows.X.shape[1] or len(rows.groups) > 1:
         return False
-    return family.name == "poisson" or rows.offset is None or not rows.constant
+    return family.has_exact_start or rows.offset is None or not rows.constant
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #e78d6398
 def maximise(rows: Rows, family: Family) -> Maximum:
     """Maximum likelihood on Z and all columns, which must be independent. May raise NoMaximum."""
-    if rows.constant and (not rows.y.any() or (family.name == "logit" and rows.y.all())):
+    if rows.constant and family.is_degenerate(rows.y):
         raise NoMaximum()
     offset = np.zeros(len(rows.y)) if rows.offset is None else rows.offset
     effects = _first_effects(rows, family, offset)
@@ -238,10 +221,9 @@ def _moved(point: Maximum, step: _Step, length: float) -> Maximum:
 # %% ../../../nbs/solver/likelihood/newton.ipynb #b16d55d6
 def _require_some_misfit(rows: Rows, family: Family, point: Maximum) -> None:
     """If a logit has every row on the right side, the fit itself is a separating direction."""
-    if family.name == "logit":
-        index = point.eta if rows.offset is None else point.eta - rows.offset
-        if ((2 * rows.y - 1) * index).min() > _NOISY:
-            raise _separation(rows, _Step(point.coef, point.effects, index, singular=False))
+    eta = point.eta if rows.offset is None else point.eta - rows.offset
+    if (family.separation_signs(rows.y) * eta).min() > _NOISY:
+        raise _separation(rows, _Step(point.coef, point.effects, eta, singular=False))
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #1a1b63ac
 def _climb(rows: Rows, family: Family, point: Maximum) -> Maximum:

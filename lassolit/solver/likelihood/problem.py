@@ -28,8 +28,7 @@ from ...state import stored
 # %% ../../../nbs/solver/likelihood/problem.ipynb #0fd6215c
 def _informative(rows: Rows, family: Family, among: Mask) -> Mask:
     """Those of some rows whose groups all have a positive outcome among them."""
-    y = rows.y[among]
-    if not y.any() or (family.name == "logit" and y.all()):
+    if family.is_degenerate(rows.y[among]):
         raise NoMaximum()
     positive = among & (rows.y > 0)
     for codes, count in zip(rows.groups, rows.n_groups, strict=True):
@@ -140,10 +139,9 @@ class LikelihoodProblem:
 # %% ../../../nbs/solver/likelihood/problem.ipynb #2ac60a98
 def _check_outcome(rows: Rows, family: Family) -> None:
     require(isinstance(rows, Rows) and isinstance(family, Family), "problem")
-    require(rows.y.any() and rows.y.min() >= 0, "outcome")
-    if family.name != "poisson":
-        require(family.name == "logit" and not rows.groups, "family")
-        require(np.unique(rows.y).tolist() == [0, 1], "outcome")
+    require(family.outcome != "real", "family")
+    require(family.takes_fixed_effects or not rows.groups, "family")
+    require(family.admits(rows.y) and not family.is_degenerate(rows.y), "outcome")
     require(_informative(rows, family, np.ones(len(rows.y), bool)).all(), "groups")
 
 # %% ../../../nbs/solver/likelihood/problem.ipynb #9901bdb4

@@ -19,7 +19,6 @@ from lassolit.models.glm.estimator import (
     LikelihoodSolution,
 )
 from ...options.records import Record
-from ...solver.families import LOGIT
 from ...solver.likelihood.fits import Fits
 from ...solver.likelihood.maximum import maximum_likelihood
 from ...solver.likelihood.scores import LikelihoodScores
@@ -57,7 +56,8 @@ def _by_bound(estimator: LikelihoodEstimator, options: ScoreOptions) -> FinalIte
         gamma = 0.1 / (2 * p_log_n)
     else:
         gamma = 0.05 / max(problem.n, p_log_n)
-    lam = options.c / 4 * math.sqrt(problem.n) * -float(ndtri(gamma))
+    half_spread = math.sqrt(problem.family.largest_variance) / 2
+    lam = options.c * half_spread * math.sqrt(problem.n) * -float(ndtri(gamma))
     return FinalIteration(estimator, estimator.solve(np.array([lam])), gamma, n_iter=1)
 
 # %% ../../../nbs/tuning/rigorous/likelihood_penalty.ipynb #4b5c5c7d
@@ -111,7 +111,8 @@ def _by_scores(
 # %% ../../../nbs/tuning/rigorous/likelihood_penalty.ipynb #ef2c1a2c
 def uses_bound(estimator: LikelihoodEstimator, robust: bool, clusters: Ints | None) -> bool:
     """Whether lassopack's rule for the logit applies."""
-    return estimator.problem.family.name == LOGIT.name and not robust and clusters is None
+    is_bounded = math.isfinite(estimator.problem.family.largest_variance)
+    return is_bounded and not robust and clusters is None
 
 
 def settle(

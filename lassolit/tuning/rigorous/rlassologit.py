@@ -45,7 +45,7 @@ def _errors(start: LikelihoodEstimator, robust: bool, clusters: Ints | None) -> 
         return "cluster"
     if robust:
         return "robust"
-    return "lassopack's bound" if start.problem.family.name == LOGIT.name else "Poisson"
+    return start.problem.family.words.plain_errors
 
 
 def _choice(start: LikelihoodEstimator, robust: bool, clusters: Ints | None) -> Choice:
