@@ -70,12 +70,14 @@ website:
               - kernels/tridiagonal.ipynb
               - kernels/crossproducts.ipynb
               - kernels/held_out.ipynb
+              - kernels/column_summaries.ipynb
               - kernels/screening.ipynb
               - kernels/bound.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb
               - section: Sparse problems
                 contents:
+                  - kernels/sparse/products.ipynb
                   - kernels/sparse/arrowhead.ipynb
                   - kernels/sparse/core_model.ipynb
                   - kernels/sparse/elimination.ipynb

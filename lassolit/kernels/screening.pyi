@@ -7,38 +7,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lassolit.arrays import Compressed, Floats, Ints
+from lassolit.arrays import Floats, Ints
+from lassolit.kernels.column_summaries import Summaries
 
 
-class Spreads(NamedTuple):
-    means: Floats
-    squares: Floats
-    products: Floats
-
-
-class Coarse(NamedTuple):
+class Quantised(NamedTuple):
     values: NDArray[np.int16]
     steps: Floats
     lengths: Floats
 
 
-class Snapshot(NamedTuple):
+class Copies(NamedTuple):
     exact: Floats
-    coarse: Coarse
-    spreads: Spreads
+    quantised: Quantised
+    summaries: Summaries
 
 
-def snapshot(
+def copy_columns(
     X: Floats, r: Floats, centre: bool, tick: Callable[[], None], rows: Ints | None = None
-) -> Snapshot: ...
-def spreads(columns: Floats, weights: Floats, r: Floats, first: int) -> Spreads: ...
-def shifted(columns: Floats, chosen: Ints, shifts: Floats, root: Floats) -> Floats: ...
-def rough_products(
-    coarse: Coarse, residuals: Floats, scales: Floats
+) -> Copies: ...
+def approximate_products(
+    quantised: Quantised, residuals: Floats, scales: Floats
 ) -> tuple[Floats, Floats, Floats]: ...
-def sparse_products(
-    matrix: Compressed, n: int, support: Ints, coefs: Floats, among: Ints, tick: Callable[[], None]
-) -> Floats: ...
-def sparse_gram(
-    matrix: Compressed, n: int, first: Ints, second: Ints, tick: Callable[[], None]
-) -> Floats: ...

@@ -6,81 +6,21 @@ from collections import namedtuple
 import numpy as np
 
 from libc.math cimport fmax, sqrt
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from lassolit.kernels.vector cimport LINE_DOUBLES, Columns, axpy, columns_of, next_line
+cimport lassolit.kernels.vector  # no-cython-lint: it defines LL_LOOP
+from lassolit.kernels.column_summaries cimport Summariser
 
 cdef enum:
     LANES = 8  # residuals to a pass: their sums fit the registers. The C below assumes it
     LARGEST_SHORT = 32767
-    SHORTS = 16  # in a vector register; coarse columns are padded to a multiple of this
-    RUN = 512  # rows whose products are summed in 32 bits; longer runs need a coarser step
+    SHORTS = 16  # in a vector register; quantised columns are padded to a multiple of this
+    RUN = 512  # rows whose products are summed in 32 bits; longer runs need a larger step
     COLUMNS_AT_ONCE = 32  # of a row-major matrix: whole cache lines, and few enough to stay there
-    LEAST_SUBTOTAL = 512  # terms: about the root of a long column's, which rounds least
     TICK_NUMBERS = 1 << 24  # numbers copied between two looks for an interrupt
-    TICK_WORK = 1 << 25  # sparse multiplications between two such looks
 
-Spreads = namedtuple("Spreads", ["means", "squares", "products"])
-Coarse = namedtuple("Coarse", ["values", "steps", "lengths"])
-Snapshot = namedtuple("Snapshot", ["exact", "coarse", "spreads"])
-
-
-cdef extern from *:
-    """
-    LL_LOOP void ll_spread(ptrdiff_t n, const double *x, const double *w, const double *r,
-                           double total, double origin, double *mean, double *squares,
-                           double *product) {
-        double sum = 0, xx = 0, xr = 0;
-        #pragma omp simd reduction(+:sum) simdlen(16)
-        for (ptrdiff_t i = 0; i < n; i++) sum += w[i] * (x[i] - origin);
-        double offset = sum / total;
-        #pragma omp simd reduction(+:xx, xr) simdlen(16)
-        for (ptrdiff_t i = 0; i < n; i++) {
-            double centred = x[i] - origin - offset;
-            xx += w[i] * centred * centred;
-            xr += r[i] * centred;
-        }
-        *mean = origin + offset;
-        *squares = xx;
-        *product = xr;
-    }
-    """
-    void spread "ll_spread"(
-        Py_ssize_t n, const double* x, const double* w, const double* r, double total,
-        double origin, double* mean, double* squares, double* product,
-    ) noexcept nogil
-
-
-cdef class _Summary:
-    """The spreads of p columns, filled in one at a time."""
-
-    cdef const double[::1] weights, r
-    cdef double total
-    cdef double[::1] means, squares, products
-    cdef object result
-
-    def __init__(self, Py_ssize_t p, weights, r):
-        self.weights = weights
-        self.r = r
-        self.total = weights.sum()
-        self.result = Spreads(np.empty(p), np.empty(p), np.empty(p))
-        self.means, self.squares, self.products = self.result
-
-    cdef void add(self, Py_ssize_t j, const double* x, double origin) noexcept nogil:
-        spread(
-            self.r.shape[0], x, &self.weights[0], &self.r[0], self.total, origin,
-            mean=&self.means[j], squares=&self.squares[j], product=&self.products[j],
-        )
-
-
-def spreads(const double[:, ::1] columns, weights, r, Py_ssize_t first):
-    """The weighted spreads of each column. Row `first` must have a positive weight."""
-    cdef _Summary summary = _Summary(columns.shape[0], weights, r)
-    cdef Py_ssize_t j
-    with nogil:
-        for j in range(columns.shape[0]):
-            summary.add(j, &columns[j, 0], columns[j, first])
-    return summary.result
+Quantised = namedtuple("Quantised", ["values", "steps", "lengths"])
+Copies = namedtuple("Copies", ["exact", "quantised", "summaries"])
 
 
 cdef extern from *:
@@ -111,7 +51,7 @@ cdef inline Py_ssize_t _padded(Py_ssize_t n) noexcept nogil:
     return (n + SHORTS - 1) // SHORTS * SHORTS
 
 
-cdef double _coarsen(
+cdef double _quantise(
     Py_ssize_t n, const double* x, double shift, double squares, short* out
 ) noexcept nogil:
     """Write x - shift, whose sum of `squares` is known, in whole steps. Returns the step."""
@@ -130,7 +70,7 @@ cdef double _coarsen(
     return step
 
 
-cdef void _copy_columns(
+cdef void _copy_block(
     const double[:, :] X, const Py_ssize_t[::1] rows, Py_ssize_t start, Py_ssize_t stop,
     double[:, ::1] out,
 ) noexcept nogil:
@@ -148,8 +88,8 @@ cdef void _copy_columns(
                 out[j, i] = X[i, j]
 
 
-cdef class _Coarsener:
-    """A coarse copy of p columns, filled in one at a time."""
+cdef class _Quantiser:
+    """A quantised copy of p columns, filled in one at a time."""
 
     cdef Py_ssize_t n
     cdef short[:, ::1] values
@@ -158,68 +98,42 @@ cdef class _Coarsener:
 
     def __init__(self, Py_ssize_t n, Py_ssize_t p):
         self.n = n
-        self.result = Coarse(np.empty((p, _padded(n)), np.int16), np.empty(p), np.empty(p))
+        self.result = Quantised(np.empty((p, _padded(n)), np.int16), np.empty(p), np.empty(p))
         self.values, self.steps, self.lengths = self.result
 
     cdef void add(self, Py_ssize_t j, const double* x, double shift, double squares) noexcept nogil:
-        self.steps[j] = _coarsen(self.n, x, shift, squares, &self.values[j, 0])
+        self.steps[j] = _quantise(self.n, x, shift, squares, &self.values[j, 0])
         self.lengths[j] = sqrt(squares)
 
 
-def snapshot(const double[:, :] X, r, bint centre, tick, const Py_ssize_t[::1] rows=None):
-    """Copies of X, or of some `rows`, with a row per column; and their unweighted spreads."""
+def copy_columns(const double[:, :] X, r, bint centre, tick, const Py_ssize_t[::1] rows=None):
+    """Copies of X, or of some `rows`, with a row per column; and their unweighted summaries."""
     cdef Py_ssize_t n = X.shape[0] if rows is None else rows.shape[0]
     cdef Py_ssize_t p = X.shape[1]
     exact_array = np.empty((p, n))
     cdef double[:, ::1] exact = exact_array
-    cdef _Summary summary = _Summary(p, np.ones(n), r)
-    cdef _Coarsener coarse = _Coarsener(n, p)
+    cdef Summariser summariser = Summariser(p, np.ones(n), r)
+    cdef _Quantiser quantised = _Quantiser(n, p)
+    cdef double mean
     cdef Py_ssize_t j, stop
     cdef Py_ssize_t start = 0
     with nogil:
         while start < p:
             stop = min(start + COLUMNS_AT_ONCE, p)
-            _copy_columns(X, rows, start, stop, exact)
+            _copy_block(X, rows, start, stop, exact)
             for j in range(start, stop):
-                summary.add(j, &exact[j, 0], exact[j, 0])
+                summariser.add(j, &exact[j, 0], exact[j, 0])
             for j in range(start, stop):
                 if centre:
-                    coarse.add(j, &exact[j, 0], summary.means[j], summary.squares[j])
+                    mean = summariser.means[j]
+                    quantised.add(j, &exact[j, 0], mean, summariser.squares[j])
                 else:
-                    coarse.add(j, &exact[j, 0], 0, squares_about(n, &exact[j, 0], 0))
+                    quantised.add(j, &exact[j, 0], 0, squares_about(n, &exact[j, 0], 0))
             if start * n // TICK_NUMBERS != stop * n // TICK_NUMBERS:
                 with gil:
                     tick()
             start = stop
-    return Snapshot(exact_array, coarse.result, summary.result)
-
-
-cdef extern from *:
-    """
-    LL_LOOP void ll_standardise(ptrdiff_t n, const double *x, double shift, const double *root,
-                                double *out) {
-        #pragma omp simd
-        for (ptrdiff_t i = 0; i < n; i++) out[i] = (x[i] - shift) * root[i];
-    }
-    """
-    void standardise "ll_standardise"(
-        Py_ssize_t n, const double* x, double shift, const double* root, double* out
-    ) noexcept nogil
-
-
-def shifted(
-    const double[:, ::1] columns, const Py_ssize_t[::1] chosen, const double[::1] shifts,
-    const double[::1] root,
-):
-    """The chosen columns less their shifts, times `root`, with a row for each."""
-    result = np.empty((chosen.shape[0], columns.shape[1]))
-    cdef double[:, ::1] out = result
-    cdef Py_ssize_t j, k
-    with nogil:
-        for k in range(chosen.shape[0]):
-            j = chosen[k]
-            standardise(columns.shape[1], &columns[j, 0], shifts[j], &root[0], &out[k, 0])
-    return result
+    return Copies(exact_array, quantised.result, summariser.result)
 
 
 cdef extern from *:
@@ -259,12 +173,12 @@ cdef extern from *:
     ) noexcept nogil
 
 
-cdef _Coarsener _lanes_of(const double[:, ::1] residuals):
+cdef _Quantiser _lanes_of(const double[:, ::1] residuals):
     cdef Py_ssize_t k
     cdef Py_ssize_t n = residuals.shape[1]
     if residuals.shape[0] > LANES:
         raise ValueError(f"a pass takes at most {LANES} residuals")
-    cdef _Coarsener lanes = _Coarsener(n, LANES)
+    cdef _Quantiser lanes = _Quantiser(n, LANES)
     lanes.values[:, :] = 0
     lanes.steps[:] = 0
     for k in range(residuals.shape[0]):
@@ -272,9 +186,11 @@ cdef _Coarsener _lanes_of(const double[:, ::1] residuals):
     return lanes
 
 
-cdef object _column_errors(coarse, _Coarsener lanes, Py_ssize_t count, const double[::1] scales):
-    cdef const double[::1] steps = coarse.steps
-    cdef const double[::1] lengths = coarse.lengths
+cdef object _column_errors(
+    quantised, _Quantiser lanes, Py_ssize_t count, const double[::1] scales
+):
+    cdef const double[::1] steps = quantised.steps
+    cdef const double[::1] lengths = quantised.lengths
     result = np.empty(steps.shape[0])
     cdef double[::1] errors = result
     cdef double per_step = 0.5 * sqrt(lanes.n)
@@ -290,14 +206,14 @@ cdef object _column_errors(coarse, _Coarsener lanes, Py_ssize_t count, const dou
     return result
 
 
-def rough_products(coarse, const double[:, ::1] residuals, const double[::1] scales):
-    """Up to eight residuals times each coarse column times its scale, with a row per residual.
+def approximate_products(quantised, const double[:, ::1] residuals, const double[::1] scales):
+    """Up to eight residuals times each quantised column and its scale, a row per residual.
 
     Also returns a number for each residual and one for each column, whose product bounds the error.
     """
-    cdef const short[:, ::1] values = coarse.values
-    cdef const double[::1] steps = coarse.steps
-    cdef _Coarsener lanes = _lanes_of(residuals)
+    cdef const short[:, ::1] values = quantised.values
+    cdef const double[::1] steps = quantised.steps
+    cdef _Quantiser lanes = _lanes_of(residuals)
     cdef Py_ssize_t count = residuals.shape[0]
     products = np.empty((LANES, values.shape[0]))
     cdef double[:, ::1] out = products
@@ -309,152 +225,5 @@ def rough_products(coarse, const double[:, ::1] residuals, const double[::1] sca
             scales=&scales[0], lanes=&lanes.values[0, 0], lane_steps=&lanes.steps[0],
             out=&out[0, 0],
         )
-    column_errors = _column_errors(coarse, lanes, count, scales)
+    column_errors = _column_errors(quantised, lanes, count, scales)
     return products[:count], lanes.result.lengths[:count], column_errors
-
-
-cdef extern from *:
-    """
-    LL_LOOP void ll_gather(ptrdiff_t start, ptrdiff_t stop, const double *x, const int *rows,
-                           const double *lanes, double *out) {
-        double even[8] = {0}, odd[8] = {0};  /* two sums, so that neither waits for the other */
-        ptrdiff_t i = start;
-        for (; i + 2 <= stop; i += 2) {
-            const double *u = lanes + 8 * (ptrdiff_t)rows[i];
-            const double *v = lanes + 8 * (ptrdiff_t)rows[i + 1];
-            #pragma omp simd
-            for (int k = 0; k < 8; k++) {
-                even[k] += x[i] * u[k];
-                odd[k] += x[i + 1] * v[k];
-            }
-        }
-        if (i < stop)
-            for (int k = 0; k < 8; k++) even[k] += x[i] * lanes[8 * (ptrdiff_t)rows[i] + k];
-        for (int k = 0; k < 8; k++) out[k] = even[k] + odd[k];
-    }
-    """
-    void gather "ll_gather"(
-        Py_ssize_t start, Py_ssize_t stop, const double* x, const int* rows, const double* lanes,
-        double* out,
-    ) noexcept nogil
-
-
-cdef extern from *:
-    """
-    LL_LOOP void ll_scatter(ptrdiff_t start, ptrdiff_t stop, const double *x, const int *rows,
-                            const double *weights, double *lanes) {
-        for (ptrdiff_t i = start; i < stop; i++) {
-            double *u = lanes + 8 * (ptrdiff_t)rows[i];
-            double value = x[i];
-            #pragma omp simd
-            for (int k = 0; k < 8; k++) u[k] += value * weights[k];
-        }
-    }
-    """
-    void scatter "ll_scatter"(
-        Py_ssize_t start, Py_ssize_t stop, const double* x, const int* rows, const double* weights,
-        double* lanes,
-    ) noexcept nogil
-
-
-def sparse_products(
-    tuple matrix, Py_ssize_t n, const Py_ssize_t[::1] support, const double[:, :] coefs,
-    const Py_ssize_t[::1] among, tick,
-):
-    """coefs X[:, support]' X[:, among], for X of n rows in compressed columns."""
-    cdef Columns X = columns_of(matrix)
-    result = np.empty((coefs.shape[0], among.shape[0]))
-    cdef double[:, ::1] out = result
-    cdef double[::1] storage = np.empty(LANES * n + 2 * LINE_DOUBLES)
-    cdef double* lanes = next_line(&storage[0])
-    cdef double eight[LANES]
-    cdef Py_ssize_t i, j, k, start, width
-    for start in range(0, coefs.shape[0], LANES):
-        with nogil:
-            width = min(<Py_ssize_t>LANES, coefs.shape[0] - start)
-            memset(lanes, 0, LANES * n * sizeof(double))
-            for i in range(support.shape[0]):
-                j = support[i]
-                for k in range(LANES):
-                    eight[k] = coefs[start + k, i] if k < width else 0
-                scatter(X.starts[j], X.starts[j + 1], X.values, X.rows, eight, lanes)
-            for i in range(among.shape[0]):
-                j = among[i]
-                gather(X.starts[j], X.starts[j + 1], X.values, X.rows, lanes, eight)
-                for k in range(width):
-                    out[start + k, i] = eight[k]
-        tick()
-    return result
-
-
-cdef class _ByRows:
-    """Some columns, by rows: row i has the entries from bounds[i] to bounds[i + 1]."""
-
-    cdef Py_ssize_t[::1] bounds
-    cdef Py_ssize_t[::1] places  # of each entry's column, among those chosen
-    cdef double[::1] values
-    cdef double[::1] subtotals  # one for each column
-
-    cdef void fill(self, Columns X, Py_ssize_t n, const Py_ssize_t[::1] chosen) except *:
-        cdef Py_ssize_t place, i, k, row
-        self.bounds = np.zeros(n + 2, np.intp)
-        self.subtotals = np.zeros(chosen.shape[0])
-        with nogil:
-            for place in range(chosen.shape[0]):
-                for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
-                    self.bounds[X.rows[i] + 2] += 1
-            for row in range(n):
-                self.bounds[row + 2] += self.bounds[row + 1]
-        self.places = np.empty(self.bounds[n + 1], np.intp)
-        self.values = np.empty(self.bounds[n + 1])
-        with nogil:
-            for place in range(chosen.shape[0]):  # bounds[row + 1] is the row's next free entry
-                for i in range(X.starts[chosen[place]], X.starts[chosen[place] + 1]):
-                    k = self.bounds[X.rows[i] + 1]
-                    self.places[k] = place
-                    self.values[k] = X.values[i]
-                    self.bounds[X.rows[i] + 1] = k + 1
-
-    cdef Py_ssize_t add_products(self, Columns X, Py_ssize_t j, double* out) noexcept nogil:
-        """Add the products of column j with these columns to `out`, and return the work done."""
-        cdef Py_ssize_t i, k, row, stop
-        cdef Py_ssize_t width = self.subtotals.shape[0]
-        cdef Py_ssize_t start = X.starts[j]
-        cdef Py_ssize_t work = 0
-        cdef double* sums = out  # the first stretch needs no subtotal
-        while start < X.starts[j + 1]:
-            stop = min(start + max(<Py_ssize_t>LEAST_SUBTOTAL, width), X.starts[j + 1])
-            for i in range(start, stop):
-                row = X.rows[i]
-                work += 1 + self.bounds[row + 1] - self.bounds[row]
-                for k in range(self.bounds[row], self.bounds[row + 1]):
-                    sums[self.places[k]] += X.values[i] * self.values[k]
-            if sums != out:
-                axpy(width, 1, sums, out)
-                self.subtotals[:] = 0
-            sums = &self.subtotals[0]
-            start = stop
-        return work
-
-
-def sparse_gram(
-    tuple matrix, Py_ssize_t n, const Py_ssize_t[::1] first, const Py_ssize_t[::1] second, tick
-):
-    """X[:, first]' X[:, second], for X of n rows in compressed columns."""
-    cdef Columns X = columns_of(matrix)
-    cdef _ByRows by_rows = _ByRows()
-    by_rows.fill(X, n, first)
-    result = np.zeros((second.shape[0], first.shape[0]))
-    cdef double[:, ::1] out = result
-    cdef Py_ssize_t k
-    cdef Py_ssize_t work = 0
-    if not first.shape[0]:
-        return result.T
-    with nogil:
-        for k in range(second.shape[0]):
-            work += by_rows.add_products(X, second[k], &out[k, 0])
-            if work > TICK_WORK:
-                work = 0
-                with gil:
-                    tick()
-    return result.T

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..arrays import Compressed, Floats, Ints, Mask, blocks, compressed, is_sparse
 from ..calls import interruptible, tick
-from ..kernels.screening import Coarse, rough_products, shifted, snapshot, spreads
+from ..kernels.column_summaries import centred_columns, summarise_columns
+from ..kernels.screening import Quantised, approximate_products, copy_columns
 from .checks import require
 from .projection import Projector
 from .row_problems import ColumnSummary, RowProblem, stored_projector
@@ -28,7 +29,7 @@ class DenseStore:
     """A private, column-major copy of dense rows."""
 
     rows: Rows
-    coarse: Coarse  # centred, if there is a constant
+    quantised: Quantised  # centred, if there is a constant
     summary: ColumnSummary  # unweighted, and about the means
 
     @classmethod
@@ -38,11 +39,11 @@ class DenseStore:
         if chosen is not None:  # X's rows are gathered as it is copied
             rows = replace(rows, X=X[:, :0]).take(chosen)
         centred_y = rows.y - rows.y.mean()
-        exact, coarse, (means, centred, xy) = snapshot(
+        exact, quantised, (means, centred, xy) = copy_columns(
             X, centred_y, rows.constant, tick, rows=chosen
         )
         summary = ColumnSummary(xy=xy, left=centred, means=means, centred=centred)
-        return cls(rows.copy_with(exact.T), coarse, summary)
+        return cls(rows.copy_with(exact.T), quantised, summary)
 
     def screen(self, residuals: Floats) -> tuple[Floats, Floats, Floats]:
         """Roughly, up to 8 residuals times X; and two vectors whose outer product bounds the error.
@@ -50,7 +51,7 @@ class DenseStore:
         With a constant, each residual must sum to 0.
         """
         scales = np.ones(self.rows.X.shape[1])
-        return rough_products(self.coarse, np.ascontiguousarray(residuals), scales)
+        return approximate_products(self.quantised, np.ascontiguousarray(residuals), scales)
 
     def _stored_fields(self) -> dict[str, Any]:
         return {"rows": self.rows}
@@ -68,7 +69,9 @@ def _about_the_means(
     X = store.rows.X
     if projector.unweighted and roles.outcome.tolist() == [X.shape[1]]:
         return store.summary
-    means, centred, xy = spreads(X.T, projector.weights, projector.root[:, 0] * y, projector.first)
+    means, centred, xy = summarise_columns(
+        X.T, projector.weights, projector.root[:, 0] * y, projector.first
+    )
     return ColumnSummary(xy=xy, left=centred, means=means, centred=centred)
 
 
@@ -118,7 +121,9 @@ def all_products(problem: "DenseProblem", vector: Floats) -> Floats:
     projector = problem.projector
     weighted = (projector.root * projector.residuals(vector[:, None]))[:, 0]
     if problem.constant:
-        found = spreads(problem.rows.X.T, projector.weights, weighted, projector.first).products
+        found = summarise_columns(
+            problem.rows.X.T, projector.weights, weighted, projector.first
+        ).products
     else:
         found = weighted @ problem.rows.X
     return found[problem.roles.model]
@@ -129,7 +134,7 @@ def screen_residuals(problem: "DenseProblem", residuals: Floats) -> tuple[Floats
     if not problem.projector.unweighted:
         residuals = residuals * problem.projector.root.T
     scales = problem.inverse_lengths
-    rough, errors, column_errors = rough_products(problem.store.coarse, residuals, scales)
+    rough, errors, column_errors = approximate_products(problem.store.quantised, residuals, scales)
     if problem.p == len(scales):
         return rough, errors, column_errors
     model = problem.roles.model
@@ -152,7 +157,7 @@ class DenseProblem(RowProblem):
         if self._shifts is None:
             return super().columns(chosen)
         root = self.projector.root[:, 0]
-        return shifted(self.rows.X.T, self.roles.model[chosen], self._shifts, root).T
+        return centred_columns(self.rows.X.T, self.roles.model[chosen], self._shifts, root).T
 
     def gram(self, first: Ints, second: Ints) -> Floats:
         left = self.columns(first)

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..arrays import Compressed, Floats, Ints, Mask, compressed, is_sparse
 from ..calls import tick
-from ..kernels.screening import sparse_gram, sparse_products
+from ..kernels.sparse.products import sparse_gram, sparse_products
 from .checks import require
 from .projection import Projector, UnpenalisedCoefficients
 from .rounding import GRAM_FLOOR

@@ -9,7 +9,8 @@ from lassolit.kernels.active_set import GramSolver
 from lassolit.kernels.bootstrap import raise_maxima
 from lassolit.kernels.crossproducts import accumulate, pool_ungrouped
 from lassolit.kernels.held_out import mean_squared_errors
-from lassolit.kernels.screening import rough_products, snapshot, sparse_gram, sparse_products
+from lassolit.kernels.screening import approximate_products, copy_columns
+from lassolit.kernels.sparse.products import sparse_gram, sparse_products
 from lassolit.kernels.tridiagonal import shifted_solves
 
 SIZES = [1, 2, 7, 8, 9, 17, 65]
@@ -142,11 +143,11 @@ def test_screening(p, n):
     np.testing.assert_allclose(
         sparse_products(thin, n, every, coefs, every, idle), coefs @ X.T @ X, atol=1e-11
     )
-    np.testing.assert_array_equal(snapshot(X, np.zeros(n), False, idle).exact.T, X)
+    np.testing.assert_array_equal(copy_columns(X, np.zeros(n), False, idle).exact.T, X)
     some = np.arange(n, dtype=np.intp)[::-2].copy()
-    copies = snapshot(X, np.zeros(len(some)), True, idle, rows=some)
+    copies = copy_columns(X, np.zeros(len(some)), True, idle, rows=some)
     np.testing.assert_array_equal(copies.exact.T, X[some])
-    np.testing.assert_allclose(copies.spreads.means, X[some].mean(axis=0), atol=1e-15)
+    np.testing.assert_allclose(copies.summaries.means, X[some].mean(axis=0), atol=1e-15)
 
 
 def test_the_gram_matrix_of_long_dummies_keeps_its_digits():
@@ -162,7 +163,7 @@ def test_the_gram_matrix_of_long_dummies_keeps_its_digits():
 @pytest.mark.parametrize("count", [1, 8])
 @pytest.mark.parametrize("n", [2, 15, 17, 512, 513, 5000])
 @pytest.mark.parametrize("centre", [False, True])
-def test_rough_products_keep_within_their_bound(count, n, centre):
+def test_approximate_products_keep_within_their_bound(count, n, centre):
     rng = np.random.default_rng(n)
     X = rng.normal(size=(n, 12)) * 10.0 ** rng.integers(-30, 30, 12)
     X[:, 0] = 0
@@ -172,10 +173,10 @@ def test_rough_products_keep_within_their_bound(count, n, centre):
     seen = X - X.mean(axis=0) if centre else X
     residuals = -seen.T[8 - count : 8].copy()  # a column times itself gives the largest sums
     scales = rng.uniform(0.5, 2, 12)
-    coarse = snapshot(X, np.zeros(n), centre, idle).coarse
-    rough, of_residual, of_column = rough_products(coarse, residuals, scales)
+    quantised = copy_columns(X, np.zeros(n), centre, idle).quantised
+    approximate, of_residual, of_column = approximate_products(quantised, residuals, scales)
     bounds = np.outer(of_residual, of_column)
-    assert (np.abs(rough - residuals @ seen * scales) <= bounds).all()
+    assert (np.abs(approximate - residuals @ seen * scales) <= bounds).all()
     sizes = np.outer(np.linalg.norm(residuals, axis=1), np.linalg.norm(seen, axis=0) * scales)
     assert (bounds <= 1.01 * np.sqrt(n) / 2**15 * sizes).all()
     assert (bounds[:, 4:] <= (8e-4 if count == 1 else 2e-3) * sizes[:, 4:]).all()

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, compressed
 from ...calls import tick
-from ...kernels.screening import sparse_gram
 from ...kernels.sparse.arrowhead import disjoint_columns, longest_disjoint_run, tail_products
+from ...kernels.sparse.products import sparse_gram
 from ...problems.problem import Problem
 from ...problems.sparse_rows import SparseProblem
 
