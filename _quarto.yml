@@ -53,6 +53,7 @@ website:
               - errors.ipynb
               - calls.ipynb
               - options/rules.ipynb
+              - options/hints.ipynb
               - options/commands.ipynb
               - options/recorded.ipynb
               - options/records.ipynb

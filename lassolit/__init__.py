@@ -19,6 +19,7 @@ if _find_spec("lassolit.kernels.active_set") is None:
 
 from lassolit import datasets, simulate
 from lassolit.errors import (
+    ArgumentError,
     ConvergenceWarning,
     DataWarning,
     FormulaWarning,
@@ -52,6 +53,7 @@ from lassolit.tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 from lassolit.workbench import explore
 
 __all__ = [
+    "ArgumentError",
     "CausalFit",
     "ConvergenceWarning",
     "CrossValidation",

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..errors import InputError, listed, suggest
+from ..errors import ArgumentError, InputError, listed, suggest
 from ..options.records import SampleOptions
 from ..options.rigorous import ModelOptions
 from ..sample.building.option_columns import option_columns
@@ -256,10 +256,6 @@ def read_parts(
     return sample, _parts(sample.schema, roles, model)
 
 # %% ../../nbs/inference/roles.ipynb #2c0007a0
-class _WrongCall(InputError, TypeError):
-    """Also a TypeError, which is what Python raises for too many arguments."""
-
-
 def _right_call(command: str, first: Any) -> str:
     roles: dict[str, str] = {"y": "y", "d": "d", "controls": "x1 + x2"}
     if isinstance(first, str) and "~" in first:
@@ -288,7 +284,7 @@ def table_first(function: Callable[_P, _R]) -> Callable[_P, _R]:
         first = args[0] if args else keywords.get("formula")
         if isinstance(first, str) or len(args) > 1:
             name = function.__name__
-            raise _WrongCall(
+            raise ArgumentError(
                 f"{name} takes the table first, and then each role by its keyword: "
                 f"{_right_call(name, first)}."
             )

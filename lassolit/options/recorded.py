@@ -22,16 +22,14 @@ from ..state import WITHHELD, Dispensable, Private, stored
 _PLAIN = {bool, float, int, str, type(None)}
 
 
-def _own(value: Any) -> Any:
+def _copied(value: Any) -> Any:
     """A copy of whatever could be edited."""
-    if type(value) in _PLAIN:
-        return value
     if isinstance(value, np.ndarray | pd.Series | pd.DataFrame | pd.Categorical):
         return value.copy()
     if isinstance(value, Iterator):
-        return [_own(item) for item in value]
+        return [_copied(item) for item in value]
     if type(value) in (list, tuple, set):
-        return type(value)(map(_own, value))
+        return type(value)(map(_copied, value))
     return value
 
 # %% ../../nbs/options/recorded.ipynb #d87169f2
@@ -81,26 +79,19 @@ def _for_storing(values: Mapping[str, Any]) -> dict[str, Any]:
 class Options(Mapping[str, Any]):
     """The options of a call, as resolved. Read-only: `options["alpha"]` or `options.alpha`."""
 
-    __slots__ = ("__dict__", "_typed")
-
     def __init__(self, values: Mapping[str, Any], typed: Mapping[str, Any] | None = None) -> None:
-        self.__dict__.update(values)
-        object.__setattr__(self, "_typed", values if typed is None else typed)
+        self._values = dict(values)
+        self._typed = values if typed is None else typed
 
     @classmethod
     def of_call(cls, arguments: Mapping[str, Any]) -> "Options":
         """From a command's arguments, without the data."""
-        values = dict(arguments)
-        values.pop("formula", None)
-        values.pop("data", None)
-        for name, value in values.items():
-            if type(value) not in _PLAIN:
-                values[name] = _own(value)
-        return cls(values)
+        names = [name for name in arguments if name not in ("formula", "data")]
+        return cls({name: _copied(arguments[name]) for name in names})
 
     def updated(self, **changes: Any) -> "Options":
         """A copy with some options resolved."""
-        return Options(self.__dict__ | changes, self._typed)
+        return Options(self._values | changes, self._typed)
 
     def retyped(self, **changes: Any) -> "Options":
         """The options of the same call, had it been typed with these changes."""
@@ -111,7 +102,7 @@ class Options(Mapping[str, Any]):
         if self.seed is not None:
             return self
         drawn = {"seed": secrets.randbelow(2**31)}
-        return Options(self.__dict__ | drawn, {**self._typed, **drawn})
+        return Options(self._values | drawn, {**self._typed, **drawn})
 
     def as_typed(self, function: str) -> str:
         """The options that differ from the defaults of a command, as they would be typed."""
@@ -123,28 +114,38 @@ class Options(Mapping[str, Any]):
         )
 
     def _stored_fields(self) -> dict[str, Any]:
-        return {"values": _for_storing(self.__dict__), "typed": _for_storing(self._typed)}
+        return {"values": _for_storing(self._values), "typed": _for_storing(self._typed)}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Options, (self.__dict__, self._typed)
+        return Options, (self._values, self._typed)
 
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"there is no option {name!r}")
+        if name.startswith("_") or name not in self._values:
+            raise AttributeError(f"there is no option {name!r}")
+        return self[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._values]
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("options are read-only")
+        if not name.startswith("_"):
+            raise AttributeError("options are read-only")
+        super().__setattr__(name, value)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
 
     def __getitem__(self, name: str) -> Any:
-        return _own(self.__dict__[name])
+        return _copied(self._values[name])
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.__dict__)
+        return iter(self._values)
 
     def __len__(self) -> int:
-        return len(self.__dict__)
+        return len(self._values)
 
     def __repr__(self) -> str:
-        return f"Options({self.__dict__})"
+        return f"Options({self._values})"
 
 
 Options.__module__ = "lassolit.options"  # the address under which it pickles, in every release

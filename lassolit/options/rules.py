@@ -21,8 +21,6 @@ Rule = Callable[[str, Any], Any]
 
 
 def _is_number(value: object) -> bool:
-    if type(value) in (float, int):  # much the quicker test
-        return True
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 

@@ -24,10 +24,6 @@ _COLLECTIONS = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _AS_THEY_ARE = {type(None), bool, int, str}
 
 
-class _NoForm(InputError):
-    """A value that a file has no way to hold."""
-
-
 def _as_python(value: np.generic) -> Any:
     if isinstance(value, np.datetime64):
         return pd.Timestamp(value)
@@ -70,7 +66,7 @@ class _Writer:
             return "record", {"kind": tag, "fields": written}
         if self.purpose == "pickle":
             return "object", value
-        raise _NoForm(
+        raise InputError(
             f"A file cannot hold a label of the type {type(value).__name__}. "
             "Convert such labels to text before fitting, or use pickle."
         )
@@ -88,7 +84,7 @@ def _written(value: Any, writer: _Writer) -> Any:
     if isinstance(value, Dispensable):
         try:
             return _written(value.value, writer)
-        except _NoForm:
+        except InputError:  # a file has no way to hold it
             return writer.reference(WITHHELD)
     if type(value) is list:
         return [_written(item, writer) for item in value]
