@@ -138,6 +138,7 @@ website:
                 contents:
                   - solver/likelihood/fits.ipynb
                   - solver/likelihood/newton.ipynb
+                  - solver/likelihood/separation.ipynb
                   - solver/likelihood/problem.ipynb
                   - solver/likelihood/maximum.ipynb
                   - solver/likelihood/columns.ipynb
@@ -263,6 +264,7 @@ website:
               - models/grid.ipynb
               - section: Logit and Poisson models
                 contents:
+                  - models/glm/separation.ipynb
                   - models/glm/loadings.ipynb
                   - models/glm/estimator.ipynb
           - section: Tuning

@@ -98,3 +98,25 @@ def is_separated(family, y, design):
         bounds=(None, None),
     )
     return -found.fun > 0.5
+
+
+def separated_rows(family, y, design):
+    """By linear programming: which rows can gain while none loses?
+
+    Each row that may gain has a variable from 0 to 1 that is at most its gain.
+    """
+    may_gain = np.ones(len(y), dtype=bool) if family == "logit" else y == 0
+    gains = (design * np.where(y > 0, 1, -1)[:, None])[may_gain]
+    fixed = design[~may_gain]
+    count, k = gains.shape
+    found = optimize.linprog(
+        np.r_[np.zeros(k), -np.ones(count)],
+        A_ub=np.c_[-gains, np.eye(count)],
+        b_ub=np.zeros(count),
+        A_eq=np.c_[fixed, np.zeros((len(fixed), count))],
+        b_eq=np.zeros(len(fixed)),
+        bounds=[(None, None)] * k + [(0, 1)] * count,
+    )
+    separated = np.zeros(len(y), dtype=bool)
+    separated[may_gain] = found.x[k:] > 0.5
+    return separated

@@ -17,11 +17,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError, listed
+from .separation import rows_to_drop
 from ..grid import SMALLEST_ALPHA
 from ..linear.specification import one_per_column
 from ...options.penalties import LikelihoodOptions
 from ...options.records import SampleOptions, SolverOptions
-from ...sample.building.sample import Sample
+from ...sample.building.sample import Sample, build_sample
 from ...sample.building.schema import Schema
 from ...sample.opening import open_sample
 from ...solver.families import Family
@@ -42,13 +43,29 @@ LOGIT_REFUSALS = {
 def open_likelihood_sample(
     family: Family, formula: Any, data: Any, options: SampleOptions, own: LikelihoodOptions
 ) -> Sample:
-    """The sample of a binary outcome or a count."""
+    """The sample of a binary outcome or a count, less the rows that are predicted perfectly."""
     if own.psi is not None and own.spsi is not None:
         raise InputError("psi cannot go with spsi, which is psi in standard deviations. Drop one.")
     if own.lossmeasure not in family.loss_measures:
         raise InputError("lossmeasure='class' is for a binary outcome. A count has 'deviance'.")
     sample = open_sample(formula, data, options, outcome=family.outcome)
     assert isinstance(sample, Sample)  # Dask is refused for these outcomes
+    unpenalised = specify_likelihood(sample.schema, own, SolverOptions()).unpenalised
+    with naming_separation(sample.schema):
+        found = rows_to_drop(sample.schema, sample.rows, family, unpenalised=unpenalised)
+    if found is None:
+        return sample
+    # The sample is built again, so that a level or a group that has lost its rows is unknown to it.
+    separated = sample.keep.copy()
+    separated[sample.keep] = found.rows
+    try:
+        sample = build_sample(formula, data, options, outcome=family.outcome, separated=separated)
+        specify_likelihood(sample.schema, own, SolverOptions())
+    except InputError as error:
+        raise InputError(
+            f"The unpenalised terms predict {np.count_nonzero(separated):,} row(s) perfectly "
+            f"(separation), so those are dropped. In the rows that remain: {error}"
+        ) from None
     return sample
 
 # %% ../../../nbs/models/glm/loadings.ipynb #a3c968d9
@@ -62,6 +79,12 @@ class LikelihoodSpecification:
     notpen: Ints
     psi: Floats | None = None
     spsi: Floats | None = None
+
+    @property
+    def unpenalised(self) -> Ints:
+        """The columns in `notpen`, and those with a loading of zero."""
+        given = self.psi if self.spsi is None else self.spsi
+        return self.notpen if given is None else np.union1d(self.notpen, np.flatnonzero(given == 0))
 
 
 def specify_likelihood(
@@ -119,14 +142,12 @@ def likelihood_loadings(
     """The loadings that a specification gives on one problem."""
     units = np.ones(problem.p) if spec.options.nostd else problem.x_scale
     is_free = np.zeros(problem.p, dtype=bool)
-    is_free[spec.notpen] = True
+    is_free[spec.unpenalised] = True
     psi = units
     if spec.psi is not None:
         psi = spec.psi
-        is_free |= spec.psi == 0
     if spec.spsi is not None:
         psi = spec.spsi * problem.x_scale
-        is_free |= spec.spsi == 0
     # Under noconstant, an unpenalised column of ones is the user's own intercept.
     usable = problem.alive & ((problem.x_scale > 0) | is_free)
     return LikelihoodLoadings(np.where(is_free, 0, psi), units, usable)

@@ -242,12 +242,18 @@ def build_sample(
     *,
     outcome: OutcomeKind = "real",
     several_folds: bool = False,
+    separated: Mask | None = None,
 ) -> Sample:
-    """The estimation sample of a call with a formula and a table, or with X and y."""
+    """The estimation sample of a call with a formula and a table, or with X and y.
+
+    `separated` marks those of the data's rows that the model was found to predict perfectly.
+    """
     reading = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
     if reading.values and (outcome != "real" or not reading.constant):
         _mend_zeros(reading.values)
     selection, held_out, notes = _select(reading, outcome, options.incomplete)
+    if separated is not None:
+        selection.drop("predicted perfectly", separated)
     rows = selection.rows
     relearn(reading, selection.keep, held_out)
     if outcome == "binary":

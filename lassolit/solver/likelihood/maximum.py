@@ -11,33 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from ...arrays import Floats, Ints, Mask, blocks, is_sparse
+from ...arrays import Floats, Ints, blocks
+from ...calls import interruptible
 from ...errors import require_memory
-from ...problems.rounding import GRAM_FLOOR, ROW_FLOOR, exceeds_rounding, independent_in_gram
+from ...problems.rounding import independent_in_gram
 from ...problems.rows import Rows
 from .fits import Fits
 from lassolit.solver.likelihood.newton import (
     Maximum,
     NoMaximum,
     Weighting,
-    harm,
     maximise,
     weights_of,
 )
 from .problem import LikelihoodProblem, unshifted
-
-# %% ../../../nbs/solver/likelihood/maximum.ipynb #4c597b03
-def _infinite_coefs(problem: LikelihoodProblem, columns: Ints) -> tuple[Floats, Mask]:
-    """+inf or -inf for each column that separates, else 0; and the rows that those decide."""
-    coef = np.zeros(len(columns))
-    decided = np.zeros(problem.n, dtype=bool)
-    for block in blocks(len(columns), problem.n):
-        X = problem.rows.columns(columns[block])
-        rises = harm(problem.family, problem.rows.y, X) == 0
-        falls = harm(problem.family, problem.rows.y, -X) == 0
-        coef[block] = np.select([rises & ~falls, falls & ~rises], [np.inf, -np.inf])
-        decided |= X[:, rises != falls].any(axis=1)
-    return coef, decided
+from .separation import separating_columns
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #8b9130c8
 @dataclass(frozen=True)
@@ -68,9 +56,11 @@ def _gradient(problem: LikelihoodProblem, residuals: Floats) -> Floats:
 def null_fit(problem: LikelihoodProblem, free: Ints) -> NullFit:
     """The fit on the `free` columns. If it does not exist, NoMaximum names those at fault."""
     free = np.sort(free[problem.alive[free]])
-    if len(separating := free[_infinite_coefs(problem, free)[0] != 0]):
+    if len(separating := free[separating_columns(problem.rows, problem.family, free)[0] != 0]):
         raise NoMaximum(separating)
-    free = problem.linear.independent(free)
+    what = f"Maximum likelihood on {len(free):,} unpenalised columns"
+    require_memory(_MATRICES * len(free) ** 2, what, "Leave fewer columns unpenalised.")
+    free = interruptible(len(free) ** 3, lambda: problem.linear.independent(free))
     try:
         found = maximise(problem.rows_with(free), problem.family)
     except NoMaximum as error:
@@ -84,14 +74,6 @@ def _shortest(correlations: Floats, kept: Ints, coef: Floats) -> Floats:
     recipes = linalg.lapack.dposv(correlations[np.ix_(kept, kept)], correlations[kept])[1]
     return np.asarray(recipes.T @ np.linalg.solve(recipes @ recipes.T, coef))
 
-
-def _varying(rows: Rows, left: Floats, rounding: Floats | None) -> Ints:
-    """The columns whose sums of squares `left`, after projection, are more than rounding."""
-    squares = rows.X.power(2) if is_sparse(rows.X) else rows.X**2
-    raw = squares.T @ weights_of(rows)
-    floor = GRAM_FLOOR if is_sparse(rows.X) else ROW_FLOOR
-    return np.flatnonzero(exceeds_rounding(left, raw, raw, floor, rounding))
-
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #cb764cdd
 _MATRICES = 4.0  # the Hessian, its scaled copy, the factor, and the first Gram matrix
 
@@ -103,7 +85,7 @@ def _maximum_of_any(problem: LikelihoodProblem, columns: Ints, rows: Rows) -> Ma
     rounding = None if problem.linear.rounding is None else problem.linear.rounding[columns]
     weighting = Weighting(rows, weights_of(rows))
     gram = weighting.gram(rows.X) if len(columns) else np.empty((0, 0))
-    varying = _varying(rows, gram.diagonal(), rounding)
+    varying = weighting.varying(rows.X, gram.diagonal(), rounding)
     gram = gram[np.ix_(varying, varying)]
     kept = independent_in_gram(gram, None if rounding is None else rounding[varying])
     found = maximise(replace(rows, X=rows.X[:, varying[kept]]), problem.family)
@@ -123,7 +105,10 @@ def _maximum_of_any(problem: LikelihoodProblem, columns: Ints, rows: Rows) -> Ma
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #af0bcad6
 def maximum_likelihood(problem: LikelihoodProblem, columns: Ints) -> Fits | None:
     """The fit on these ascending columns, or None if the data are separated in any way."""
-    if len(columns) >= problem.n or _infinite_coefs(problem, columns)[0].any():
+    if (
+        len(columns) >= problem.n
+        or separating_columns(problem.rows, problem.family, columns)[0].any()
+    ):
         return None
     try:
         found = _maximum_of_any(problem, columns, problem.rows_with(columns))
@@ -145,7 +130,7 @@ def _no_fit(problem: LikelihoodProblem, columns: Ints) -> Fits:
 def _refit_on(problem: LikelihoodProblem, columns: Ints) -> Fits:
     if len(columns) >= problem.n:
         return _no_fit(problem, columns)
-    coef, decided = _infinite_coefs(problem, columns)
+    coef, decided = separating_columns(problem.rows, problem.family, columns)
     if decided.all():
         return _no_fit(problem, columns)
     finite = coef == 0

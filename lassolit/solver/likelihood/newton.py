@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from ...arrays import NO_POSITIONS, Floats, Ints, is_sparse
+from ...arrays import NO_POSITIONS, Floats, Ints, blocks, is_sparse
 from ...calls import interruptible, tick, warn
 from ...errors import ConvergenceWarning
 from ...problems.absorb import Absorber, effects_by_row
+from ...problems.rounding import GRAM_FLOOR, ROW_FLOOR, exceeds_rounding
 from ...problems.rows import Rows
 from ..families import Family
 
@@ -57,14 +58,28 @@ class Weighting:
             scaled = self.residuals(X)
             scaled *= np.sqrt(self.weights)[:, None]
             return interruptible(X.size * X.shape[1], lambda: scaled.T @ scaled)
-        gram: Floats = (X.T @ (sparse.diags_array(self.weights) @ X)).toarray()
+        if len(self.rows.groups) > 1:
+            gram = np.empty((X.shape[1], X.shape[1]))
+            for block in blocks(X.shape[1], X.shape[0]):
+                gram[block] = (
+                    X.T @ (self.weights[:, None] * self.residuals(X[:, block].toarray()))
+                ).T
+                tick()
+            return (gram + gram.T) / 2
+        gram = (X.T @ (sparse.diags_array(self.weights) @ X)).toarray()
         if self.absorber:
             coordinates = self.absorber.coordinates(X)
             gram -= (coordinates.T @ coordinates).toarray()
         elif self.rows.constant:
             sums = X.T @ self.weights
             gram -= np.outer(sums, sums / self.weights.sum())
-        return gram
+        return np.asarray(gram)
+
+    def varying(self, X: Any, left: Floats, rounding: Floats | None) -> Ints:
+        """The columns whose residuals' sums of squares, `left`, are more than rounding."""
+        raw = (X * X).T @ self.weights
+        floor = GRAM_FLOOR if is_sparse(X) else ROW_FLOOR
+        return np.flatnonzero(exceeds_rounding(left, raw, raw, floor, rounding))
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #b4a2d40b
 def _first_effects(rows: Rows, family: Family, offset: Floats) -> list[Floats]:

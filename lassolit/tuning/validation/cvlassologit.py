@@ -26,6 +26,7 @@ from lassolit.models.glm.loadings import (
     open_likelihood_sample,
     specify_likelihood,
 )
+from ...models.glm.separation import rows_to_drop
 from ...models.linear.specification import warn_of_idle_grid
 from ...options.commands import DEFAULTS, command
 from ...options.penalties import GridOptions, LikelihoodOptions, SplitOptions
@@ -68,18 +69,32 @@ class LikelihoodSplits:
         return estimator.path_fits(estimator.solve(lambdas))
 
     def split_path(self, split: int, place: int, options: Options) -> Path:
-        estimator = replace(_on_training_rows(self, split), alpha=self.estimators[place].alpha)
+        first, _ = _on_training_rows(self, split)
+        estimator = replace(first, alpha=self.estimators[place].alpha)
         return likelihood_path(estimator, _scaled_grid(self, estimator, place), options)
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #76148d8e
-def _on_training_rows(run: LikelihoodSplits, split: int) -> LikelihoodEstimator:
+def _on_training_rows(run: LikelihoodSplits, split: int) -> tuple[LikelihoodEstimator, Ints]:
+    """The estimator of a split's training rows, and the validation rows that it can predict."""
     whole = run.estimators[0]
+    train = run.splits.training_rows(split)
+    validation = run.splits.validation_rows(split)
     where = f" on the training rows of {run.names[split]}"
     advice = "Spread the rare outcomes over the folds with stratified=True, or use fewer folds."
     with naming_separation(whole.schema, where, advice):
-        problem = whole.problem.training(run.splits.train[split][run.splits.cells])
+        separation = rows_to_drop(
+            whole.schema,
+            whole.problem.rows,
+            whole.problem.family,
+            unpenalised=whole.loadings.free,
+            among=train,
+        )
+        if separation is not None:
+            train = train & ~separation.rows
+            validation = validation[separation.predictable[validation]]
+        problem = whole.problem.training(train)
         schema = training_schema(whole.schema, problem.n)
-        return estimator_on(schema, problem, whole.spec, whole.alpha)
+        return estimator_on(schema, problem, whole.spec, whole.alpha), validation
 
 
 def _scaled_grid(run: LikelihoodSplits, estimator: LikelihoodEstimator, place: int) -> Floats:
@@ -89,9 +104,9 @@ def _scaled_grid(run: LikelihoodSplits, estimator: LikelihoodEstimator, place: i
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #13d69c0b
 def _score(run: LikelihoodSplits, split: int) -> SplitScore:
-    first = _on_training_rows(run, split)
+    first, validation = _on_training_rows(run, split)
     problem = first.problem
-    held_out = run.estimators[0].problem.rows.take(run.splits.validation_rows(split))
+    held_out = run.estimators[0].problem.rows.take(validation)
     errors: list[Floats | None] = []
     converged = []
     weight = 0.0
@@ -107,10 +122,10 @@ def _score(run: LikelihoodSplits, split: int) -> SplitScore:
             note = (
                 "Some refits are separated in some splits; a missing or infinite loss never wins."
             )
-    unscored = 0
+    unscored = len(run.splits.validation_rows(split)) - len(validation)
     if held_out.groups:
         identified = problem.nuisance(first.null.fit).identified(held_out.groups)
-        unscored = int(np.count_nonzero(~identified))
+        unscored += int(np.count_nonzero(~identified))
     return SplitScore(errors, converged, first.usable, unscored=unscored, weight=weight, note=note)
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #eb36a266
