@@ -129,6 +129,8 @@ website:
                 contents:
                   - solver/wide/column_set.ipynb
                   - solver/wide/screening.ipynb
+                  - solver/wide/prediction.ipynb
+                  - solver/wide/batches.ipynb
                   - solver/wide/working_set.ipynb
                   - solver/wide/coordinate_descent.ipynb
                   - solver/wide/dual_newton.ipynb

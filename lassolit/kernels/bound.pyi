@@ -4,16 +4,16 @@
 from lassolit.arrays import Floats, Ints, Mask
 
 
-def growth_and_drift(
-    anchor_coefs: Floats, anchor_levels: Floats, gram: Floats, coefs: Floats, levels: Floats
+def interpolation_gaps(
+    known_coefs: Floats, known_levels: Floats, gram: Floats, coefs: Floats, levels: Floats
 ) -> tuple[float, float]: ...
-def suspects(
-    slopes: Floats,
+def find_candidates(
+    gradients: Floats,
     levels: Floats,
     errors: Floats,
     column_errors: Floats,
-    reach: Floats,
+    scales: Floats,
     outside: Mask,
-    growth: float,
-    drift: float,
+    level_ratio: float,
+    deviation: float,
 ) -> tuple[Ints, Floats]: ...

@@ -9,7 +9,7 @@ from lassolit.kernels.vector cimport dot
 
 
 cdef (Py_ssize_t, Py_ssize_t, double) _between(const double[::1] levels, double t) noexcept nogil:
-    """The anchors above and below level t, and the weight of the one below."""
+    """The reference fits above and below level t, and the weight of the one below."""
     cdef Py_ssize_t below = 0
     while below < levels.shape[0] - 1 and levels[below] > t:
         below += 1
@@ -31,29 +31,29 @@ cdef void _add_quadratic_forms(
                 totals[k] += deltas[k, j] * (2 * before + gram[j, j] * deltas[k, j])
 
 
-def growth_and_drift(
-    const double[:, ::1] anchor_coefs, const double[::1] anchor_levels, const double[:, :] gram,
+def interpolation_gaps(
+    const double[:, ::1] known_coefs, const double[::1] known_levels, const double[:, :] gram,
     coefs, const double[::1] levels,
 ):
     """The largest of each among some fits. The rows of `gram` must be contiguous."""
     cdef double[:, ::1] deltas = coefs.copy()
     cdef double[::1] squares = np.zeros(levels.shape[0])
-    cdef double growth = 0
-    cdef double drift = 0
+    cdef double level_ratio = 0
+    cdef double deviation = 0
     cdef double share, mixed
     cdef Py_ssize_t j, k, above, below
     with nogil:
         for k in range(levels.shape[0]):
-            above, below, share = _between(anchor_levels, levels[k])
-            for j in range(anchor_coefs.shape[1]):
-                mixed = (1 - share) * anchor_coefs[above, j] + share * anchor_coefs[below, j]
+            above, below, share = _between(known_levels, levels[k])
+            for j in range(known_coefs.shape[1]):
+                mixed = (1 - share) * known_coefs[above, j] + share * known_coefs[below, j]
                 deltas[k, j] -= mixed
-            mixed = (1 - share) * anchor_levels[above] + share * anchor_levels[below]
-            growth = fmax(growth, mixed / levels[k])
+            mixed = (1 - share) * known_levels[above] + share * known_levels[below]
+            level_ratio = fmax(level_ratio, mixed / levels[k])
         _add_quadratic_forms(gram, deltas, squares)
         for k in range(levels.shape[0]):
-            drift = fmax(drift, sqrt(fabs(squares[k])) / levels[k])
-    return growth, drift
+            deviation = fmax(deviation, sqrt(fabs(squares[k])) / levels[k])
+    return level_ratio, deviation
 
 
 cdef extern from *:
@@ -71,14 +71,14 @@ cdef extern from *:
     ) noexcept nogil
 
 
-def suspects(
-    const double[:, ::1] slopes, const double[::1] levels, const double[::1] errors,
-    const double[::1] column_errors, const double[::1] reach, const unsigned char[::1] outside,
-    double growth, double drift,
+def find_candidates(
+    const double[:, ::1] gradients, const double[::1] levels, const double[::1] errors,
+    const double[::1] column_errors, const double[::1] scales, const unsigned char[::1] outside,
+    double level_ratio, double deviation,
 ):
-    """The `outside` columns whose bound is above 1; and a pressure that each surely reaches."""
+    """The `outside` columns whose bound is above 1; and a lower bound on the KKT ratio of each."""
     cdef Py_ssize_t j, k
-    cdef Py_ssize_t p = reach.shape[0]
+    cdef Py_ssize_t p = scales.shape[0]
     cdef Py_ssize_t count = 0
     cdef double error = 0
     cdef double bound
@@ -88,12 +88,12 @@ def suspects(
     cdef double[::1] peaks = peaks_array
     with nogil:
         for k in range(levels.shape[0]):
-            raise_peaks(p, 1 / levels[k], &slopes[k, 0], &peaks[0])
+            raise_peaks(p, 1 / levels[k], &gradients[k, 0], &peaks[0])
             error = fmax(error, errors[k] / levels[k])
         for j in range(p):
-            bound = reach[j] * ((peaks[j] + error * column_errors[j]) * growth + drift)
+            bound = scales[j] * ((peaks[j] + error * column_errors[j]) * level_ratio + deviation)
             if bound > 1 and outside[j]:
                 found[count] = j
-                peaks[count] = reach[j] * (peaks[j] - error * column_errors[j])  # count <= j
+                peaks[count] = scales[j] * (peaks[j] - error * column_errors[j])  # count <= j
                 count += 1
     return found_array[:count], peaks_array[:count]

@@ -19,20 +19,20 @@ from .objective import Penalty, Solution
 # %% ../../nbs/solver/duplicates.ipynb #ea4c59f5
 _ROUNDING = 64 * EPSILON  # columns this close, for their length, have the same gradients
 _FEW_TIES = 0.05  # of the columns: merging fewer would not repay a pass over the data
-_PROBE_SEED = 0
+_SEED = 0
 
 
 def _has_many_ties(problem: Problem, penalty: Penalty, eligible: Ints) -> bool:
     keys = np.abs(problem.xy.take(eligible)) / penalty.l1.take(eligible)
     keys /= keys.max() or 1
-    rounded = np.sort(keys.astype(np.float32))  # quicker to sort, and rounding seldom parts a tie
+    rounded = np.sort(keys.astype(np.float32))  # quicker to sort, and rounding seldom splits a tie
     ties = np.count_nonzero(rounded[1:] == rounded[:-1])
     return bool(ties > _FEW_TIES * len(eligible))
 
 # %% ../../nbs/solver/duplicates.ipynb #834369af
-def _probed(problem: Problem) -> Floats:
+def _random_products(problem: Problem) -> Floats:
     """Each column times a fixed random vector."""
-    rng = np.random.default_rng(_PROBE_SEED)
+    rng = np.random.default_rng(_SEED)
     if isinstance(problem, DenseProblem):
         return all_products(problem, rng.random(len(problem.y)) - 0.5)
     assert problem.matrix is not None
@@ -54,34 +54,34 @@ def _signatures(problem: Problem, columns: Ints) -> Floats:
 # %% ../../nbs/solver/duplicates.ipynb #c9382dde
 @dataclass(frozen=True)
 class _Copies:
-    """Columns that are `multiples` of their earlier `leaders`."""
+    """Columns that are `multiples` of their earlier `originals`."""
 
     columns: Ints
-    leaders: Ints
+    originals: Ints
     multiples: Floats
 
     def only(self, chosen: Mask) -> "_Copies":
-        return _Copies(self.columns[chosen], self.leaders[chosen], self.multiples[chosen])
+        return _Copies(self.columns[chosen], self.originals[chosen], self.multiples[chosen])
 
 
 def _likely_copies(problem: Problem, penalty: Penalty, eligible: Ints) -> _Copies:
-    probed = _probed(problem)
-    keys = np.abs(probed[eligible]) / penalty.l1[eligible]
+    products = _random_products(problem)
+    keys = np.abs(products[eligible]) / penalty.l1[eligible]
     order = keys.argsort()
     starts_a_set = np.diff(keys[order], prepend=-np.inf) > _ROUNDING * keys.max()
     columns = eligible[order]
     first_of_set = np.minimum.reduceat(columns, starts_a_set.nonzero()[0])
-    leaders = first_of_set[starts_a_set.cumsum() - 1]
-    signs = np.where((probed[columns] < 0) == (probed[leaders] < 0), 1, -1)
-    multiples = signs * penalty.l1[columns] / penalty.l1[leaders]
-    return _Copies(columns, leaders, multiples).only(columns != leaders)
+    originals = first_of_set[starts_a_set.cumsum() - 1]
+    signs = np.where((products[columns] < 0) == (products[originals] < 0), 1, -1)
+    multiples = signs * penalty.l1[columns] / penalty.l1[originals]
+    return _Copies(columns, originals, multiples).only(columns != originals)
 
 # %% ../../nbs/solver/duplicates.ipynb #48b3d095
 def _confirmed(problem: Problem, penalty: Penalty, likely: _Copies) -> _Copies:
-    same = (penalty.l2[likely.columns] > 0) == (penalty.l2[likely.leaders] > 0)
+    same = (penalty.l2[likely.columns] > 0) == (penalty.l2[likely.originals] > 0)
     for block in blocks(len(same), max(problem.n, problem.p)):
         own = _signatures(problem, likely.columns[block])
-        gaps = _signatures(problem, likely.leaders[block])
+        gaps = _signatures(problem, likely.originals[block])
         gaps *= likely.multiples[block, None]
         gaps -= own
         squares = np.einsum("ji,ji->j", own, own)
@@ -91,16 +91,16 @@ def _confirmed(problem: Problem, penalty: Penalty, likely: _Copies) -> _Copies:
 # %% ../../nbs/solver/duplicates.ipynb #98e03ead
 @dataclass(frozen=True)
 class _Merger:
-    """Column j has shares[j] times the coefficient that leaders[j] gets under `penalty`."""
+    """Column j has shares[j] times the coefficient that originals[j] gets under `penalty`."""
 
     penalty: Penalty
-    leaders: Ints  # (p,)
+    originals: Ints  # (p,)
     shares: Floats  # (p,)
 
     def shared(self, solution: Solution) -> Solution:
-        places = np.full(len(self.leaders), -1, dtype=np.intp)
+        places = np.full(len(self.originals), -1, dtype=np.intp)
         places[solution.support] = np.arange(len(solution.support))
-        sources = places[self.leaders]
+        sources = places[self.originals]
         support = ((sources >= 0) & (self.shares != 0)).nonzero()[0]
         coefs = solution.coefs.take(sources[support], axis=1) * self.shares[support]
         return replace(solution, support=support, coefs=coefs + 0.0)  # no negative zeros
@@ -110,20 +110,20 @@ def _merger(penalty: Penalty, copies: _Copies) -> _Merger:
     p = len(penalty.l1)
     ridged = copies.only(penalty.l2[copies.columns] > 0)
     multiples = ridged.multiples
-    # Relative to its leader's, each copy's c / d; and each leader's E.
-    ease = multiples * penalty.l2[ridged.leaders] / penalty.l2[ridged.columns]
-    total = 1 + np.bincount(ridged.leaders, weights=multiples * ease, minlength=p)
+    # Relative to its original's, each copy's c / d; and each original's E.
+    relative_shares = multiples * penalty.l2[ridged.originals] / penalty.l2[ridged.columns]
+    total = 1 + np.bincount(ridged.originals, weights=multiples * relative_shares, minlength=p)
 
     shares = 1 / total
     shares[copies.columns] = 0
-    shares[ridged.columns] = ease / total[ridged.leaders]
-    leaders = np.arange(p, dtype=np.intp)
-    leaders[copies.columns] = copies.leaders
+    shares[ridged.columns] = relative_shares / total[ridged.originals]
+    originals = np.arange(p, dtype=np.intp)
+    originals[copies.columns] = copies.originals
     l1 = penalty.l1.copy()
     l1[copies.columns] = np.inf
     l2 = penalty.l2 / total
     l2[copies.columns] = 0
-    return _Merger(replace(penalty, l1=l1, l2=l2), leaders, shares)
+    return _Merger(replace(penalty, l1=l1, l2=l2), originals, shares)
 
 # %% ../../nbs/solver/duplicates.ipynb #0d8cc455
 def without_duplicates(

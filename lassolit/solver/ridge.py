@@ -21,49 +21,49 @@ from ..problems.row_problems import RowProblem
 class _Columns:
     shrunk: Ints
     scale: Floats  # one over the root of each one's weight
-    free: Ints  # without those that add nothing to the earlier ones
+    unpenalised: Ints  # without those that add nothing to the earlier ones
 
     @classmethod
     def of(cls, problem: Problem, columns: Ints, l2: Floats) -> "_Columns":
         return cls(columns[l2 > 0], l2[l2 > 0] ** -0.5, problem.independent(columns[l2 == 0]))
 
 
-def _on_free(problem: Problem, free: Ints, right: Floats) -> Floats:
-    """Solve the normal equations of the free columns, for each column of `right`."""
-    lengths = np.sqrt(problem.xx[free])[:, None]
-    correlations = problem.gram(free, free) / lengths / lengths.T
+def _regress_on_unpenalised(problem: Problem, unpenalised: Ints, right: Floats) -> Floats:
+    """Solve the normal equations of the unpenalised columns, for each column of `right`."""
+    lengths = np.sqrt(problem.xx[unpenalised])[:, None]
+    correlations = problem.gram(unpenalised, unpenalised) / lengths / lengths.T
     return np.asarray(np.linalg.solve(correlations, right / lengths) / lengths)
 
 # %% ../../nbs/solver/ridge.ipynb #be0582f9
 def _system_in_columns(problem: Problem, columns: _Columns) -> tuple[Floats, Floats]:
-    """X'X and X'y, scaled and with the free columns projected out."""
+    """X'X and X'y, scaled and with the unpenalised columns partialled out."""
     gram = problem.gram(columns.shrunk, columns.shrunk)
     xy = problem.xy[columns.shrunk]
-    if len(columns.free):
-        links = problem.gram(columns.free, columns.shrunk)
-        slopes = _on_free(problem, columns.free, links)
+    if len(columns.unpenalised):
+        links = problem.gram(columns.unpenalised, columns.shrunk)
+        slopes = _regress_on_unpenalised(problem, columns.unpenalised, links)
         gram = gram - links.T @ slopes
-        xy = xy - problem.xy[columns.free] @ slopes
+        xy = xy - problem.xy[columns.unpenalised] @ slopes
     return gram * np.outer(columns.scale, columns.scale), xy * columns.scale
 
 # %% ../../nbs/solver/ridge.ipynb #cb6aa02c
-def _unexplained(basis: Floats, V: Floats) -> Floats:
+def _residualised(basis: Floats, V: Floats) -> Floats:
     return V - basis @ (basis.T @ V) if basis.shape[1] else V
 
 
 def _matrix_in_rows(problem: RowProblem, columns: _Columns, basis: Floats) -> Floats:
-    """XX', scaled and with the orthonormal `basis` of the free columns projected out."""
+    """XX', scaled, with the orthonormal `basis` of the unpenalised columns partialled out."""
     n = len(problem.y)
     matrix = np.zeros((n, n))
     for block in blocks(len(columns.shrunk), n):
-        part = _unexplained(basis, problem.columns(columns.shrunk[block])) * columns.scale[block]
+        part = _residualised(basis, problem.columns(columns.shrunk[block])) * columns.scale[block]
         matrix += part @ part.T
         tick()
     return matrix
 
 
-def _free_basis(problem: RowProblem, columns: _Columns) -> Floats:
-    return np.asarray(np.linalg.qr(problem.columns(columns.free))[0])
+def _unpenalised_basis(problem: RowProblem, columns: _Columns) -> Floats:
+    return np.asarray(np.linalg.qr(problem.columns(columns.unpenalised))[0])
 
 # %% ../../nbs/solver/ridge.ipynb #e8695039
 MOST_DIMENSIONS = 8000  # the matrix then takes half a gigabyte, and a minute to reduce
@@ -83,9 +83,9 @@ def _shrunk_coefs(problem: Problem, columns: _Columns, lambdas: Floats) -> Float
         return np.empty((len(lambdas), 0))
     if not isinstance(problem, RowProblem) or len(problem.y) >= len(columns.shrunk):
         return _solves(*_system_in_columns(problem, columns), lambdas) * columns.scale
-    basis = _free_basis(problem, columns)
+    basis = _unpenalised_basis(problem, columns)
     matrix = _matrix_in_rows(problem, columns, basis)
-    duals = _unexplained(basis, _solves(matrix, _unexplained(basis, problem.y), lambdas).T).T
+    duals = _residualised(basis, _solves(matrix, _residualised(basis, problem.y), lambdas).T).T
     parts = [
         duals @ problem.columns(columns.shrunk[block])
         for block in blocks(len(columns.shrunk), len(problem.y))
@@ -99,9 +99,11 @@ def ridge_coefs(problem: Problem, columns: Ints, l2: Floats, lambdas: Floats) ->
     shrunk = _shrunk_coefs(problem, split, lambdas)
     coefs = np.zeros((len(lambdas), len(columns)))
     coefs[:, l2 > 0] = shrunk
-    if len(split.free):
-        left = problem.gradients(split.shrunk, shrunk, split.free)
-        coefs[:, np.searchsorted(columns, split.free)] = _on_free(problem, split.free, left.T).T
+    if len(split.unpenalised):
+        left = problem.gradients(split.shrunk, shrunk, split.unpenalised)
+        coefs[:, np.searchsorted(columns, split.unpenalised)] = _regress_on_unpenalised(
+            problem, split.unpenalised, left.T
+        ).T
     return coefs
 
 # %% ../../nbs/solver/ridge.ipynb #844e1fab
@@ -109,11 +111,11 @@ def ridge_df(problem: Problem, columns: Ints, l2: Floats, lambdas: Floats) -> Fl
     """The trace of the hat matrix at each lambda."""
     split = _Columns.of(problem, columns, l2)
     if isinstance(problem, RowProblem) and len(problem.y) < len(split.shrunk):
-        matrix = _matrix_in_rows(problem, split, _free_basis(problem, split))
+        matrix = _matrix_in_rows(problem, split, _unpenalised_basis(problem, split))
     else:
         matrix, _ = _system_in_columns(problem, split)
     order = np.argsort(-matrix.diagonal())  # large entries first keeps small eigenvalues accurate
     ordered = matrix[np.ix_(order, order)]
     values = interruptible(len(order) ** 3, lambda: np.linalg.eigvalsh(ordered))
     values = np.maximum(values[::-1][: problem.rank], 0)
-    return np.asarray(len(split.free) + (values / (values + lambdas[:, None])).sum(axis=1))
+    return np.asarray(len(split.unpenalised) + (values / (values + lambdas[:, None])).sum(axis=1))

@@ -75,39 +75,41 @@ class _Subproblem:
         )
 
 # %% ../../../nbs/solver/wide/coordinate_descent.ipynb #e52feba4
-def _sweep(sub: _Subproblem, state: _Iterate) -> float:
+def _sweep(subproblem: _Subproblem, state: _Iterate) -> float:
     """Update each coefficient and the residual in place. Return the largest move of the fit."""
     return sweep_rows(
-        matrix=sub.X,
-        absorbed=sub.absorbed,
-        order=np.arange(len(sub.xx), dtype=np.intp),
-        xx=sub.xx,
-        thresholds=state.level * sub.l1,
-        ridge=sub.ridge,
+        matrix=subproblem.X,
+        absorbed=subproblem.absorbed,
+        order=np.arange(len(subproblem.xx), dtype=np.intp),
+        xx=subproblem.xx,
+        thresholds=state.level * subproblem.l1,
+        ridge=subproblem.ridge,
         coef=state.coef,
         residual=state.residual,
-        n=len(sub.y),
+        n=len(subproblem.y),
     )
 
 # %% ../../../nbs/solver/wide/coordinate_descent.ipynb #f169e4eb
-_MEMORY = 8  # sweeps between jumps: more see further, but wait longer
+_SWEEPS_PER_JUMP = 8  # sweeps between jumps: more see further, but wait longer
 
 
-def _descend(sub: _Subproblem, start: Floats, enough: float, most: int) -> tuple[Floats, int]:
+def _descend(
+    subproblem: _Subproblem, start: Floats, enough: float, most: int
+) -> tuple[Floats, int]:
     """Sweep until the fit moves by less than `enough`. Return the coefficients and the sweeps."""
-    state = sub.at(start.copy())
+    state = subproblem.at(start.copy())
     sweeps = 0
     moved = np.inf
     while moved > enough and sweeps < most:
         iterates = [state.coef.copy()]
         moved = 0
-        for _ in range(min(_MEMORY, most - sweeps)):
-            moved = max(moved, _sweep(sub, state))
+        for _ in range(min(_SWEEPS_PER_JUMP, most - sweeps)):
+            moved = max(moved, _sweep(subproblem, state))
             iterates.append(state.coef.copy())
             sweeps += 1
             tick()
-        swept = sub.at(state.coef)
-        jumped = sub.at(_extrapolated(np.array(iterates), np.sqrt(sub.xx)))
+        swept = subproblem.at(state.coef)
+        jumped = subproblem.at(_extrapolated(np.array(iterates), np.sqrt(subproblem.xx)))
         state = jumped if jumped.objective < swept.objective else swept
     return state.coef, sweeps
 
@@ -115,7 +117,7 @@ def _descend(sub: _Subproblem, start: Floats, enough: float, most: int) -> tuple
 _NEAR = 0.95  # a column is swept once its gradient is this share of its threshold
 
 
-def _pressing(problem: RowProblem, penalty: Penalty, fit: Solution) -> Ints:
+def _columns_to_sweep(problem: RowProblem, penalty: Penalty, fit: Solution) -> Ints:
     """The fit's support, and the columns that are about to enter."""
     allowed = np.flatnonzero(np.isfinite(penalty.l1))
     level = fit.lambdas[0] * np.sqrt(fit.rss[0]) if penalty.square_root else fit.lambdas[0]
@@ -140,10 +142,12 @@ def descent_path(
             fit = checked_solution(problem, penalty, np.array([lam]), support, coef[None, support])
             if fit.converged[0] or sweeps_left <= 0:
                 break
-            chosen = _pressing(problem, penalty, fit)
-            sub = _Subproblem(problem, penalty, lam, chosen)
+            chosen = _columns_to_sweep(problem, penalty, fit)
+            subproblem = _Subproblem(problem, penalty, lam, chosen)
             enough = move * np.sqrt(problem.yy)
-            coef[chosen], sweeps = _descend(sub, coef[chosen], enough=enough, most=sweeps_left)
+            coef[chosen], sweeps = _descend(
+                subproblem, coef[chosen], enough=enough, most=sweeps_left
+            )
             sweeps_left -= sweeps
             move = max(move / _TIGHTENING, _LEAST_MOVE)
         yield fit

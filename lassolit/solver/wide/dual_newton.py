@@ -44,13 +44,13 @@ class _Dual:
     thresholds: Floats  # (p,)
     ridge: Floats  # (p,) positive
 
-    def shrunk(self, scores: Floats) -> Floats:
-        """The soft threshold of each score."""
-        return scores - np.clip(scores, -self.thresholds, self.thresholds)
+    def shrunk(self, gradients: Floats) -> Floats:
+        """The soft threshold of each gradient."""
+        return gradients - np.clip(gradients, -self.thresholds, self.thresholds)
 
-    def value(self, residual: Floats, scores: Floats) -> float:
-        """The dual function at a residual, whose scores these are."""
-        penalty = np.sum(self.shrunk(scores) ** 2 / self.ridge) / 2
+    def value(self, residual: Floats, gradients: Floats) -> float:
+        """The dual function at a residual, whose gradients these are."""
+        penalty = np.sum(self.shrunk(gradients) ** 2 / self.ridge) / 2
         return float(residual @ residual / 2 - self.y @ residual + penalty)
 
 # %% ../../../nbs/solver/wide/dual_newton.ipynb #c28db51e
@@ -61,11 +61,11 @@ class _Piece:
     signs: Floats  # (p,) zero off A
     factor: tuple[Floats, bool]  # of the matrix on the left
     residual: Floats
-    scores: Floats
+    gradients: Floats
 
 
-def _piece_at(dual: _Dual, scores: Floats) -> _Piece:
-    signs = np.sign(dual.shrunk(scores))
+def _piece_at(dual: _Dual, gradients: Floats) -> _Piece:
+    signs = np.sign(dual.shrunk(gradients))
     active = dual.X[:, signs != 0]
     ridge = dual.ridge[signs != 0]
     n = len(dual.y)
@@ -73,36 +73,36 @@ def _piece_at(dual: _Dual, scores: Floats) -> _Piece:
         active.size * n, lambda: linalg.cho_factor(np.eye(n) + (active / ridge) @ active.T)
     )
     residual = linalg.cho_solve(factor, dual.y + dual.X @ (signs * dual.thresholds / dual.ridge))
-    return _Piece(signs=signs, factor=factor, residual=residual, scores=residual @ dual.X)
+    return _Piece(signs=signs, factor=factor, residual=residual, gradients=residual @ dual.X)
 
 # %% ../../../nbs/solver/wide/dual_newton.ipynb #7c2af901
 def _right_piece(dual: _Dual, residual: Floats, most_steps: int) -> _Piece:
-    scores = residual @ dual.X
+    gradients = residual @ dual.X
     for _ in range(most_steps):
-        piece = _piece_at(dual, scores)
-        if np.array_equal(np.sign(dual.shrunk(piece.scores)), piece.signs):
+        piece = _piece_at(dual, gradients)
+        if np.array_equal(np.sign(dual.shrunk(piece.gradients)), piece.signs):
             break
         move = piece.residual - residual
-        score_move = piece.scores - scores
-        value = dual.value(residual, scores)
+        gradient_move = piece.gradients - gradients
+        value = dual.value(residual, gradients)
         step = 1.0
-        while dual.value(residual + step * move, scores + step * score_move) >= value:
+        while dual.value(residual + step * move, gradients + step * gradient_move) >= value:
             step /= 2
             if step <= _SHORTEST_STEP:
                 return piece
         residual = residual + step * move
-        scores = scores + step * score_move
+        gradients = gradients + step * gradient_move
         tick()
     return piece
 
 # %% ../../../nbs/solver/wide/dual_newton.ipynb #4e95cfc8
 def _coefficients(dual: _Dual, piece: _Piece) -> Floats:
     X = dual.X
-    pull = piece.signs * dual.thresholds
+    signed_thresholds = piece.signs * dual.thresholds
     inverse_ridge = np.where(piece.signs != 0, 1 / dual.ridge, 0)
-    coef = (piece.scores - pull) * inverse_ridge
+    coef = (piece.gradients - signed_thresholds) * inverse_ridge
     for _ in range(_REFINEMENTS):
-        miss = ((dual.y - X @ coef) @ X - dual.ridge * coef - pull) * inverse_ridge
+        miss = ((dual.y - X @ coef) @ X - dual.ridge * coef - signed_thresholds) * inverse_ridge
         coef += miss - (linalg.cho_solve(piece.factor, X @ miss) @ X) * inverse_ridge
     return np.asarray(coef)
 
@@ -113,15 +113,15 @@ def newton_path(
     """The path from the coefficients `start`, one penalty at a time."""
     allowed = np.isfinite(penalty.l1)
     shrunk = np.flatnonzero(allowed & (penalty.l2 > 0))
-    free = np.flatnonzero(allowed & (penalty.l2 == 0))
-    lengths = np.sqrt(problem.xx[free])
-    Z = problem.columns(free) / lengths
+    unpenalised = np.flatnonzero(allowed & (penalty.l2 == 0))
+    lengths = np.sqrt(problem.xx[unpenalised])
+    Z = problem.columns(unpenalised) / lengths
     regress = np.linalg.pinv(Z, _COLLINEAR)
     X = problem.columns(shrunk)
     x_slopes = regress @ X
     y_slopes = regress @ problem.y
     y = problem.y - Z @ y_slopes
-    if len(free):
+    if len(unpenalised):
         X -= Z @ x_slopes
     coef = start[shrunk]
     for lam in lambdas.tolist():
@@ -129,7 +129,7 @@ def newton_path(
         coef = _coefficients(dual, _right_piece(dual, y - X @ coef, penalty.maxiter))
         full = np.zeros(problem.p)
         full[shrunk] = coef
-        full[free] = (y_slopes - x_slopes @ coef) / lengths
+        full[unpenalised] = (y_slopes - x_slopes @ coef) / lengths
         support = np.flatnonzero(full)
         coefs = full[None, support]
         yield checked_solution(problem, penalty, np.array([lam]), support=support, coefs=coefs)

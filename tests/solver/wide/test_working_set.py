@@ -14,7 +14,7 @@ from lassolit.solver.duplicates import without_duplicates
 from lassolit.solver.kkt import checked_solution
 from lassolit.solver.objective import Penalty
 from lassolit.solver.wide.column_set import ColumnSet
-from lassolit.solver.wide.screening import anchors_among, suspects_among
+from lassolit.solver.wide.screening import candidates_among, reference_fits
 
 pytestmark = ignore_advice
 
@@ -101,7 +101,7 @@ def test_only_true_copies_at_the_same_price_are_merged(n):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_bound_never_clears_a_column_that_wants_to_enter(seed):
+def test_the_bound_never_rules_out_a_column_that_should_enter(seed):
     rng = np.random.default_rng(seed)
     X = rng.normal(size=(20, 800)) * 10 ** rng.uniform(-3, 3, 800)
     y = rng.normal(size=20)
@@ -110,20 +110,20 @@ def test_the_bound_never_clears_a_column_that_wants_to_enter(seed):
     few.add(np.arange(4, dtype=np.intp))
     levels = np.abs(y @ X / lengths).max() * np.geomspace(0.9, 0.8, 15)
     wander = 0.05 * rng.normal(size=(15, 6)).cumsum(axis=0) / lengths[:6]
-    anchors = anchors_among(few, np.ascontiguousarray(wander[:, :4]), levels)
+    references = reference_fits(few, np.ascontiguousarray(wander[:, :4]), levels)
     few.add(np.arange(4, 6, dtype=np.intp))
-    levels = levels * rng.uniform(0.95, 1.05, 15)  # also beyond the anchors, and out of order
+    levels = levels * rng.uniform(0.95, 1.05, 15)  # also beyond the references, and out of order
 
     outside = np.arange(800) >= 6
-    reach = np.ones(800)  # the loadings are the lengths
-    suspects, _ = suspects_among(
-        outside, anchors, reach=reach, gram=few.gram, coefs=wander, levels=levels
+    scales = np.ones(800)  # the loadings are the lengths
+    candidates, _ = candidates_among(
+        outside, references, scales=scales, gram=few.gram, coefs=wander, levels=levels
     )
-    pressure = np.abs((y - wander @ X[:, :6].T) @ X) / np.outer(levels, lengths)
-    violators = np.flatnonzero((pressure > 1).any(axis=0) & outside)
+    ratios = np.abs((y - wander @ X[:, :6].T) @ X) / np.outer(levels, lengths)
+    violators = np.flatnonzero((ratios > 1).any(axis=0) & outside)
     assert len(violators)
-    assert set(violators) <= set(suspects)
-    assert len(suspects) < 400
+    assert set(violators) <= set(candidates)
+    assert len(candidates) < 400
 
 
 def test_columns_that_the_controls_nearly_explain():
