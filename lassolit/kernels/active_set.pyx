@@ -25,7 +25,7 @@ cdef enum:
     STALE_COLUMNS = 160  # below this an elastic net is quicker with a new factor at each penalty
     COLUMNS_PER_STALE_CORRECTION = 64  # a factor that needed m / 64 will do worse at the next
     JUMP_SWEEPS = 8  # enough for descent to propose nearly the right support
-    NOISE_STEPS = 200  # more than bisection could need
+    FIXED_POINT_STEPS = 200  # more than bisection could need
 
 cdef double LONG_JUMP = 0.5  # to below this share of t, the last support is a poor guess
 cdef double SHORT_STEP = 0.7  # to this share of t, it is still a good one
@@ -33,8 +33,8 @@ cdef double FARTHEST_PREDICTION = 2  # times the last step; further on, the line
 cdef double DISTINCT_LEVELS = 1e-3  # closer levels give no slope, only rounding
 
 
-cdef double TWIN_GAP = 1e-13  # between 1 and the correlation of two duplicates
-cdef double TWIN_LOADINGS = 1e-12  # the relative gap between their loadings
+cdef double DUPLICATE_GAP = 1e-13  # between 1 and the correlation of two duplicates
+cdef double LOADING_GAP = 1e-12  # the relative gap between their loadings
 cdef double NEGLIGIBLE = 1e-11  # a term of an exact fit, relative to them all
 cdef double LEAST_FIRST_RSS = 1e-8  # over y'y: a search that starts from an exact fit needs t > 0
 
@@ -53,13 +53,13 @@ cdef double _objective(Support support) noexcept nogil:
 cdef inline bint _can_replace(Support support, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     """Whether column i is a multiple of column j, and costs no more."""
     return (
-        fabs(support.gram[j, i]) > (1 - TWIN_GAP) * support.norm[i] * support.norm[j]
+        fabs(support.gram[j, i]) > (1 - DUPLICATE_GAP) * support.norm[i] * support.norm[j]
         and support.l2[i] == 0
-        and support.l1[i] * support.norm[j] <= (1 + TWIN_LOADINGS) * support.l1[j] * support.norm[i]
+        and support.l1[i] * support.norm[j] <= (1 + LOADING_GAP) * support.l1[j] * support.norm[i]
     )
 
 
-cdef void _prefer_first_twins(Support support) noexcept nogil:
+cdef void _prefer_first_duplicates(Support support) noexcept nogil:
     """A sweep can hand a coefficient to the later of two duplicates. Give it to the first."""
     cdef Py_ssize_t i, j
     for j in range(support.p):
@@ -182,7 +182,7 @@ cdef class GramSolver:
                 coef=self.support.coef, gradient=self.support.gradient,
             )
             self.support.spend(<double>self.support.p * self.support.p)
-        _prefer_first_twins(self.support)
+        _prefer_first_duplicates(self.support)
         self.support.r = r
         self.older_t = 0  # no line leads here
         return self._refactor()
@@ -225,14 +225,14 @@ cdef class GramSolver:
             return 2 * self.support.t
         return 0.5 * (low + high)
 
-    cdef double _noise_gap(self, double lam) noexcept nogil:
+    cdef double _fixed_point_gap(self, double lam) noexcept nogil:
         """The distance from the fixed point, relative to t."""
         return fabs(lam * sqrt(self.support.rss) / self.support.t - 1)
 
     cdef bint _at_fixed_point(self, double lam, double tol) noexcept nogil:
         """Whether that distance is within `tol`, or within the rounding of the RSS."""
         cdef double rss = fmax(self.support.rss, DBL_EPSILON * self.support.yy)
-        return self._noise_gap(lam) <= tol + DBL_EPSILON * self.support.scale**2 / rss
+        return self._fixed_point_gap(lam) <= tol + DBL_EPSILON * self.support.scale**2 / rss
 
     cdef bint _signs_reach_zero(self) noexcept nogil:
         """Whether least squares on the support has its signs. Leaves that fit in `target`."""
@@ -259,7 +259,7 @@ cdef class GramSolver:
         cdef double low = 0
         cdef double high = INFINITY
         cdef Py_ssize_t _
-        for _ in range(NOISE_STEPS):
+        for _ in range(FIXED_POINT_STEPS):
             q = dot(self.support.factor.size, self.support.factor.pull, self.support.factor.pull)
             least_rss = self.support.rss - q * self.support.t * self.support.t
             if least_rss <= ROUNDING * self.support.scale**2 and lam * lam * q < 1:
@@ -293,15 +293,15 @@ cdef class GramSolver:
             self._move_to(fmax(lam * sqrt(rss), floor), 0)
         return self._find_fixed_point(lam, floor)
 
-    cdef (double, bint) _verdict(self, double lam, bint at_fixed_point) noexcept nogil:
+    cdef (double, bint) _convergence(self, double lam, bint at_fixed_point) noexcept nogil:
         """The violation, and whether the fit has converged; if asked, also `at_fixed_point`."""
         cdef double worst = fmax(self.conditions.inside, self.conditions.outside)
         cdef bint within = True
         if not self.optimal:
             worst, within = self.conditions.violation()
-        within &= not self.conditions.is_blurred(worst)
+        within &= not self.conditions.is_inaccurate(worst)
         if at_fixed_point:
-            worst = fmax(worst, self._noise_gap(lam))
+            worst = fmax(worst, self._fixed_point_gap(lam))
             within &= self._at_fixed_point(lam, self.conditions.tol)
         return worst, within
 
@@ -322,7 +322,7 @@ cdef class GramSolver:
                 memcpy(&coefs[k, 0], &self.support.coef[0], self.support.p * sizeof(double))
                 levels[k] = self.support.t
                 rss[k] = 0 if exact else self.support.rss
-                violation[k], within = self._verdict(lambdas[k], square_root and not exact)
+                violation[k], within = self._convergence(lambdas[k], square_root and not exact)
                 converged[k] = within
                 if self.stopped:
                     break

@@ -11,12 +11,12 @@ cdef class Conditions:
     cdef Support support
     cdef double tol
     cdef double inside, outside  # the largest violations on and off the support, as last seen
-    cdef float urgency[BLOCK]  # of the columns in the support's queue
+    cdef float ratios[BLOCK]  # the KKT ratios of the columns in the support's queue
 
     cdef Py_ssize_t _insert(
-        self, Py_ssize_t j, float urgency, Py_ssize_t count, Py_ssize_t room
+        self, Py_ssize_t j, float ratio, Py_ssize_t count, Py_ssize_t room
     ) noexcept nogil
     cdef Py_ssize_t queue_violators(self, const double* gradient) noexcept nogil
     cdef bint correct(self) noexcept nogil
     cdef (double, bint) violation(self) noexcept nogil
-    cdef bint is_blurred(self, double violation) noexcept nogil
+    cdef bint is_inaccurate(self, double violation) noexcept nogil

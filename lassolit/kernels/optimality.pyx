@@ -8,9 +8,9 @@ from lassolit.kernels.support cimport ROUNDING
 from lassolit.kernels.vector cimport axpy, forward
 
 MARGIN = 0.1  # we aim for this share of the tolerance, so that a check from outside agrees
-cdef double LAST_EXCUSE = 4  # times ROUNDING, for a search that could get no closer
+cdef double FINAL_ROUNDING = 4  # times ROUNDING, for a search that could get no closer
 cdef double HARMLESS = 2e-9  # a violation that even the worst case of rounding may excuse
-cdef double BLUR = 1e-5  # the share of y'y, or of the objective, that rounding may hide
+cdef double HIDDEN_SHARE = 1e-5  # the share of y'y, or of the objective, that rounding may hide
 
 cdef enum:
     # Up to FIRST_ROOM + m / ROOM_DIVISOR violators join m columns at once. More would save
@@ -52,19 +52,19 @@ cdef class Conditions:
         self.tol = tol
 
     cdef Py_ssize_t _insert(
-        self, Py_ssize_t j, float urgency, Py_ssize_t count, Py_ssize_t room
+        self, Py_ssize_t j, float ratio, Py_ssize_t count, Py_ssize_t room
     ) noexcept nogil:
         """Put column j in its place in a queue of `count`, and return the new count."""
-        if count == room and urgency <= self.urgency[count - 1]:
+        if count == room and ratio <= self.ratios[count - 1]:
             return count
         count = min(count + 1, room)
         cdef Py_ssize_t place = count - 1
-        while place > 0 and self.urgency[place - 1] < urgency:
+        while place > 0 and self.ratios[place - 1] < ratio:
             self.support.queue[place] = self.support.queue[place - 1]
-            self.urgency[place] = self.urgency[place - 1]
+            self.ratios[place] = self.ratios[place - 1]
             place -= 1
         self.support.queue[place] = j
-        self.urgency[place] = urgency
+        self.ratios[place] = ratio
         return count
 
     cdef Py_ssize_t queue_violators(self, const double* gradient) noexcept nogil:
@@ -130,17 +130,17 @@ cdef class Conditions:
                 miss = fabs(self.support.gradient[j]) - self.support.t * self.support.l1[j]
             if not miss <= 0:  # so that NaN fails
                 worst = _larger(worst, miss / _unit(self.support, j))
-                within &= miss <= _allowed(self.support, j, self.tol, LAST_EXCUSE * ROUNDING)
+                within &= miss <= _allowed(self.support, j, self.tol, FINAL_ROUNDING * ROUNDING)
         return worst, within
 
-    cdef bint is_blurred(self, double violation) noexcept nogil:
+    cdef bint is_inaccurate(self, double violation) noexcept nogil:
         """Whether rounding, or a violation that it excused, may show in the RSS or objective."""
         cdef Py_ssize_t j
         cdef double penalty = 0
-        if DBL_EPSILON * self.support.scale**2 > BLUR * self.support.yy:
+        if DBL_EPSILON * self.support.scale**2 > HIDDEN_SHARE * self.support.yy:
             return True
-        if violation > fmax(self.tol, BLUR):
+        if violation > fmax(self.tol, HIDDEN_SHARE):
             for j in range(self.support.p):
                 if self.support.coef[j] != 0:  # an excluded column's loading is infinite
                     penalty += self.support.t * self.support.l1[j] * fabs(self.support.coef[j])
-        return violation * penalty > BLUR * (0.5 * self.support.rss + penalty)
+        return violation * penalty > HIDDEN_SHARE * (0.5 * self.support.rss + penalty)
