@@ -9,7 +9,7 @@ __all__ = ['ROLES', 'CausalRoles', 'has_dot', 'group_dummies', 'read_parts', 'ta
 import functools
 import itertools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn, ParamSpec, TypeVar
 
 import numpy as np
@@ -20,12 +20,16 @@ from ..errors import ArgumentError, InputError, listed, suggest
 from ..options.records import SampleOptions
 from ..options.rigorous import ModelOptions
 from ..sample.building.option_columns import option_columns
-from ..sample.building.outcomes import OutcomeKind
+from ..sample.building.outcomes import OutcomeKind, holds_labels
 from ..sample.building.sample import Sample, build_sample
 from ..sample.building.schema import Schema, as_list
-from ..sample.dask.partitions import PartitionedSample
+from lassolit.sample.building.treatments import (
+    warn_of_stored_products,
+    warn_of_treatment_in_terms,
+    with_no_before_yes,
+)
+from ..sample.dask.partitions import PartitionedSample, partitioned_sample
 from ..sample.formulas.parsing import DOT, Expression, Formula, Term, parse_right_side
-from ..sample.opening import open_sample
 from ..sample.tables.frames import Table, library_of, to_pandas
 from ..state import stored
 
@@ -234,10 +238,18 @@ _OUTCOMES: dict[str, OutcomeKind] = {"dslogit": "binary", "dspoisson": "count"}
 def _sample(
     command: str, formula: Formula, data: Any, options: SampleOptions
 ) -> Sample | PartitionedSample:
-    if not isinstance(data, pd.DataFrame):
-        return open_sample(formula, data, options)
+    """The sample. In every command, an outcome that holds labels is 1 for the event."""
     outcome = _OUTCOMES.get(command, "real")
-    return build_sample(formula, data, options, outcome=outcome, several_folds=True)
+    if outcome != "binary" and holds_labels(formula.outcome, _table_of(command, data)):
+        outcome = "binary"
+    sample: Sample | PartitionedSample
+    if isinstance(data, pd.DataFrame):
+        sample = build_sample(formula, data, options, outcome=outcome, several_folds=True)
+    else:
+        sample = partitioned_sample(formula, data, options, outcome=outcome)
+    if outcome != "binary":
+        return sample
+    return replace(sample, schema=sample.schema.with_event_note())
 
 # %% ../../nbs/inference/roles.ipynb #93eb26a8
 def read_parts(
@@ -247,13 +259,19 @@ def read_parts(
     data = to_pandas(data)
     terms = _read_roles(_table_of(command, data), model, options)
     ((outcome,),) = terms.pop("y")
+    warn_of_treatment_in_terms(command, terms)
+    if command == "telasso":
+        data = with_no_before_yes(data, [*terms["d"], *terms["instruments"]])
     every = sorted(itertools.chain.from_iterable(terms.values()), key=len)
     sample = _sample(command, Formula(outcome, every), data, options)
     assert sample.schema.encoder is not None
     spans = sample.schema.encoder.spans or {term: [j] for j, term in enumerate(every)}
     columns = {role: [j for term in own for j in spans[term]] for role, own in terms.items()}
     roles = {role: np.array(list(dict.fromkeys(own)), np.intp) for role, own in columns.items()}
-    return sample, _parts(sample.schema, roles, model)
+    parts = _parts(sample.schema, roles, model)
+    if isinstance(sample, Sample):
+        warn_of_stored_products(sample, parts.regressors, parts.controls)
+    return sample, parts
 
 # %% ../../nbs/inference/roles.ipynb #2c0007a0
 def _right_call(command: str, first: Any) -> str:

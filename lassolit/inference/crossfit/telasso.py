@@ -37,6 +37,7 @@ from ...problems.projection import unit_mean_weights
 from ...results.cross_fit import ArmOverlap, TreatmentEffects
 from ...results.joint import Estimate
 from ...sample.building.schema import Schema, as_list
+from ...sample.building.treatments import refuse_unclear_labels
 from ...state import stored
 from ...tuning.rigorous.dependence import Dependence
 
@@ -185,28 +186,14 @@ class TreatmentDesign(FoldDesign):
     def fit(self, schema: Schema, options: Options) -> TreatmentEffects:
         return _fit(self, schema, options)
 
-# %% ../../../nbs/inference/crossfit/telasso.ipynb #5aa4b7cb
-def _refuse_labels(schema: Schema, role: str, column: int) -> None:
-    """The order of two labels does not tell which is treated, and a wrong guess flips the sign."""
-    encoder = schema.encoder
-    assert encoder is not None
-    factors = [factor for term, own in encoder.spans.items() if column in own for factor in term]
-    for factor in filter(encoder.codings.__contains__, factors):
-        levels = encoder.codings[factor].levels.tolist()
-        if levels != [0, 1]:
-            raise InputError(
-                f"{role} must be 0/1 or True/False in telasso, but {str(factor)!r} has the labels "
-                f"{listed(map(repr, levels))}. Say which is 1, as in I(d == {levels[-1]!r})."
-            )
-
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #db7b93ce
 def _require_one_binary(design: TreatmentDesign, schema: Schema, role: str, columns: Ints) -> None:
+    refuse_unclear_labels(schema, role, columns)
     if len(columns) != 1:
         raise InputError(
             f"{role} must be one 0/1 column in telasso; got {len(columns)}: "
             f"{listed(schema.labels(columns)) or 'none that varies'}. ddml takes several."
         )
-    _refuse_labels(schema, role, int(columns[0]))
     values = np.unique(values_of(design.estimation_data.rows, columns[0]))
     if not np.isin(values, (0, 1)).all():
         raise InputError(

@@ -78,7 +78,10 @@ def fit_step(selector: Selector, name: str, problem: Problem, pnotpen: Ints) -> 
         options=selector.options,
         solver=selector.solver,
     )
-    fit = rigorous_fit(replace(selector.schema, outcome=name), task, selector.recorded)
+    schema = selector.schema
+    if name != str(schema.outcome):
+        schema = replace(schema, classes=None)  # they belong to a labelled outcome
+    fit = rigorous_fit(replace(schema, outcome=name), task, selector.recorded)
     return replace(fit, _is_step=True)
 
 # %% ../../../nbs/inference/selection/double_selection.ipynb #9e7cc472

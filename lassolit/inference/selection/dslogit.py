@@ -202,8 +202,6 @@ def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
 def _notes(schema: Schema, steps: dict[str, RigorousFit], decided: int) -> tuple[str, ...]:
     linear = {name: step for name, step in steps.items() if name != str(schema.outcome)}
     notes = list(column_notes_of(linear))
-    if schema.classes is not None:
-        notes.append(f"The odds are those of {schema.outcome} = {schema.classes[1]}.")
     if decided:
         notes.append(
             f"{decided:,} row(s) that a control predicts perfectly are left out of the last step."

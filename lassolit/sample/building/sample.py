@@ -40,8 +40,10 @@ from lassolit.sample.building.sample_warnings import (
     warn_of_row_order,
 )
 from .schema import Schema, array_names
+from ..formulas.derived_terms import warn_of_outcome_in_terms
 from ..formulas.encoding import Encoder, learn_encoder
 from ..formulas.expressions import Categories
+from ..formulas.parsing import Formula
 from ..formulas.values import Values
 from ..tables.columns import Labels, with_true_zeros
 from ..time.timeline import Timeline
@@ -262,6 +264,8 @@ def build_sample(
     levels = values.levels(rows) if values else {}
     encoder = learn_encoder(values, levels, reading.states, n=selection.n) if values else None
     effects = [labels.take(rows) for labels in reading.data.columns.labels["fe"]]
+    if values and isinstance(formula, str | Formula):
+        warn_of_outcome_in_terms(reading.outcome.name, values.terms)
     warn_about_time(reading, options)
     warn_of_row_order(reading)
     notes += remark_on_columns(reading, levels, rows)

@@ -8,7 +8,7 @@ __all__ = ['array_names', 'as_list', 'Schema']
 # %% ../../../nbs/sample/building/schema.ipynb #c5a95cf5
 import functools
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -81,6 +81,17 @@ class Schema(_Facts):
         names = self.names if positions is None else [self.names[j] for j in positions.tolist()]
         return pd.Index(list(names), tupleize_cols=False)
 
+    @property
+    def base_columns(self) -> Ints:
+        """In terms that keep all of a factor's dummies, the columns of its base level."""
+        return np.array(self.encoder.base_columns if self.encoder else (), dtype=np.intp)
+
+    def with_event_note(self) -> "Schema":
+        """The same, with a note for the footer that names the event of its binary outcome."""
+        assert self.classes is not None
+        note = f"The event is {self.outcome} = {self.classes[1]!r}, which counts as 1."
+        return replace(self, notes=(note, *self.notes))
+
     def has_constant(self, noconstant: bool) -> bool:
         """Whether the model has a constant of its own, which fixed effects would take in."""
         return not (noconstant or self.n_groups)
@@ -107,6 +118,8 @@ def _encoder_is_sound(encoder: Encoder, p: int) -> bool:
     if not made:
         return len(encoder.terms) == p
     covered = {j for term in encoder.terms for j in encoder.spans[term]}
+    if not covered.issuperset(encoder.base_columns):
+        return False
     return covered == set(range(p)) and all(
         0 <= coding.base < len(coding.levels)
         and (coding.contrasts is None or len(coding.contrasts) == len(coding.levels))

@@ -32,6 +32,7 @@ from lassolit.sample.dask.map_reduce import (
     folds_of,
     not_served,
     over_partitions,
+    pooled,
     text_columns,
 )
 from ..formulas.expressions import Categories
@@ -93,6 +94,7 @@ class Contents:
     group_folds: pd.DataFrame | None  # up to two folds of each fixed-effect group
     smallest_weight: float
     largest_weight: float
+    classes: Levels | None  # of an outcome that holds labels
 
     def __add__(self, other: "Contents") -> "Contents":
         return _pool_contents(self, other)
@@ -107,6 +109,7 @@ def _pool_contents(first: Contents, second: Contents) -> Contents:
         factors=_pool_levels(first.factors, second.factors),
         groupings=_pool_levels(first.groupings, second.groupings),
         group_folds=group_folds,
+        classes=pooled(operator.add, first.classes, second.classes),
         smallest_weight=min(first.smallest_weight, second.smallest_weight),
         largest_weight=max(first.largest_weight, second.largest_weight),
     )
@@ -141,6 +144,7 @@ def _contents(
         groupings.setdefault("foldvar", Levels(used=folds.levels, order=folds.levels))
     categoricals = bare_categoricals(Table(partition), list(factors))
     weights = columns.numbers["weights"][selection.rows] if "weights" in columns.numbers else None
+    classes = reading.outcome.labels
     return Contents(
         outline=reading.values.outline(),
         sources=columns.sources,
@@ -152,6 +156,7 @@ def _contents(
         group_folds=_group_folds(reading, selection, folds),
         smallest_weight=1.0 if weights is None else float(weights.min()),
         largest_weight=1.0 if weights is None else float(weights.max()),
+        classes=None if classes is None else _levels(classes, selection),
     )
 
 # %% ../../../nbs/sample/dask/first_scan.ipynb #a04e40e6

@@ -8,7 +8,7 @@ __all__ = ['pooled', 'over_partitions', 'not_served', 'served_formula', 'needed_
 # %% ../../../nbs/sample/dask/map_reduce.ipynb #ad40031f
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...errors import InputError, optional
 from ...options.records import SampleOptions
 from ..building.dropping import KeptRows
 from ..building.option_columns import option_columns
+from ..building.outcomes import Classes, Outcome, OutcomeKind, event_codes
 from ..building.reading import Reading, read_call, unused_columns
 from ..formulas.parsing import Expression, Formula, parse
 from ..tables.columns import Labels
@@ -133,6 +134,8 @@ class Reader:
 
     formula: Formula
     options: SampleOptions
+    kind: OutcomeKind = "real"
+    classes: Classes | None = None  # of a binary outcome, once the first scan has found them
 
     def read(self, partition: pd.DataFrame, is_plain: list[bool] | None = None) -> Reading:
         """The partition, with its text taken for categories and an unnamed index set aside."""
@@ -140,7 +143,13 @@ class Reader:
             partition = partition.reset_index(drop=True)
         if text := text_columns(partition):
             partition = partition.astype(dict.fromkeys(text, "category"))
-        return read_call(self.formula, partition, self.options, is_plain=is_plain)
+        reading = read_call(
+            self.formula, partition, self.options, kind=self.kind, is_plain=is_plain
+        )
+        if self.classes is None or reading.outcome.labels is None:
+            return reading
+        events = event_codes(reading.outcome.labels, self.classes)
+        return replace(reading, outcome=Outcome(reading.outcome.name, events, classes=self.classes))
 
 # %% ../../../nbs/sample/dask/map_reduce.ipynb #7ce7a7a3
 def folds_of(

@@ -8,7 +8,7 @@ __all__ = ['Measures', 'PartitionedSample', 'partitioned_sample']
 # %% ../../../nbs/sample/dask/partitions.ipynb #fc14cabd
 import functools
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,11 +22,13 @@ from ...problems.moments import Cells, Moments, cell_moments
 from ...problems.rows import Rows, Splits
 from ...problems.sources import MomentSource, Source
 from ..building.dropping import in_order_of_reasons
+from ..building.outcomes import OutcomeKind, require_two_classes
 from ..building.sample import require_clusters, require_predictors
 from ..building.schema import Schema
 from .encoded_partitions import Encoding, LazyFolds, Partitions, changed_rows
 from .first_scan import Contents, Scan, remark_on_survey, take_survey
 from .map_reduce import Reader, needed_columns, pooled, served_formula
+from ..formulas.derived_terms import warn_of_outcome_in_terms
 from ..formulas.encoding import learn_encoder
 from ...state import PRIVATE, stored
 
@@ -162,7 +164,17 @@ def _schema(survey: Scan, contents: Contents, reader: Reader, *, formula: Any) -
         effect_levels=(contents.groupings["fe"].used,) if "fe" in contents.groupings else (),
         formula=formula if isinstance(formula, str) else None,
         notes=tuple(remark_on_survey(survey)),
+        classes=reader.classes,
     )
+
+
+def _with_classes(reader: Reader, contents: Contents) -> Reader:
+    """The reader that turns a labelled outcome into 0 and 1."""
+    if contents.classes is None:
+        return reader
+    labels = contents.classes.used.tolist()
+    require_two_classes(reader.formula.outcome, labels, are_labels=True)
+    return replace(reader, classes=(labels[0], labels[1]))
 
 
 def _in_one_fold(contents: Contents) -> Mask | None:
@@ -190,13 +202,17 @@ def _require_feasible(sample: PartitionedSample, options: SampleOptions) -> None
 _BESIDE_X = 5  # the numbers in a row of a block: outcome, weight, group, cell and cluster
 
 
-def partitioned_sample(formula: Any, frame: Any, options: SampleOptions) -> PartitionedSample:
+def partitioned_sample(
+    formula: Any, frame: Any, options: SampleOptions, *, outcome: OutcomeKind = "real"
+) -> PartitionedSample:
     """The estimation sample of a call with a formula, parsed or not, and a Dask DataFrame."""
-    reader = Reader(served_formula(formula, frame, options), options)
+    reader = Reader(served_formula(formula, frame, options), options, kind=outcome)
+    warn_of_outcome_in_terms(reader.formula.outcome, reader.formula.terms)
     frame = needed_columns(reader.formula, frame, options)
     survey = take_survey(frame, reader)
     contents = survey.contents
     assert contents is not None
+    reader = _with_classes(reader, contents)
     schema = _schema(survey, contents, reader, formula=formula)
     assert schema.encoder is not None
     levels = {option: each.used for option, each in contents.groupings.items()}

@@ -28,11 +28,13 @@ from lassolit.sample.formulas.operators import (
     call_ufunc,
     combine,
 )
-from .syntax import SHIFTS, called
+from .syntax import SHIFTS, called, without_lags
 from .transforms import SETTINGS
 from ..stata.notation import function_advice
+from ..stata.varlist import typed_name
 from ..tables.columns import Labels, read_column, read_labels
 from ..tables.frames import Table
+from ..tables.text_checks import bare_spelling
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #6cb286fe
 @functools.cache
@@ -73,6 +75,7 @@ def column_values(column: "pd.Series[Any]", name: str, as_text: bool) -> "pd.Ser
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #a00b94c1
 _METHODS_OF_TEXT = ("str", "astype", "map", "replace", "isna", "notna", "isnull", "notnull")
+_EQUALITY_METHODS = ("isin", "eq", "ne")
 _SORTS_AS_TEXT = re.compile(r"0\d+|\d{4}-\d\d(?:-\d\d)?")
 
 
@@ -86,7 +89,7 @@ def _used_as_text(node: ast.AST) -> list[ast.expr]:
     if isinstance(node, ast.Attribute) and node.attr in _METHODS_OF_TEXT:
         return [node.value]
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
-        matches_text = node.func.attr in ("isin", "eq", "ne") and _texts_in(node)
+        matches_text = node.func.attr in _EQUALITY_METHODS and _texts_in(node)
         return [node.func.value, *node.args] if matches_text else []
     if not isinstance(node, ast.Compare):
         return []
@@ -107,6 +110,26 @@ def _never_equal(values: "pd.Series[Any]", constant: object) -> bool:
     if values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype):
         return not is_text  # pandas reads '2001-01-01' as a date, but not 2001
     return all(isinstance(each, str) != is_text for each in values.dropna().unique())
+
+
+def _warn_of_other_spellings(name: str, values: "pd.Series[Any]", constants: list[Any]) -> None:
+    texts = [constant for constant in constants if isinstance(constant, str)]
+    if not texts or values.dtype.kind not in "OU":
+        return
+    wanted = set(map(bare_spelling, texts))
+    others = [
+        label
+        for label in values.dropna().unique()
+        if isinstance(label, str) and label not in texts and bare_spelling(label) in wanted
+    ]
+    if others:
+        warn(
+            FormulaWarning,
+            "other spellings",
+            f"The formula compares {name!r} with {listed(map(repr, texts))}, but some rows are "
+            f"spelt {listed(map(repr, others))}, which counts as different. If they mean the same, "
+            f"recode them, or test for {typed_name(name)}.isin({[*texts, *sorted(others)]}).",
+        )
 
 
 def _warn_if_never_equal(name: str, values: "pd.Series[Any]", constant: object) -> None:
@@ -203,7 +226,7 @@ def _bind_call(node: ast.Call, binding: Binding) -> ast.expr:
     name = called(node)
     if name in SHIFTS:
         return binding.variable(binding.shift(node, node in binding.as_text))
-    if isinstance(node.func, ast.Attribute) and node.func.attr == "isin" and node.args:
+    if isinstance(node.func, ast.Attribute) and node.func.attr in _EQUALITY_METHODS and node.args:
         column = node.args[0] if _is_numpy(node.func.value) else node.func.value
         _check_equality(column, node.args[-1], binding)
     if name is None:
@@ -234,10 +257,12 @@ def _check_comparison(node: ast.Compare, binding: Binding) -> None:
 
 
 def _check_equality(column: ast.expr, other: ast.expr, binding: Binding) -> None:
-    if isinstance(other, ast.List | ast.Tuple) and other.elts:
-        other = other.elts[0]
-    if isinstance(other, ast.Constant) and (name := binding.column_name(column)):
-        _warn_if_never_equal(name, binding.read(name, column in binding.as_text), other.value)
+    items = other.elts if isinstance(other, ast.List | ast.Tuple | ast.Set) else [other]
+    constants = [item.value for item in items if isinstance(item, ast.Constant)]
+    if constants and (name := binding.column_name(without_lags(column))):
+        values = binding.read(name, column in binding.as_text)
+        _warn_if_never_equal(name, values, constants[0])
+        _warn_of_other_spellings(name, values, constants)
 
 
 def _is_boolean_column(node: ast.expr, binding: Binding) -> bool:

@@ -6,6 +6,7 @@
 __all__ = ['Unseen', 'Coding', 'learn_coding', 'level_codes']
 
 # %% ../../../nbs/sample/formulas/codings.ipynb #9ad71105
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -80,18 +81,38 @@ def _with_contrasts(factor: Factor, levels: "pd.Index[Any]", contrasts: Any) -> 
     return Coding(levels, contrasts=matrix, contrast_names=tuple(names))
 
 # %% ../../../nbs/sample/formulas/codings.ipynb #519476e5
+def _named_base(contrasts: Any, levels: "pd.Index[Any]") -> int:
+    """The base level of a factor that keeps all its dummies, whose contrasts change no column."""
+    from formulaic.transforms.contrasts import TreatmentContrasts
+
+    if isinstance(contrasts, TreatmentContrasts):
+        with suppress(ValueError):
+            return _base_of(contrasts, levels)
+    return 0
+
+
 def learn_coding(
-    factor: Factor, levels: "pd.Index[Any]", contrasts: Any, seen: "pd.Index[Any]"
+    factor: Factor,
+    levels: "pd.Index[Any]",
+    contrasts: Any,
+    seen: "pd.Index[Any]",
+    *,
+    is_reduced: bool = True,
 ) -> Coding:
-    """The coding of the `levels` in the complete rows. `seen` has those of all rows."""
-    try:
-        coding = Coding(levels) if contrasts is None else _with_contrasts(factor, levels, contrasts)
-    except InputError:
-        raise
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"The contrasts of {factor} do not fit its levels {listed(levels)}: {error}."
-        ) from None
+    """The coding of the `levels` in the complete rows. `seen` has the levels of all rows."""
+    if contrasts is None:
+        coding = Coding(levels)
+    elif not is_reduced:
+        coding = Coding(levels, base=_named_base(contrasts, levels))
+    else:
+        try:
+            coding = _with_contrasts(factor, levels, contrasts)
+        except InputError:
+            raise
+        except (ValueError, TypeError) as error:
+            raise InputError(
+                f"The contrasts of {factor} do not fit its levels {listed(levels)}: {error}."
+            ) from None
     left_out = seen[~seen.isin(levels)]
     return replace(coding, left_out=left_out) if len(left_out) else coding
 

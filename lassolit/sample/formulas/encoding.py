@@ -10,7 +10,7 @@ import copy
 import itertools
 import math
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,16 @@ class Encoder:
     pieces: dict[int, list[Piece]] = field(default_factory=dict)  # of each other term, by position
     spans: dict[Term, list[int]] = field(default_factory=dict)  # the columns of each term
     is_sparse: bool = False  # whether the matrix is better kept without its zeros
+    # In terms that keep all of a factor's dummies, such as g:x, the columns of its base level.
+    base_columns: tuple[int, ...] = ()
+
+    @property
+    def plain_columns(self) -> Ints:
+        """The positions of the columns that are numeric columns of the table as they stand."""
+        if not self.pieces:
+            return np.arange(len(self.names), dtype=np.intp)
+        plain_terms = itertools.compress(self.terms, self.is_plain)
+        return np.array([self.spans[term][0] for term in plain_terms], dtype=np.intp)
 
     def values(self, table: Table, timeline: Callable[[], Timeline]) -> Values:
         """The same terms, evaluated on new data."""
@@ -147,13 +157,6 @@ def _block(piece: Piece, columns: Ints, parts: _Parts, n: int) -> Block:
         require_finite(block.values, ":".join(str(factor) for factor, _ in piece))
     return block
 
-
-def _plain_columns(encoder: Encoder) -> Ints:
-    if not encoder.pieces:
-        return np.arange(len(encoder.names), dtype=np.intp)
-    plain_terms = itertools.compress(encoder.terms, encoder.is_plain)
-    return np.array([encoder.spans[term][0] for term in plain_terms], dtype=np.intp)
-
 # %% ../../../nbs/sample/formulas/encoding.ipynb #01ab185a
 def _matrix(encoder: Encoder, values: Values, rows: Mask | slice) -> Any:
     plain = values.plain[rows]
@@ -164,12 +167,12 @@ def _matrix(encoder: Encoder, values: Values, rows: Mask | slice) -> Any:
     blocks = (_block(piece, columns, parts, n) for piece, columns in _each_piece(encoder, values))
     if not (encoder.is_sparse or is_sparse(plain)):
         matrix = np.zeros((n, len(encoder.names)), order="F")
-        matrix[:, _plain_columns(encoder)] = plain
+        matrix[:, encoder.plain_columns] = plain
         for block in blocks:
             fill(matrix, block)
         return matrix
     matrices = [sparse.csc_array(plain)]
-    positions = [_plain_columns(encoder)]
+    positions = [encoder.plain_columns]
     for block in blocks:
         matrices.append(as_sparse(block))
         positions.append(block.columns.ravel())
@@ -188,7 +191,7 @@ def _precision(encoder: Encoder, values: Values) -> Floats | None:
         return None
     precision = np.zeros(len(encoder.names))
     if values.plain_precision is not None:
-        precision[_plain_columns(encoder)] = values.plain_precision
+        precision[encoder.plain_columns] = values.plain_precision
     for piece, columns in _each_piece(encoder, values):
         total = np.zeros(1)
         for (factor, _), width in zip(piece, _widths(piece, encoder.codings, values), strict=True):
@@ -211,7 +214,7 @@ def matrix_times(encoder: Encoder, values: Values, coef: Floats, unseen: Unseen)
                 if isinstance(value, Numbers):
                     for kind, message in value.cautions:
                         warn(FormulaWarning, kind, message)
-    slopes = left[_plain_columns(encoder)]
+    slopes = left[encoder.plain_columns]
     used = np.flatnonzero(slopes)
     return np.asarray(total + values.plain[:, used] @ slopes[used])
 
@@ -293,12 +296,24 @@ def _learn_codings(
         factor: learn_coding(
             factor,
             levels[factor],
-            contrasts=value.contrasts if factor in reduced else None,
+            contrasts=value.contrasts,
             seen=value.labels.take(value.labels.codes >= 0).levels,
+            is_reduced=factor in reduced,
         )
         for factor, value in values.factors.items()
         if isinstance(value, Categories)
     }
+
+# %% ../../../nbs/sample/formulas/encoding.ipynb #6b5554ed
+def _base_columns(encoder: Encoder, values: Values) -> tuple[int, ...]:
+    found: set[int] = set()
+    for piece, columns in _each_piece(encoder, values):
+        by_factor = columns.reshape(_widths(piece, encoder.codings, values), order="F")
+        for axis, (factor, reduced) in enumerate(piece):
+            if factor in encoder.codings and not reduced:
+                at_base = np.take(by_factor, encoder.codings[factor].base, axis=axis)
+                found.update(np.ravel(at_base).tolist())
+    return tuple(sorted(found))
 
 # %% ../../../nbs/sample/formulas/encoding.ipynb #032216e8
 def learn_encoder(
@@ -318,7 +333,7 @@ def learn_encoder(
     codings = _learn_codings(values, levels, every_piece)
     goes_sparse = _choose_form(values, codings, every_piece, n)
     names, spans = _lay_out(values, codings, pieces)
-    return Encoder(
+    encoder = Encoder(
         values.terms,
         values.is_plain,
         names,
@@ -328,3 +343,4 @@ def learn_encoder(
         spans=spans,
         is_sparse=goes_sparse,
     )
+    return replace(encoder, base_columns=_base_columns(encoder, values))

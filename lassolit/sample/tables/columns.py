@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['LARGEST', 'with_true_zeros', 'is_swapped', 'in_native_order', 'mended', 'require_finite', 'Labels', 'level_text',
-           'read_labels', 'read_column', 'read_numbers', 'incomplete_rows', 'gap_counts']
+           'read_labels', 'dummy_for', 'read_column', 'read_numbers', 'incomplete_rows', 'gap_counts']
 
 # %% ../../../nbs/sample/tables/columns.ipynb #3dff7e90
 import decimal
@@ -20,6 +20,7 @@ from pandas.io.stata import StataMissingValue  # type: ignore[attr-defined]
 
 from ...arrays import Floats, Ints, Mask, is_sparse
 from ...errors import InputError, listed
+from ..stata.varlist import typed_name
 from .text_checks import refuse_disguised_text
 from ...state import PRIVATE, stored
 
@@ -194,6 +195,15 @@ def read_labels(column: "pd.Series[Any]", name: object) -> Labels:
         )
     return Labels(np.append(merged, -1)[codes], levels)
 
+# %% ../../../nbs/sample/tables/columns.ipynb #b05f9c51
+def dummy_for(column: str, level: Any) -> str:
+    """The term that is 1 where a column, as it is typed in a formula, has this level."""
+    if isinstance(level, bool | int | float):
+        return f"I({column} == {level_text(level)})"
+    if isinstance(level, str | bytes):
+        return f"I({column} == {_decoded(level)!r})"
+    return f"I({column}.astype(str) == {str(level)!r})"  # such as an interval from pandas.cut
+
 # %% ../../../nbs/sample/tables/columns.ipynb #0d27768c
 def _numbers_from_objects(column: "pd.Series[Any]", present: list[Any], name: object) -> Floats:
     values = np.full(len(column), np.nan)
@@ -241,6 +251,9 @@ def read_numbers(column: "pd.Series[Any]", name: object) -> Floats:
     remedy = "Recode it."
     if isinstance(column.dtype, pd.CategoricalDtype):
         remedy = "Recode it; if these are value labels, read it with convert_categoricals=False."
+    if len(values.levels) == 2 and column.name == name:
+        dummy = dummy_for(typed_name(name), values.levels.tolist()[1])
+        remedy += f" As an outcome it can be written {dummy}."
     raise InputError(
         f"{name!r} must hold numbers, but holds categories ({listed(values.levels, 3)}). {remedy}"
     )
