@@ -207,6 +207,8 @@ def _schema(
         formula=formula if isinstance(formula, str) else None,
         notes=tuple(notes),
         classes=reading.outcome.classes,
+        n_rows=len(selection.keep),
+        unused=np.flatnonzero(~selection.keep),
     )
 
 # %% ../../../nbs/sample/building/sample.ipynb #a61587e4

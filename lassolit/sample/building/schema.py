@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import NO_POSITIONS, Ints
+from ...arrays import NO_POSITIONS, Ints, Mask
 from ..formulas.column_lookup import Predictors, columns_named
 from ..formulas.encoding import Encoder
 from ..formulas.parsing import DOT, Factor
@@ -55,6 +55,8 @@ class _Facts:
     classes: tuple[Any, Any] | None = None  # of a binary outcome, the event last
     n_groups: tuple[int, ...] = ()  # in each dimension of fixed effects
     private_notes: tuple[str, ...] = field(default=(), metadata=PRIVATE)  # those that name groups
+    n_rows: int | None = None  # in the user's data, used or not; None in results of version 0.2
+    unused: Ints | None = field(default=None, metadata=PRIVATE)  # their positions; None for Dask
 
     def __post_init__(self) -> None:
         if self.effect_levels:
@@ -91,6 +93,26 @@ class Schema(_Facts):
         assert self.classes is not None
         note = f"The event is {self.outcome} = {self.classes[1]!r}, which counts as 1."
         return replace(self, notes=(note, *self.notes))
+
+    def used(self) -> Mask | None:
+        """Which rows of the user's data are in the sample, if that is known."""
+        if self.n_rows is None or self.unused is None:
+            return None
+        used = np.ones(self.n_rows, dtype=bool)
+        used[self.unused] = False
+        return used
+
+    def restricted(self, keep: Mask, reason: str) -> "Schema":
+        """The schema of those rows of the sample that `keep` marks. The others count as dropped."""
+        n = int(np.count_nonzero(keep))
+        dropped = dict(self.dropped)
+        if n < self.n:
+            dropped[reason] = dropped.get(reason, 0) + self.n - n
+        used = self.used()
+        if used is None:
+            return replace(self, n=n, dropped=dropped)
+        used[np.flatnonzero(used)] = keep
+        return replace(self, n=n, dropped=dropped, unused=np.flatnonzero(~used))
 
     def has_constant(self, noconstant: bool) -> bool:
         """Whether the model has a constant of its own, which fixed effects would take in."""

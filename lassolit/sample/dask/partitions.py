@@ -165,6 +165,7 @@ def _schema(survey: Scan, contents: Contents, reader: Reader, *, formula: Any) -
         formula=formula if isinstance(formula, str) else None,
         notes=tuple(remark_on_survey(survey)),
         classes=reader.classes,
+        n_rows=survey.n + sum(survey.dropped.values()),
     )
 
 
