@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 # Relative, since the checkout's own path may hold a space.
 BIN := $(VENV)/bin
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 INSTALL := $(BIN)/python -m pip install --quiet
+SHOW_STEPS := bash tools/show_steps.sh
 # Two BLAS thread pools in each of several test processes would fight over the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -17,8 +19,9 @@ EXTRAS := $(addprefix $(VENV)/.,dev docs lab bench wheel portable)
 demo: build
 	@$(BIN)/python tools/demo.py
 
+# pytest runs the tutorials, and checks their numbers.
 test: $(VENV)/.dev build
-	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2
+	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2 --skip-folder-re '^[_.]|^tutorials$$'
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadgroup
 
 lab: $(VENV)/.lab build
@@ -29,21 +32,26 @@ environment:
 	@bash tools/make_env.sh "$(PYTHON)" "$(VENV)"
 
 $(VENV)/.tools: pyproject.toml | environment
-	$(INSTALL) "setuptools>=77" "cython>=3.1" scipy
+	@echo "== Installing the build tools into $(VENV)"
+	@$(INSTALL) "setuptools>=77" "cython>=3.1" scipy
 	@touch $@
 
 $(VENV)/.base: settings.ini $(VENV)/.tools
-	@echo "Installing into $(VENV) and compiling the kernels; this takes a few minutes, once."
-	$(INSTALL) --no-build-isolation --editable .
+	@echo "== Installing the libraries that lassolit needs"
+	@$(BIN)/python tools/requirements.py package | $(INSTALL) --requirement /dev/stdin
+	@echo "== Compiling the kernels. This takes a few minutes, once."
+	@$(SHOW_STEPS) $(BIN)/python -m pip install --verbose --no-build-isolation --no-deps --editable .
 	@touch $@ $(VENV)/.built
 
 $(EXTRAS): $(VENV)/.%: settings.ini $(VENV)/.tools
-	$(BIN)/python tools/requirements.py package $* | $(INSTALL) --requirement /dev/stdin
+	@echo "== Installing the libraries of the extra '$*'"
+	@$(BIN)/python tools/requirements.py package $* | $(INSTALL) --requirement /dev/stdin
 	@touch $@
 
 build: $(VENV)/.base $(VENV)/.built
 $(VENV)/.built: $(KERNELS) | $(VENV)/.base
-	$(BIN)/python setup.py --quiet build_ext --inplace
+	@echo "== Compiling the kernels that have changed"
+	@$(SHOW_STEPS) $(BIN)/python setup.py build_ext --inplace
 	@touch $@
 
 export: $(VENV)/.dev

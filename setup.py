@@ -5,6 +5,7 @@
 """
 
 import configparser
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -21,7 +22,14 @@ flags = [] if sys.platform == "win32" else settings["cython"]["compile_flags"].s
 if checked:
     flags.append("-O1")  # -O3 takes minutes over the checks, for a build that is only tested
 macros = []
-options = {"build_ext": {"parallel": os.cpu_count()}}
+options = {
+    "build_ext": {"parallel": os.cpu_count()},
+    # An editable install puts the clone on Python's path. By default it would come after any folder
+    # called lassolit, such as the clone itself, which Python would import as an empty package.
+    "editable_wheel": {"mode": "compat"},
+}
+# Where processes are spawned and not forked, each would run this script again.
+translators = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 if abi3:
     macros.append(("Py_LIMITED_API", settings["cython"]["limited_api"]))
     options["bdist_wheel"] = {"py_limited_api": "cp311"}
@@ -44,6 +52,7 @@ setup(
     options=options,
     ext_modules=cythonize(
         kernels,
+        nthreads=translators,
         build_dir="build/checked" if checked else "build/cython",
         shared_utility_qualified_name=SHARED,
         compiler_directives={

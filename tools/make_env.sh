@@ -22,4 +22,5 @@ if ! is_recent "$python"; then
   echo "    make PYTHON=python3.11" >&2
   exit 1
 fi
+echo "== Making a Python environment in $folder"
 "$python" -m venv "$folder"
