@@ -13,6 +13,7 @@ import lassolit as ll
 FORMULA_COMMANDS = ["lasso2", "cvlasso", "rlasso", "supscore"]
 COMMANDS = [*FORMULA_COMMANDS, "pdslasso", "ivlasso"]
 PREDICTING = ["lasso2", "cvlasso", "rlasso"]
+NOISE = [f"noise{j}" for j in range(20)]
 PREDICTORS = ["a", "b", "c", "d", "e", "f"]
 
 every_command = pytest.mark.parametrize("command", COMMANDS)
