@@ -6,17 +6,16 @@
 __all__ = ['MOST_FACTORISED', 'indicators', 'effects_by_row', 'Absorber']
 
 # %% ../../nbs/problems/absorb.ipynb #11d1a244
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, blocks
 from ..calls import interruptible, tick, warn
-from ..errors import ConvergenceWarning, InputError
+from ..errors import ConvergenceWarning, require_memory
 
 # %% ../../nbs/problems/absorb.ipynb #418d9908
 def indicators(codes: Ints, count: int, values: Floats) -> Any:
@@ -26,9 +25,9 @@ def indicators(codes: Ints, count: int, values: Floats) -> Any:
 
 def effects_by_row(effects: list[Floats], groups: tuple[Ints, ...]) -> Floats:
     """Each row's sum of effects."""
-    total = effects[0][groups[0]]
+    total = effects[0].take(groups[0], axis=0)
     for effect, codes in zip(effects[1:], groups[1:], strict=True):
-        total += effect[codes]
+        total += effect.take(codes, axis=0)
     return total
 
 
@@ -40,57 +39,107 @@ def _reciprocal(values: Floats) -> Floats:
 _ZERO_EIGENVALUE = 1e-11  # above rounding, and below the weakest link that a real panel has
 
 
-@dataclass(frozen=True)
-class _SmallSystem:
-    """The equations of the other effects, once those of the largest dimension are eliminated."""
+class _ReducedSystem:
+    """The scaled equations of the other effects, once the largest dimension is eliminated."""
 
-    sums: Any  # D2' W
-    own: Any  # D2' W D2
-    links: Any  # L
-    inverse: Floats  # the diagonal of 1 / T, as a column
-    scale: Floats  # one over the root of each other group's weight, as a column
+    def __init__(self, dummies: Any, weights: Floats, first: Any) -> None:
+        """`dummies` is D2, and `first` is D1'W over the roots of its groups' weights."""
+        self.size = dummies.shape[1]
+        self.scale = np.sqrt(_reciprocal(dummies.T @ weights))[:, None]
+        scaled = _with_values(dummies, self.scale[dummies.indices, 0])
+        weighted = _with_values(dummies, scaled.data * np.repeat(weights, np.diff(dummies.indptr)))
+        self.sums = weighted.T
+        self.own = self.sums.tocsr() @ scaled
+        self.links = first @ scaled
+        self.links_transposed = self.links.T
 
     def times(self, effects: Floats) -> Floats:
-        through_first = self.links.T @ (self.inverse * (self.links @ effects))
-        return np.asarray(self.own @ effects - through_first)
+        """S times some scaled effects."""
+        return np.asarray(self.own @ effects - self.links_transposed @ (self.links @ effects))
 
     @cached_property
     def root(self) -> Floats:
-        """R, with R R' a generalised inverse."""
-        matrix = (self.own - self.links.T @ self.links.multiply(self.inverse)).toarray()
-        scaled = self.scale * matrix * self.scale.T
-        values, vectors = interruptible(len(scaled) ** 3, lambda: np.linalg.eigh(scaled))
+        """R, such that R R' is a generalised inverse of S."""
+        matrix = self.own.toarray() - (self.links_transposed @ self.links).toarray()
+        values, vectors = interruptible(self.size**3, lambda: np.linalg.eigh(matrix))
         kept = values > _ZERO_EIGENVALUE
-        return np.asarray(self.scale * vectors[:, kept] / np.sqrt(values[kept]))
+        return np.asarray(vectors[:, kept] / np.sqrt(values[kept]))
+
+
+def _with_values(matrix: Any, values: Floats) -> Any:
+    return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 # %% ../../nbs/problems/absorb.ipynb #f1813d77
-_MOST_ITERATIONS = 20_000
 _SOLVED = 1e-27  # of a column's sum of squares: far enough below ROW_FLOOR to show it absorbed
+
+
+def _column_products(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->j", first, second))
+
+
+def _conjugate_gradients(
+    system: _ReducedSystem, right: Floats, *, goals: Floats, most_iterations: int
+) -> tuple[Floats, int]:
+    """Solve for all columns of `right`, until their squared residuals are down to the `goals`.
+
+    Also returns the number of iterations, which is `most_iterations` if it did not converge.
+    """
+    solution = np.zeros_like(right)
+    residual = right.copy()
+    direction = right.copy()
+    squares = _column_products(residual, residual)
+    for iteration in range(most_iterations):
+        unsolved = squares > goals
+        if not unsolved.any():
+            return solution, iteration
+        image = system.times(direction)
+        step = np.where(unsolved, squares * _reciprocal(_column_products(direction, image)), 0)
+        solution += step * direction
+        residual -= step * image
+        before = squares
+        squares = _column_products(residual, residual)
+        direction *= squares * _reciprocal(before)
+        direction += residual
+        tick()
+    return solution, most_iterations
+
+# %% ../../nbs/problems/absorb.ipynb #83495ae4
+MOST_FACTORISED = 2000  # unknowns of the reduced system: its eigenvectors take two seconds
+# Work is counted in the multiplications of a sparse product, which take about half a nanosecond.
+_WORK_OF_EIGENVECTORS = 0.6  # for each cube of the size
+_WORK_OF_CALLS = 1e5  # NumPy's and SciPy's overhead in one iteration
+_FEWEST_ITERATIONS = 10  # a budget for fewer is not worth a try
+_MOST_ITERATIONS = 20_000
 _WEAKLY_LINKED = (
     "The fixed effects are so weakly linked that absorbing them did not converge. Use fewer."
 )
 
 
-def _conjugate_gradients(system: _SmallSystem, right: Floats, sizes: Floats) -> Floats:
-    """Solve for all columns of `right` at once. `sizes` are the regressands' sums of squares."""
-    solution = np.zeros_like(right)
-    residual = system.scale * right
-    direction = residual.copy()
-    squares = (residual**2).sum(axis=0)
-    for _ in range(_MOST_ITERATIONS):
-        unsolved = squares > _SOLVED * sizes
-        if not unsolved.any():
-            return system.scale * solution
-        image = system.scale * system.times(system.scale * direction)
-        step = np.where(unsolved, squares * _reciprocal((direction * image).sum(axis=0)), 0)
-        solution += step * direction
-        residual -= step * image
-        before = squares
-        squares = (residual**2).sum(axis=0)
-        direction = residual + squares * _reciprocal(before) * direction
-        tick()
-    warn(ConvergenceWarning, "absorb", _WEAKLY_LINKED)
-    return system.scale * solution
+class _Solver:
+    """Solves a reduced system, by conjugate gradients for as long as they are the cheaper."""
+
+    def __init__(self, system: _ReducedSystem) -> None:
+        self.system = system
+        self.can_factorise = system.size <= MOST_FACTORISED
+        self.budget = _WORK_OF_EIGENVECTORS * system.size**3 if self.can_factorise else np.inf
+
+    def solve(self, right: Floats, goals: Floats) -> Floats:
+        """The scaled effects. An iteration stops when its squared residuals are down to `goals`."""
+        system = self.system
+        work = _WORK_OF_CALLS + (system.own.nnz + 2 * system.links.nnz) * right.shape[1]
+        allowed = int(min(self.budget / work, _MOST_ITERATIONS))
+        if allowed >= _FEWEST_ITERATIONS:
+            solution, iterations = _conjugate_gradients(
+                system, right, goals=goals, most_iterations=allowed
+            )
+            self.budget -= iterations * work
+            if iterations < allowed:
+                return solution
+            if not self.can_factorise:
+                warn(ConvergenceWarning, "absorb", _WEAKLY_LINKED)
+                return solution
+        self.budget = 0
+        return np.asarray(system.root @ (system.root.T @ right))
 
 # %% ../../nbs/problems/absorb.ipynb #7da3ff7f
 def _rank_from_graph(links: Any, totals: list[Floats]) -> int:
@@ -100,30 +149,48 @@ def _rank_from_graph(links: Any, totals: list[Floats]) -> int:
     parts = connected_components(graph, directed=False)[0] - unseen
     return int(seen - parts * (len(totals) - 1))
 
-# %% ../../nbs/problems/absorb.ipynb #6467a978
-MOST_FACTORISED = 2000  # unknowns of the small system: its eigenvectors then take a second or so
+# %% ../../nbs/problems/absorb.ipynb #67a14283
+_ZERO_PIVOT = 1e-13  # of a column's sum of squares: the rounding of conjugate gradients
+_COPIES_OF_COORDINATES = 4.0  # the dense matrix, its sparse form and the stacked result
 
 
-def _small_system(
-    groups: list[Ints], sums: list[Any], first_sums: Any, inverse: Floats
-) -> _SmallSystem:
-    """The system of the dimensions with these `groups`, whose D'W are `sums`."""
-    ones = np.ones(len(groups[0]))
-    each = [indicators(codes, own.shape[0], ones) for codes, own in zip(groups, sums, strict=True)]
-    dummies = sparse.hstack(each, format="csr")
-    stacked = sparse.vstack(sums, format="csr")
-    own = stacked @ dummies
-    scale = np.sqrt(_reciprocal(own.diagonal()))[:, None]
-    return _SmallSystem(stacked, own, links=first_sums @ dummies, inverse=inverse, scale=scale)
-
-
-def _require_factorised(system: _SmallSystem) -> None:
-    if len(system.scale) > MOST_FACTORISED:
-        raise InputError(
-            "With sparse X, the fixed effects other than the largest may have "
-            f"{MOST_FACTORISED:,} groups in all, not {len(system.scale):,}. "
-            "Use fewer, or pass X dense."
+def _coordinates_by_iteration(solver: _Solver, right: Any, sizes: Floats) -> Floats:
+    """A matrix B with B'B = C' S^- C, where C is `right`. `sizes` are the columns' squares."""
+    count = right.shape[1]
+    products = np.empty((count, count))
+    for block in blocks(count, solver.system.links.shape[0] + solver.system.size):
+        products[:, block] = right.T @ solver.solve(
+            right[:, block].toarray(), _SOLVED * sizes[block]
         )
+    lengths = np.sqrt(np.where(sizes > 0, sizes, 1))
+    products /= np.outer(lengths, lengths)
+    factor, order, rank, _ = interruptible(
+        count**3, lambda: linalg.lapack.dpstrf(products, tol=_ZERO_PIVOT)
+    )
+    return np.asarray(np.triu(factor[:rank])[:, np.argsort(order)] * lengths)
+
+
+def _other_coordinates(solver: _Solver, right: Any, sizes: Floats) -> Floats:
+    size, count = right.shape
+    if solver.can_factorise:
+        return np.asarray(solver.system.root.T @ right)
+    require_memory(
+        _COPIES_OF_COORDINATES * min(size, count) * count,
+        f"Absorbing {size:,} further groups from {count:,} sparse columns",
+        "Use fewer columns or fewer fixed effects.",
+    )
+    if size < count:
+        return np.asarray(solver.system.root.T @ right)
+    return _coordinates_by_iteration(solver, sparse.csc_array(right), sizes)
+
+# %% ../../nbs/problems/absorb.ipynb #6467a978
+def _stacked_dummies(groups: list[Ints], sizes: list[int]) -> Any:
+    """The dummies of several dimensions, side by side."""
+    starts = np.cumsum([0, *sizes])
+    columns = np.column_stack(groups) + starts[:-1]
+    bounds = np.arange(0, columns.size + 1, len(groups))
+    shape = (len(columns), starts[-1])
+    return sparse.csr_array((np.ones(columns.size), columns.ravel(), bounds), shape=shape)
 
 # %% ../../nbs/problems/absorb.ipynb #9984ef49
 class Absorber:
@@ -133,53 +200,66 @@ class Absorber:
         self.groups = groups
         self.sizes = sizes
         self.weights = weights
-        dimensions = list(zip(groups, sizes, strict=True))
-        sums = [indicators(codes, size, weights).T for codes, size in dimensions]
-        self._totals = [np.asarray(each.sum(axis=1)) for each in sums]
         self._first = int(np.argmax(sizes))
-        self._sums = sums.pop(self._first)
-        self._inverse = _reciprocal(self._totals[self._first])[:, None]
-        others = [codes for d, codes in enumerate(groups) if d != self._first]
-        self._system = _small_system(others, sums, self._sums, self._inverse) if others else None
+        others = list(groups)
+        codes = others.pop(self._first)
+        self._other_sizes = [size for d, size in enumerate(sizes) if d != self._first]
+        self._sums = indicators(codes, sizes[self._first], weights).T
+        self._inverse = _reciprocal(np.bincount(codes, weights, sizes[self._first]))[:, None]
+        self._scale = np.sqrt(self._inverse)
+        self._solver = None
+        if others:
+            first = indicators(codes, sizes[self._first], weights * self._scale[codes, 0]).T.tocsr()
+            dummies = _stacked_dummies(others, self._other_sizes)
+            self._solver = _Solver(_ReducedSystem(dummies, weights, first))
 
-    def effects(self, V: Floats) -> list[Floats]:
-        """The (groups, m) effects of each dimension, in the regression of the (n, m) matrix V."""
-        means = self._inverse * (self._sums @ V)
-        if (system := self._system) is None:
-            return [means]
-        right = system.sums @ V - system.links.T @ means
-        if len(right) <= MOST_FACTORISED:
-            others = system.root @ (system.root.T @ right)
-        else:
-            others = _conjugate_gradients(system, right, self.weights @ V**2)
-        effects = np.split(others, np.cumsum(np.delete(self.sizes, self._first))[:-1])
-        effects.insert(self._first, means - self._inverse * (system.links @ others))
+    def effects(self, V: Floats, tolerance: float = _SOLVED) -> list[Floats]:
+        """The (groups, m) effects of each dimension, in the regression of the (n, m) matrix V.
+
+        Conjugate gradients may leave about this `tolerance` of each column's sum of squares.
+        """
+        V = np.ascontiguousarray(V)  # as SciPy's products want it
+        sums = self._sums @ V
+        if self._solver is None:
+            return [self._inverse * sums]
+        system = self._solver.system
+        right = system.sums @ V - system.links_transposed @ (self._scale * sums)
+        others = self._solver.solve(
+            right, goals=tolerance * np.einsum("i,ij,ij->j", self.weights, V, V)
+        )
+        effects = np.split(system.scale * others, np.cumsum(self._other_sizes)[:-1])
+        effects.insert(self._first, self._inverse * sums - self._scale * (system.links @ others))
         return effects
 
     def coordinates(self, X: Any) -> Any:
-        """Q' sqrt(W) X for sparse X, where Q is an orthonormal basis of the weighted dummies."""
-        sums = self._sums @ X
-        parts = [sums.multiply(np.sqrt(self._inverse))]
-        if (system := self._system) is not None:
-            _require_factorised(system)
-            right = system.sums @ X - system.links.T @ sums.multiply(self._inverse)
-            parts.append(sparse.csr_array(system.root.T @ right))
+        """Q' sqrt(W) X for sparse X, where Q is an orthonormal basis of the weighted dummies.
+
+        Beyond MOST_FACTORISED further groups Q depends on X, so two calls must not be combined.
+        """
+        parts = [(self._sums @ X).multiply(self._scale)]
+        if self._solver is not None:
+            system = self._solver.system
+            right = system.sums @ X - system.links_transposed @ parts[0]
+            sizes = X.power(2).T @ self.weights
+            parts.append(sparse.csr_array(_other_coordinates(self._solver, right, sizes)))
         return sparse.vstack(parts, format="csc")
 
     @property
     def rank(self) -> int:
         """How many effects are free; an upper bound for three or more large dimensions."""
         seen = int(np.count_nonzero(self._inverse))
-        if self._system is None:
+        if self._solver is None:
             return seen
-        if len(self._system.scale) <= MOST_FACTORISED:
-            return seen + int(self._system.root.shape[1])
-        return _rank_from_graph(self._system.links, self._totals)
+        if self._solver.can_factorise and len(self.sizes) > 2:
+            return seen + int(self._solver.system.root.shape[1])
+        dimensions = zip(self.groups, self.sizes, strict=True)
+        totals = [np.bincount(codes, self.weights, size) for codes, size in dimensions]
+        return _rank_from_graph(self._solver.system.links, totals)
 
     def probe(self) -> list[Floats]:
         """Effects that sum to zero in just those rows whose total effect is identified."""
-        if self._system is None:
-            return [(self._totals[0] == 0).astype(float)]
+        if self._solver is None:
+            return [(self._inverse[:, 0] == 0).astype(float)]
         rng = np.random.default_rng(0)
         drawn = [rng.uniform(1, 2, (size, 1)) for size in self.sizes]
         found = self.effects(effects_by_row(drawn, self.groups))

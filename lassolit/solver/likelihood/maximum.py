@@ -20,12 +20,12 @@ from .fits import Fits
 from lassolit.solver.likelihood.newton import (
     Maximum,
     NoMaximum,
-    Weighting,
     maximise,
     weights_of,
 )
 from .problem import LikelihoodProblem, unshifted
 from .separation import separating_columns
+from .weighting import Weighting
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #8b9130c8
 @dataclass(frozen=True)

@@ -18,8 +18,9 @@ from ...problems.absorb import indicators
 from ...problems.rounding import GRAM_FLOOR
 from ...problems.sparse_rows import SparseProblem
 from .fits import Fits
-from .newton import Weighting, curvatures
+from .newton import curvatures
 from .problem import LikelihoodProblem
+from .weighting import Weighting
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #83de296f
 def _dense_columns(problem: LikelihoodProblem, columns: Ints) -> Floats:

@@ -20,7 +20,7 @@ from ...problems.rounding import independent_in_gram, stored_rounding
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseStore, column_sums
 from ..families import Family
-from .newton import Weighting, nuisance_index
+from .weighting import Weighting, intercept_by_row
 
 # %% ../../../nbs/solver/likelihood/separation.ipynb #03dd7cd4
 def _agrees_with_signs(X: Any, signs: Floats) -> tuple[Mask, Mask]:
@@ -122,7 +122,7 @@ class _Regressors:
                 coef[kept] = interruptible(len(kept) ** 3, lambda: solve(gram, products)[1])
         by_columns = X @ coef
         effects = weighting.effects(target - by_columns)
-        return coef, by_columns + nuisance_index(self.rows, effects)
+        return coef, by_columns + intercept_by_row(self.rows, effects)
 
 # %% ../../../nbs/solver/likelihood/separation.ipynb #4b1a36b4
 _BISECTIONS = 30  # leave the length of a step right to nine digits
@@ -197,7 +197,7 @@ def _identified(regressors: _Regressors, used: Mask) -> tuple[Mask, Mask]:
         sizes = np.ravel(largest.toarray()) if is_sparse(largest) else largest
     coef = rng.uniform(1, 2, len(sizes)) / np.where(sizes > 0, sizes, 1)
     effects = [rng.uniform(1, 2, count) for count in rows.n_groups]
-    made_up = rows.X @ coef + nuisance_index(rows, effects)
+    made_up = rows.X @ coef + intercept_by_row(rows, effects)
     estimated, fitted = regressors.regress(made_up, used)
     return np.abs(estimated / coef - 1) < _RECOVERED, np.abs(fitted - made_up) < _RECOVERED
 
