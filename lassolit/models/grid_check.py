@@ -166,7 +166,7 @@ _STILL_CLOSE = 10.0  # in the criterion; a gap beyond it is very strong evidence
 
 
 def path_shortfall(
-    model: Searchable, table: dict[str, Any], criterion: str, ebicxi: float, may_end: bool
+    model: Searchable, table: dict[str, Any], criterion: str, *, ebicxi: float, may_end: bool
 ) -> str:
     """The warning for a choice from a path with this table; "" if none is due."""
     values = table[criterion]

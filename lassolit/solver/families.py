@@ -50,6 +50,7 @@ class Family(ABC):
     takes_fixed_effects = False
     has_exact_start = False  # whether the starting values are the maximum, even with an offset
     largest_variance = math.inf
+    may_be_overdispersed = False  # whether its criteria assume a variance that can be wrong
     r2_follows_refit = True  # whether a fit that uses its refit reports the refit's R-squared
     tie_tolerance = 1e-12  # losses that differ by this share differ only by rounding
     # For the search below the grid. It goes only so far, since the data may be separated there.
@@ -240,6 +241,7 @@ class Poisson(Family):
     outcome = "count"
     kinds = ("n", "xb", "ir")
     measures = ("deviance", "rmse")
+    may_be_overdispersed = True
     takes_fixed_effects = True
     has_exact_start = True
 

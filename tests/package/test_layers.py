@@ -31,7 +31,7 @@ PARTS = {
     "sample": ["stata", "tables", "time", "formulas", "building", "dask", BASE],
     "display": ["printing", "plots", "widgets"],
     "results": ["storage", BASE],
-    "models": [BASE, "linear", "grid", "glm"],
+    "models": [BASE, "linear", "glm"],
     "tuning": ["information", "validation", "rigorous"],
     "inference": [BASE, "selection", "crossfit"],
 }

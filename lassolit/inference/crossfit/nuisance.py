@@ -13,12 +13,10 @@ import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Ints
 from .training import Training
-from ...models.criteria import criteria, default_xi
 from ...models.diagnosis import warn_unconverged
-from ...models.grid import grid, largest_lambda
-from ...models.linear.loadings import loadings_of, penalty_of
-from ...models.linear.specification import Specification
-from ...options.penalties import GridOptions, PenaltyOptions
+from ...models.grid import grid
+from ...models.linear.estimator import plain_lasso
+from ...options.penalties import GridOptions
 from ...options.records import SolverOptions
 from ...options.rigorous import ErrorOptions, RigorousOptions, Tuning
 from ...problems.held_out import PredictionErrors
@@ -27,11 +25,13 @@ from ...problems.rounding import GRAM_FLOOR
 from ...problems.rows import Rows
 from ...problems.sources import RowSource
 from ...results.choices import first_minimum
-from ...solver.objective import Solution
-from ...solver.path import EarlyEnd, solve
-from ...solver.refit import least_squares, thresholded
+from ...solver.refit import least_squares
+from ...tuning.information.lasso2 import solve_path
 from ...tuning.rigorous.iteration import RigorousProblem, iterate
 from ...tuning.rigorous.scores import Scores
+from ...tuning.validation.cvlasso import Validation
+from ...tuning.validation.driver import score_split
+from ...tuning.validation.rolling import training_sizes
 
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #4c1989f7
 @dataclass(frozen=True)
@@ -55,50 +55,36 @@ def scores_on(training: Training, problem: Problem) -> Scores:
     dependence = training.estimation_data.dependence(ErrorOptions(robust=True))
     return training.estimation_data.scores(problem, dependence, simulated=False)
 
-# %% ../../../nbs/inference/crossfit/nuisance.ipynb #f0ffd42d
-def _default_grid(problem: Problem) -> Floats:
-    loadings = loadings_of(problem, Specification.default(problem.roles))
-    largest = largest_lambda(problem, loadings, PenaltyOptions(), alpha=1.0)
-    return grid(GridOptions(), lambda: largest, problem.p)
-
-
-def _path(problem: Problem, lambdas: Floats, may_end: bool = False) -> tuple[Solution, Floats]:
-    """The plain lasso's solution, and its coefficients after the zero threshold."""
-    spec = Specification.default(problem.roles)
-    penalty = penalty_of(problem, loadings_of(problem, spec), spec, alpha=1.0)
-    tolzero = spec.solver.tolzero
-    end = EarlyEnd(GridOptions.fdev, GridOptions.devmax, tolzero) if may_end else None
-    solution = solve(problem, penalty, lambdas, end)
-    warn_unconverged(solution.lambdas, solution.converged, spec.solver)
-    return solution, thresholded(solution, penalty, tolzero, problem.x_scale, problem.y_scale)
-
-
-def _nonzero(solution: Solution, coef: Floats) -> _Lasso:
-    return _Lasso(solution.support[coef != 0], coef[coef != 0])
-
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #35917019
+def _nonzero(support: Ints, coef: Floats) -> _Lasso:
+    return _Lasso(support[coef != 0], coef[coef != 0])
+
+
 def _least_ebic(problem: Problem) -> _Lasso:
-    n = problem.n
-    solution, coefs = _path(problem, _default_grid(problem), may_end=True)
-    sizes = np.count_nonzero(coefs, axis=1).astype(float)
-    rss = problem.rss(solution.support, coefs)
-    ebic = criteria(rss, sizes, problem.yy, n, problem.p, default_xi(n, problem.p))["ebic"]
-    best = first_minimum(np.where(sizes <= n / 2, ebic, np.nan), "The EBIC")
-    return _nonzero(solution, coefs[best])
+    estimator = plain_lasso(problem)
+    solution, _ = solve_path(estimator, GridOptions())
+    estimator.diagnose(solution)
+    coefs = estimator.reported(solution)
+    ebic = estimator.measures(solution, coefs, estimator.default_ebicxi)["ebic"]
+    is_small = np.count_nonzero(coefs, axis=1) <= problem.n / 2
+    best = first_minimum(np.where(is_small, ebic, np.nan), "The EBIC")
+    return _nonzero(solution.support, coefs[best])
 
 
 def _cross_validated(training: Training, problem: Problem) -> _Lasso:
     source = training.source
+    estimator = plain_lasso(problem)
+    lambdas = grid(GridOptions(), estimator.largest_lambda, problem.p)
+    shares = training_sizes(source.splits) / problem.n
+    fitter = Validation([estimator], source, lambdas=lambdas, shares=shares)
     rows = source.rows if isinstance(source, RowSource) else None
-    lambdas = _default_grid(problem)
-    errors = []
-    for k, make in enumerate(source.each_split(problem.roles)):
-        inner = make()
-        solution, coefs = _path(inner, lambdas * (inner.n / problem.n))
-        errors.append(source.held_out_error(k, inner, solution.support, coefs, rows))
-    best = first_minimum(np.mean(np.array(errors), axis=0), "The prediction error")
-    solution, coefs = _path(problem, lambdas[best : best + 1])
-    return _nonzero(solution, coefs[0])
+    scores = [score_split(fitter, split)[0] for split in fitter.each_split(rows)]
+    warn_unconverged(lambdas, np.all([each.converged for each in scores], axis=0), SolverOptions())
+    errors = np.array([each.errors for each in scores])
+    best = first_minimum(errors.mean(axis=0), "The prediction error")
+    solution = estimator.solve(lambdas[best : best + 1])
+    estimator.diagnose(solution)
+    return _nonzero(solution.support, estimator.reported(solution)[0])
 
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #b580c3c3
 @dataclass(frozen=True)

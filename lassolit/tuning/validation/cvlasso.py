@@ -7,19 +7,18 @@ __all__ = ['Validation', 'cvlasso']
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #2fdfe8ac
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats
-from ...calls import run_all, warn
+from ...calls import warn
 from ...errors import InputError, TuningWarning
-from ...models.criteria import default_xi
-from ...models.grid import grid, largest_lambda
+from ...models.grid import grid
 from ...models.linear.estimator import Estimator, resolved, whole_sample_loadings
-from ...models.linear.loadings import is_univariate, loadings_of
+from ...models.linear.loadings import is_univariate, largest_lambda, loadings_of
 from ...models.linear.specification import check_combination, specify
 from ...options.commands import command
 from ...options.penalties import GridOptions, PenaltyOptions, SplitOptions
@@ -29,55 +28,53 @@ from ...problems.problem import Problem
 from ...problems.rows import Rows, Splits
 from ...problems.sources import Source
 from ...results.crossvalidation import CrossValidation
-from ...results.path import Path
-from ...results.path_fits import PathFits
 from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
+from ...solver.objective import Solution
 from ...state import stored
-from .aggregation import SplitScore, conclude, require_grid
+from .aggregation import SplitScore
+from .driver import Split, SplitFitter, cross_validate, require_grid
 from .plans import NEEDS, plan_splits, training_schema, with_scheme
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #ab38af75
 @stored("linear validation")
 @dataclass(frozen=True)
-class Validation:
-    """All that it takes to fit the whole sample, or any split, again."""
+class Validation(SplitFitter):
+    """The splits of a linear model."""
 
-    estimators: list[Estimator]  # on the whole sample, by alpha
+    estimators: list[Estimator]
     source: Source
     lambdas: Floats
     shares: Floats  # (splits,) each one's penalties over the grid's
 
-    def whole(self, place: int) -> Estimator:
-        return self.estimators[place]
+    def grid(self, place: int) -> Floats:
+        return self.lambdas
 
-    def along_grid(self, place: int, lambdas: Floats) -> PathFits:
-        estimator = self.estimators[place]
-        return estimator.path_fits(estimator.solve(lambdas))
+    def open_split(self, split: int) -> Split:
+        roles = self.estimators[0].spec.roles
+        return _open(self, split, lambda: self.source.split_problem(roles, split), rows=None)
 
-    def split_path(self, split: int, place: int, options: Options) -> Path:
-        return _split_path(self, split, self.estimators[place], options)
+    def each_split(self, rows: Rows | None) -> Iterator[Callable[[], Split]]:
+        """A function to open each split. `rows` are the sample's, if it is in memory."""
+        for split, make_problem in enumerate(self.source.each_split(self.estimators[0].spec.roles)):
+            yield functools.partial(_open, self, split, make_problem, rows=rows)
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #467b4fd1
-def _split_path(run: Validation, split: int, whole: Estimator, options: Options) -> Path:
-    spec = whole.spec
-    problem = run.source.split_problem(spec.roles, split)
+def _open(
+    fitter: Validation, split: int, make_problem: Callable[[], Problem], *, rows: Rows | None
+) -> Split:
+    whole = fitter.estimators[0]
+    problem = make_problem()
     schema = training_schema(whole.schema, problem.n)
-    estimator = Estimator(schema, problem, spec, loadings_of(problem, spec), alpha=whole.alpha)
-    ebicxi = GridOptions.of(options).ebicxi
-    return Path(
-        schema,
-        options,
-        _command="cvlasso",
-        _model=estimator.model,
-        _solution=estimator.solve(run.lambdas * run.shares[split]),
-        _uses_refit=spec.options.ols,
-        _refitter=estimator,
-        ebicxi=default_xi(problem.n, problem.p) if ebicxi is None else ebicxi,
+    loadings = loadings_of(problem, whole.spec)
+    return Split(
+        Estimator(schema, problem, whole.spec, loadings, alpha=whole.alpha),
+        share=fitter.shares[split],
+        score=functools.partial(_score, fitter=fitter, split=split, rows=rows),
     )
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #f9390544
-def _count_unscored(problem: Problem, rows: Rows | None, splits: Splits, split: int) -> int:
+def _count_unscored(problem: Problem, rows: Rows | None, *, splits: Splits, split: int) -> int:
     if rows is None or not rows.groups:
         return 0
     held_out = splits.test[split][splits.cells]
@@ -85,27 +82,24 @@ def _count_unscored(problem: Problem, rows: Rows | None, splits: Splits, split: 
     return int(np.count_nonzero(~effects.identified(tuple(g[held_out] for g in rows.groups))))
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #6798100f
+_UNIVARIATE = "Some training sets are too small for OLS, so their adaptive loadings are univariate."
+
+
 def _score(
-    run: Validation, rows: Rows | None, split: int, make: Callable[[], Problem]
+    estimator: Estimator, solution: Solution, *, fitter: Validation, split: int, rows: Rows | None
 ) -> SplitScore:
-    problem = make()
-    spec = run.estimators[0].spec
-    loadings = loadings_of(problem, spec)
-    errors = []
-    converged = []
-    for whole in run.estimators:
-        estimator = Estimator(whole.schema, problem, spec, loadings, alpha=whole.alpha)
-        solution = estimator.solve(run.lambdas * run.shares[split])
-        coefs = estimator.reported(solution)
-        errors.append(run.source.held_out_error(split, problem, solution.support, coefs, rows))
-        converged.append(solution.converged)
-    note = ""
-    if is_univariate(problem, spec) and not is_univariate(run.estimators[0].problem, spec):
-        note = (
-            "Some training sets are too small for OLS, so their adaptive loadings are univariate."
-        )
-    unscored = _count_unscored(problem, rows, run.source.splits, split)
-    return SplitScore(errors, converged, loadings.usable, unscored=unscored, note=note)
+    problem = estimator.problem
+    source = fitter.source
+    coefs = estimator.reported(solution)
+    whole = fitter.estimators[0]
+    lost_ols = is_univariate(problem, whole.spec) and not is_univariate(whole.problem, whole.spec)
+    return SplitScore(
+        errors=source.held_out_error(split, problem, solution.support, coefs, rows),
+        converged=solution.converged,
+        usable=estimator.usable,
+        unscored=_count_unscored(problem, rows, splits=source.splits, split=split),
+        note=_UNIVARIATE if lost_ols else "",
+    )
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #b38d50ab
 def _alphas(alpha: Floats | float | None, alphacount: int | None) -> list[float]:
@@ -113,7 +107,7 @@ def _alphas(alpha: Floats | float | None, alphacount: int | None) -> list[float]
         return list(np.linspace(0, 1, alphacount).tolist()) if alphacount else [1.0]
     if alphacount:
         warn(TuningWarning, "override", "alpha overrides alphacount, so alphacount has no effect.")
-    return [alpha] if isinstance(alpha, float) else list(np.unique(alpha).tolist())
+    return list(np.unique(alpha).tolist())
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #0cd374d6
 def _cross_validate(
@@ -134,13 +128,17 @@ def _cross_validate(
     is_per_row = penalty_options.lglmnet and not split_options.stata_compat
     shares = np.ones(len(plan.sizes)) if is_per_row else plan.sizes / schema.n
     estimators = [Estimator(schema, problem, spec, loadings, alpha=alpha) for alpha in alphas]
-    run = Validation(estimators, source, lambdas, shares)
+    fitter = Validation(estimators, source, lambdas=lambdas, shares=shares)
     rows = sample.rows if isinstance(sample, Sample) else None
-    makers = enumerate(source.each_split(spec.roles))
-    tasks = (functools.partial(_score, run, rows, split, make) for split, make in makers)
-    scores = run_all(tasks, "splits", len(plan.sizes), split_options.n_jobs)
-    options = resolved(options, estimators[0])
-    return conclude("cvlasso", options, plan, run, grids=[lambdas] * len(alphas), scores=scores)
+    return cross_validate(
+        fitter,
+        fitter.each_split(rows),
+        plan,
+        command="cvlasso",
+        options=resolved(options, estimators[0]),
+        measure="MSPE",
+        result=CrossValidation,
+    )
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #ed501547
 @command(NEEDS | {"norecover": "partial"})
