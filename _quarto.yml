@@ -44,6 +44,7 @@ website:
           - guide/reference.ipynb
           - guide/options.ipynb
           - guide/results.ipynb
+          - guide/glossary.ipynb
       - section: Source
         contents:
           - map.ipynb
