@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nbdev.serve import proc_nbs
 from offline_site import make_offline
+from reference_links import link_to_reference
 
 ROOT = Path(__file__).resolve().parent.parent
 SITE = ROOT / "_docs"
@@ -31,12 +32,16 @@ def trim(page: Path) -> None:
 def main() -> None:
     for stale in (ROOT / "_proc", SITE):
         shutil.rmtree(stale, ignore_errors=True)
+    print("== Preparing the notebooks", flush=True)
     processed = proc_nbs()
     for page in processed.rglob("*.ipynb"):
         trim(page)
+    print("== Rendering the pages. This takes about a minute.", flush=True)
     smalldocs = Path(sys.executable).with_name("smalldocs")
     rendering = subprocess.run([smalldocs, "render", "--strict", processed])
     shutil.move(processed / "_docs", SITE)
+    print("== Adding the links to the reference, the search and the fonts", flush=True)
+    link_to_reference(SITE)
     make_offline(SITE, cache=ROOT / "build")
     if rendering.returncode:
         sys.exit("The site is in _docs, but has the faults above.")

@@ -21,8 +21,19 @@ FETCH_INDEX = """const r = await fetch(offset + "search.json");
 LOAD_INDEX = """await new Promise((onload, onerror) => document.head.append(Object.assign(
         document.createElement("script"), { src: offset + "search.js", onload, onerror })));
       index = window.searchIndex;"""
-# A looser match finds "plot" for "lopt", and most names of options are as short.
-SCRIPT_CHANGES = {FETCH_INDEX: LOAD_INDEX, "threshold: 0.3": "threshold: 0.15"}
+# Most readers want the manual, so its pages come before those of the source.
+BEST_HITS = "fuse.search(q, { limit }).map((h) => h.item)"
+MANUAL_FIRST = """fuse.search(q).map((h) => h.item)
+        .sort((a, b) => inManual(b) - inManual(a)).slice(0, limit)"""
+SEARCH_STATE = "let index = null, fuse = null;"
+IN_MANUAL = r"const inManual = (e) => /^(guide\/|tutorials\/|index\.html)/.test(e.href);"
+SCRIPT_CHANGES = {
+    FETCH_INDEX: LOAD_INDEX,
+    BEST_HITS: MANUAL_FIRST,
+    SEARCH_STATE: f"{SEARCH_STATE}\n  {IN_MANUAL}",
+    # A looser match finds "plot" for "lopt", and most names of options are as short.
+    "threshold: 0.3": "threshold: 0.15",
+}
 
 
 def katex_archive(cache: Path) -> Path:

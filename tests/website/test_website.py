@@ -30,6 +30,7 @@ SURVEY = """() => {
     links: all("a[href]").map((link) => link.href),
     formulas: all(".katex").length,
     raw_tex: all(".math").filter((math) => !math.querySelector(".katex")).map(start),
+    tex_in_contents: all("#TOC a, #quarto-sidebar a").map(start).filter((t) => /[\\\\$]/.test(t)),
     bad_tex: all(".katex-error, .katex [style*='color:#cc0000'], .katex [mathcolor='#cc0000']")
       .map(start),
     clipped: all("main pre, main div.sourceCode, main .math.display").filter(overflows).map(start),
@@ -140,6 +141,53 @@ def test_search_finds_a_page_and_can_be_read(page, addresses, way, start):
     expect(page.locator("h1.title")).to_contain_text("Coming from Stata")
 
 
+def search_results(page, addresses, words):
+    page.goto(f"{addresses['file']}/index.html")
+    page.locator(".smalldocs-search input:visible").first.fill(words)
+    results = page.locator(".search-result")
+    expect(results.first).to_be_visible()
+    return [link.get_attribute("href").removeprefix("./") for link in results.all()]
+
+
+@pytest.mark.parametrize("words", ["residuals", "confidence interval", "fixed effects"])
+def test_search_puts_the_manual_before_the_source(page, addresses, words):
+    found = search_results(page, addresses, words)
+    in_manual = [address.startswith(("guide/", "tutorials/", "index.")) for address in found]
+    assert in_manual[0]
+    assert in_manual == sorted(in_manual, reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "notebook"),
+    [
+        ("strong rule", "solver/wide/prediction.html"),
+        ("IRLS", "solver/likelihood/newton.html"),
+        ("Frisch-Waugh", "problems/projection.html"),
+        ("sandwich", "inference/regression.html"),
+        ("cross-fitting", "inference/crossfit/crossfitting.html"),
+    ],
+)
+def test_a_textbook_term_leads_to_its_code(page, addresses, words, notebook):
+    assert notebook in [
+        address.partition("#")[0] for address in search_results(page, addresses, words)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("start", "name", "entry"),
+    [
+        ("guide/reference.html", "lminratio", "guide/options.html#lminratio"),
+        ("guide/reference.html", "CausalFit", "guide/results.html#causalfit"),
+        ("tutorials/panel.html", "cluster", "guide/options.html#cluster"),
+        ("tutorials/housing.html", "cvlasso", "guide/reference.html#cvlasso"),
+    ],
+)
+def test_a_name_links_to_its_entry(page, addresses, start, name, entry):
+    page.goto(f"{addresses['file']}/{start}")
+    page.locator("main").get_by_role("link", name=name, exact=True).first.click()
+    expect(page).to_have_url(f"{addresses['file']}/{entry}")
+
+
 @pytest.mark.parametrize("way", ["file", "http"])
 def test_a_formula_is_typeset_in_its_own_fonts(page, addresses, way):
     page.goto(f"{addresses[way]}/kernels/descent.html")
@@ -148,7 +196,9 @@ def test_a_formula_is_typeset_in_its_own_fonts(page, addresses, way):
     page.wait_for_function(loaded)
 
 
-@pytest.mark.parametrize("fault", ["raw_tex", "bad_tex", "clipped", "broken_images", "too_wide"])
+@pytest.mark.parametrize(
+    "fault", ["raw_tex", "tex_in_contents", "bad_tex", "clipped", "broken_images", "too_wide"]
+)
 def test_no_page_has(fault, surveys):
     assert sum(survey["formulas"] for survey in surveys.values()) > 100
     assert {name: survey[fault] for name, survey in surveys.items() if survey[fault]} == {}
