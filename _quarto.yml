@@ -250,6 +250,8 @@ website:
               - results/rigorous_fit.ipynb
               - results/likelihood_tuning.ipynb
               - results/joint.ipynb
+              - results/linear_forms.ipynb
+              - results/wald.ipynb
               - results/causal_fit.ipynb
               - results/cross_fit.ipynb
               - results/loading.ipynb
@@ -304,9 +306,15 @@ website:
           - section: Inference
             contents:
               - inference/roles.ipynb
+              - inference/units.ipynb
               - inference/design.ipynb
               - inference/regression.ipynb
               - inference/partialling.ipynb
+              - inference/redundancy.ipynb
+              - inference/leverage.ipynb
+              - inference/jackknife.ipynb
+              - inference/checks.ipynb
+              - inference/interval_warnings.ipynb
               - section: Double selection
                 contents:
                   - inference/selection/double_selection.ipynb

@@ -7,12 +7,13 @@ __all__ = ['ALWAYS_ROBUST', 'Design', 'evidence_in_rows']
 
 # %% ../../nbs/inference/design.ipynb #ce08cb84
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..calls import Call
 from ..errors import InputError
 from .roles import ROLES, CausalRoles, has_dot
+from .units import UnitLabels
 from ..options.recorded import Options
 from ..options.rules import checked
 from ..problems.checks import require_codes
@@ -35,6 +36,7 @@ class Design(ABC):
 
     estimation_data: EstimationData
     parts: CausalRoles
+    labels: UnitLabels = field(default_factory=UnitLabels, kw_only=True)
 
     @abstractmethod
     def fit(self, schema: Schema, options: Options) -> CausalFit:

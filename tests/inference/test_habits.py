@@ -1,5 +1,6 @@
 """Stata's habits and real files in the causal commands, and what their results keep."""
 
+import re
 import zipfile
 
 import numpy as np
@@ -91,12 +92,15 @@ def test_float32_rounding_identifies_nothing(partial):
     model = {"y": "y", "controls": ["b", "c", "d"], "partial": partial}
     for call in (
         lambda: ll.pdslasso(data, d="gap", **model),
-        lambda: ll.pdslasso(data, d=["a", "twin"], **model),
         lambda: ll.ivlasso(data, endog="a", instruments="gap", pnotpen="gap", **model),
     ):
         with pytest.warns(ll.LassolitWarning, match="unidentified"):
             assert call().estimates.isna().all(axis=None)
     real = ll.pdslasso(data, d="a", **model).estimates
+    with pytest.warns(ll.LassolitWarning, match="redundant.*twin"):
+        twins = ll.pdslasso(data, d=["a", "twin"], **model).estimates
+    assert twins.xs("twin", level="name").isna().all(axis=None)
+    assert_close(twins.dropna(), real)
     assert_close(real, ll.pdslasso(data.astype(float), d="a", **model).estimates)
 
 
@@ -185,7 +189,8 @@ def test_a_file_without_data_holds_nothing_of_a_row_or_group(command, tmp_path):
         assert repr(value).encode() not in contents
 
     bare, whole = ll.load(tmp_path / "bare"), ll.load(tmp_path / "whole")
-    assert repr(bare) == repr(whole) == repr(result)
+    assert repr(whole) == repr(result)
+    assert repr(bare).split() == re.sub(r", 'firm-\d+',", "", repr(result)).split()
     if isinstance(result, ll.CausalFit):
         pd.testing.assert_frame_equal(bare.joint(), result.joint())
         refits = (each._refitter.refit(each, "cluster", c=0.7)[0] for each in (whole, result))

@@ -81,7 +81,8 @@ def plot_intervals(
     names = estimates.index.unique("name")
     what = f"{ratio} for" if ratio else "Effect on"
     height = 1.5 + 0.1 * len(names) + 0.18 * len(estimates)
-    ax = prepare(ax, f"{what} {short(outcome, 40)}, with 95% interval", "", min(height, 30))
+    label = f"{what} {short(outcome, 40)}, with {100 * level:g}% interval"
+    ax = prepare(ax, label, "", min(height, 30))
     ax.axvline(1 if ratio else 0, color=INK, linewidth=0.6)
     if band is not None:
         _draw_band(ax, (_exponential(band) if ratio else band).reindex(names), level)

@@ -94,6 +94,7 @@ class Step:
 
     kept: Ints  # the selected, aset and pnotpen columns
     residuals: dict[str, Floats]  # (q,) weights, by kind
+    squares: Floats  # of each penalised column, net of the unpenalised ones
 
 
 def _post_lasso(selector: Selector, problem: Problem, chosen: Ints) -> Floats:
@@ -121,7 +122,7 @@ def select(selector: Selector, name: str, target: Floats, instruments: bool = Fa
     chosen = np.union1d(fit._selected, np.intersect1d(parts.aset, penalised))
     coefs = {"chs_lasso": fit._penalised.coef, "chs_post": _post_lasso(selector, problem, chosen)}
     residuals = {kind: target - np.append(coef, 0) for kind, coef in coefs.items()}
-    return Step(np.union1d(chosen, pnotpen), residuals)
+    return Step(np.union1d(chosen, pnotpen), residuals, problem.xx)
 
 
 def _select_each(selector: Selector, columns: Ints, instruments: bool = False) -> list[Step]:
@@ -148,6 +149,7 @@ class Selection:
     controls: Ints
     instruments: Ints
     residuals: dict[str, Residuals]  # by kind
+    squares: Floats  # of each penalised control, net of the unpenalised ones
 
 
 def _optimal_instruments(selector: Selector, first_stage: list[Step], kind: str) -> list[Floats]:
@@ -185,4 +187,5 @@ def select_all(selector: Selector) -> Selection:
         controls=parts.controls[np.isin(parts.controls, kept)],
         instruments=parts.instruments[np.isin(parts.instruments, kept)],
         residuals=residuals,
+        squares=outcome.squares,
     )

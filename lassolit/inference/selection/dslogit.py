@@ -17,10 +17,10 @@ from ...calls import run_all
 from ...errors import InputError, listed
 from ..design import ALWAYS_ROBUST, Design, evidence_in_rows
 from ..partialling import partialling_projector
+from ..redundancy import warn_unidentified
 from ..regression import RowVariables, two_stage
 from ..roles import read_parts, table_first
 from .double_selection import Selector, select
-from .estimates import warn_unidentified
 from .pdslasso import column_notes_of
 from ...models.glm.estimator import LikelihoodEstimator, estimator_on
 from ...models.glm.loadings import LikelihoodSpecification

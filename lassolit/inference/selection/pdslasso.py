@@ -13,10 +13,12 @@ import numpy as np
 
 from ...errors import InputError
 from ..design import Design
+from ..interval_warnings import require_jackknife, with_checks
 from ..roles import read_parts, table_first
 from .double_selection import Selector, select_all
 from .estimates import estimate, first_stage
 from .weak_instruments import require_testable, weak_instrument_tests
+from ..units import UnitLabels
 from ...options.commands import command
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
@@ -27,7 +29,7 @@ from lassolit.options.rigorous import (
     SupScoreOptions,
     WeakInstrumentOptions,
 )
-from ...options.rules import Kernel
+from ...options.rules import Kernel, Vce
 from ...results.causal_fit import CausalFit
 from ...results.rigorous_fit import RigorousFit
 from ...sample.building.schema import Schema, as_list
@@ -76,16 +78,20 @@ class SelectionDesign(Design):
 
     def fit(self, schema: Schema, options: Options) -> CausalFit:
         selector = _selector(self, schema, options)
+        jackknife = options.get("vce") == "jackknife"
+        if jackknife:
+            require_jackknife(self.estimation_data, selector.dependence)
         selection = select_all(selector)
         tests, grid = weak_instrument_tests(
             selector, selection, SupScoreOptions.of(options), WeakInstrumentOptions.of(options)
         )
-        return CausalFit(
+        estimates, checks = estimate(selector, selection, jackknife)
+        fit = CausalFit(
             _schema=schema,
             _options=selector.recorded,
             _command="ivlasso" if "endog" in options else "pdslasso",
             _names=tuple(schema.names[j] for j in self.parts.regressors.tolist()),
-            _estimates=estimate(selector, selection),
+            _estimates=estimates,
             _errors=selector.dependence.kind,
             _clusters=selector.dependence.n_clusters,
             _controls=selection.controls,
@@ -99,6 +105,7 @@ class SelectionDesign(Design):
                 self, estimation_data=private_copy(self.estimation_data, selector.source)
             ),
         )
+        return with_checks(fit, checks, self)
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #ab767eb1
 _NEEDS = ERROR_NEEDS | {"numsim": "xdependent"}
@@ -119,7 +126,8 @@ def _run(name: str, data: Any, options: Options) -> CausalFit:
             "Name the endogenous regressor, or use pdslasso."
         )
     require_testable(parts, SupScoreOptions.of(options), test_options)
-    return SelectionDesign(data_of_sample(sample), parts).fit(sample.schema, options)
+    design = SelectionDesign(data_of_sample(sample), parts, labels=UnitLabels.of(sample))
+    return design.fit(sample.schema, options)
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #918e143d
 @table_first
@@ -141,6 +149,8 @@ def pdslasso(
     delta: int = 1,
     robust: bool = False,
     cluster: Any = None,
+    vce: Vce | None = None,
+    level: float = 0.95,
     bw: int = 0,
     kernel: Kernel = "bartlett",
     maq: bool = False,
@@ -175,6 +185,8 @@ def pdslasso(
     - `partial`, `pnotpen`: controls that are not penalised. `aset`: controls that are, but that
       every least-squares step keeps all the same.
     - `robust`, `cluster`, `bw`, `kernel`: set both the loadings and the standard errors.
+    - `vce`: "jackknife" gives standard errors from leaving out one cluster or row at a time, with
+      Student's t. It changes no selection and no coefficient. `level`: the confidence level.
     - The other options are those of `rlasso`, and reach every step.
     """
     return _run("pdslasso", data, Options.of_call(locals()))
@@ -208,6 +220,8 @@ def ivlasso(
     delta: int = 1,
     robust: bool = False,
     cluster: Any = None,
+    vce: Vce | None = None,
+    level: float = 0.95,
     bw: int = 0,
     kernel: Kernel = "bartlett",
     maq: bool = False,

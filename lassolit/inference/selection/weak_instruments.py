@@ -86,7 +86,7 @@ _GRID_REACH = 20  # standard errors of OLS to either side, as in lassopack
 
 def _grid(selector: Selector, options: WeakInstrumentOptions) -> Floats:
     variables = [selector.column(-1), selector.column(selector.parts.endog[0])]
-    ols = regress(selector, selector.parts.sure_controls, variables, k=1)
+    ols = regress(selector, selector.parts.sure_controls, variables, k=1).step.estimate
     reach = _GRID_REACH * ols.se[0]
     low = ols.coef[0] - reach if options.ssgridmin is None else options.ssgridmin
     high = ols.coef[0] + reach if options.ssgridmax is None else options.ssgridmax
