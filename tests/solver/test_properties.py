@@ -131,10 +131,8 @@ def frames(draw):
     )
 
 
-@every_command
-@settings(quick, max_examples=80)
-@given(frames(), st.sets(st.sampled_from(sorted(OPTIONS)), max_size=2))
-def test_any_frame_gives_a_result_or_an_input_error(command, data, names):
+def gives_a_result(command, data, names):
+    """Whether the call gave a sound result. The only other outcome allowed is an InputError."""
     options = {name: OPTIONS[name] for name in names} | (
         {"nfolds": 2} if command == "cvlasso" else {}
     )
@@ -143,8 +141,22 @@ def test_any_frame_gives_a_result_or_an_input_error(command, data, names):
             result = run(command, data, list("abcd"), **options)
             fit = chosen(result)
         except ll.InputError:
-            return
+            return False
         assert result.n_obs + sum(result.dropped.values()) == len(data)
         assert "observations" in repr(result)
         if isinstance(fit, ll.Fit):
             assert np.isfinite(fit.predict(data)).sum() >= result.n_obs
+    return True
+
+
+@every_command
+def test_any_frame_gives_a_result_or_an_input_error(command):
+    outcomes = []
+
+    @settings(quick, max_examples=80)
+    @given(frames(), st.sets(st.sampled_from(sorted(OPTIONS)), max_size=2))
+    def attempt(data, names):
+        outcomes.append(gives_a_result(command, data, names))
+
+    attempt()
+    assert sum(outcomes) >= 20  # or refusing every frame would pass
