@@ -321,6 +321,7 @@ website:
                   - inference/selection/estimates.ipynb
                   - inference/selection/weak_instruments.ipynb
                   - inference/selection/pdslasso.ipynb
+                  - inference/selection/glm_estimate.ipynb
                   - inference/selection/dslogit.ipynb
               - section: Cross-fitting
                 contents:

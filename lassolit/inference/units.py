@@ -77,6 +77,13 @@ class UnitLabels:
         rows = sample.index if sample.keep.all() else sample.index[sample.keep]
         return cls(rows, sample.clusters[0].levels if sample.clusters else None)
 
+    def take(self, rows: Ints, clusters: tuple[Ints, ...]) -> "UnitLabels":
+        """The labels of some rows, and of those of the `clusters` that they belong to."""
+        return UnitLabels(
+            rows=None if self.rows is None else self.rows[rows],
+            clusters=None if self.clusters is None else self.clusters[np.unique(clusters[0][rows])],
+        )
+
     def label(self, position: int, clustered: bool) -> Hashable | None:
         """The label of one cluster or row, or None if it is not known."""
         labels = self.clusters if clustered else self.rows

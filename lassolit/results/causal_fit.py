@@ -18,6 +18,7 @@ from ..arrays import NO_POSITIONS, Floats, Ints
 from ..calls import Call
 from ..display.printing.tables import Report, format_numbers
 from ..errors import InputError, listed
+from ..options.commands import with_hints
 from ..options.rules import checked, choice, flag
 from ..problems.checks import require
 from .base import Result, without_data
@@ -115,6 +116,7 @@ class _Effects(Result):
         """The first estimator's degrees of freedom, by name; infinite without the jackknife."""
         return self._by_name(self._estimate().degrees_of_freedom, "dof")
 
+    @with_hints
     def conf_int(self, level: float | None = None, estimator: str | None = None) -> pd.DataFrame:
         """By name: `ci_low ci_high`. The defaults are the fit's `level` and its first estimator."""
         level = self._level if level is None else checked("level", level)
@@ -137,6 +139,7 @@ class _Effects(Result):
         with Call("joint", self.options.get("progress", True)):
             return _bands(estimate, name_index(self._names), level=level, numsim=numsim, seed=seed)
 
+    @with_hints
     def test(
         self, *restrictions: str, equal: bool = False, estimator: str | None = None
     ) -> "pd.Series[float]":
@@ -151,6 +154,7 @@ class _Effects(Result):
         forms = restrictions_of(restrictions, self._names, equal)
         return pd.Series(wald_test(self._estimate(estimator), forms)._asdict(), dtype=float)
 
+    @with_hints
     def lincom(self, *expressions: str, estimator: str | None = None) -> pd.DataFrame:
         """Estimate linear combinations such as `"a - 2 * b"`, with the columns of `estimates`."""
         forms = expressions_of(expressions, self._names)

@@ -96,6 +96,13 @@ class Family(ABC):
         """The kinds of rows of which a column needs several, for its score to be estimated."""
         return []
 
+    def bias_factors(self, eta: Floats) -> Floats | None:
+        """Each row's factor -v' / (2 v^2) in the small-sample bias of maximum likelihood.
+
+        None for a family whose slopes stay consistent among many dummies.
+        """
+        return None
+
     def is_degenerate(self, y: Floats) -> bool:
         """Whether an infinite intercept fits all these outcomes perfectly."""
         return bool(abs(self.separation_signs(y).sum()) == len(y))
@@ -221,6 +228,9 @@ class Logit(Family):
 
     def events(self, y: Floats) -> list[Mask]:
         return [y == 1, y == 0]
+
+    def bias_factors(self, eta: Floats) -> Floats:
+        return (self.mean(eta) - 0.5) / np.maximum(self.variance(eta), np.finfo(float).tiny)
 
 # %% ../../nbs/solver/families.ipynb #9172007f
 @stored("poisson family")

@@ -126,9 +126,10 @@ def test_a_logit_or_poisson_model_takes_one_newton_step(command, weights, cluste
 
 @pytest.mark.parametrize("cluster", [None, "firm", "worker"])
 @pytest.mark.parametrize("fe", [None, "year"])
-def test_sparse_dummies_and_fixed_effects_agree(fe, cluster):
+def test_sparse_dummies_and_fixed_effects_agree(fe, cluster, monkeypatch):
+    monkeypatch.setattr("lassolit.sample.formulas.encoding._SPARSE_FROM", 0)
     rng = np.random.default_rng(1)
-    data = unequal_panel(n=3000).assign(worker=rng.integers(150, size=3000))
+    data = unequal_panel(n=500).assign(worker=rng.integers(50, size=500))
     model = {"y": "y", "d": "d + e", "weights": "w", "cluster": cluster, "vce": "jackknife"}
     terms = "x0 + C(worker) + C(team)"
     dummies = ll.pdslasso(data, **model, controls=terms, partial=terms, fe=fe)

@@ -7,6 +7,7 @@ __all__ = ['RatioDesign', 'dslogit', 'dspoisson']
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #bbdc16c2
 import functools
+import re
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -15,13 +16,14 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...calls import run_all
 from ...errors import InputError, listed
+from ..checks import Checks
 from ..design import ALWAYS_ROBUST, Design, evidence_in_rows
-from ..partialling import partialling_projector
-from ..redundancy import warn_unidentified
-from ..regression import RowVariables, two_stage
+from ..interval_warnings import USE_JACKKNIFE, terms_of, warned, with_checks
 from ..roles import read_parts, table_first
 from .double_selection import Selector, select
+from .glm_estimate import glm_estimate, reweighted
 from .pdslasso import column_notes_of
+from ..units import UnitLabels
 from ...models.glm.estimator import LikelihoodEstimator, estimator_on
 from ...models.glm.loadings import LikelihoodSpecification
 from ...options.commands import command
@@ -29,22 +31,60 @@ from ...options.penalties import LikelihoodOptions
 from ...options.recorded import Options
 from ...options.records import SampleOptions, SolverOptions
 from ...options.rigorous import ErrorOptions, ModelOptions, RigorousOptions
-from ...problems.projection import unit_mean_weights
+from ...options.rules import Vce
 from ...problems.rows import Rows
 from ...results.cross_fit import RatioFit
-from ...results.joint import Estimate
 from ...results.rigorous_fit import RigorousFit
 from ...sample.building.schema import Schema
 from ...solver.families import LOGIT, POISSON, Family
-from ...solver.likelihood.fits import Fits
-from ...solver.likelihood.maximum import refit
 from ...solver.likelihood.newton import NoMaximum
 from ...solver.likelihood.problem import LikelihoodProblem
+from ...solver.likelihood.separation import find_separation
 from ...state import stored
 from ...tuning.rigorous.estimation_data import InMemoryData, data_of_rows
 from ...tuning.rigorous.likelihood_penalty import ScoreOptions
 from ...tuning.rigorous.penalty_level import resolved_defaults
 from ...tuning.rigorous.rlassologit import rigorous_likelihood_fit
+
+# %% ../../../nbs/inference/selection/dslogit.ipynb #14a1717c
+def _infinite_ratio(schema: Schema, columns: Ints) -> InputError:
+    names = listed(schema.labels(columns)) or "The constant"
+    return InputError(
+        f"{names} predicts {str(schema.outcome)!r} perfectly in some rows, so its ratio would be 0 "
+        "or infinite. Merge rare categories, or use pdslasso for a linear model."
+    )
+
+
+def _without_separated(design: "RatioDesign", schema: Schema) -> tuple["RatioDesign", Schema]:
+    data = design.estimation_data
+    parts = design.parts
+    if not len(parts.partial) or design.family.is_degenerate(data.rows.y):
+        return design, schema
+    found = find_separation(
+        data.rows, design.family, controls=parts.partial, of_interest=parts.regressors
+    )
+    if found.rows.all():
+        raise InputError(
+            f"The columns of d and partial predict {str(schema.outcome)!r} perfectly in every row. "
+            "Take some out of partial, or use pdslasso for a linear model."
+        )
+    if len(found.infinite):
+        raise _infinite_ratio(schema, found.infinite)
+    if not found.rows.any():
+        return design, schema
+    kept = np.flatnonzero(~found.rows)
+    if any(np.ptp(codes[kept]) == 0 for codes in data.clusters):
+        raise InputError(
+            f"The columns of partial predict {str(schema.outcome)!r} perfectly in all clusters "
+            "but one, which is too few to cluster by. Take some out of partial."
+        )
+    design = replace(
+        design,
+        estimation_data=data_of_rows(data, kept),
+        labels=design.labels.take(kept, data.clusters),
+        dropped_events=int(np.count_nonzero(data.rows.y[found.rows])),
+    )
+    return design, schema.restricted(~found.rows, "predicted perfectly")
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #140c1d56
 _LIKELIHOOD_SOLVER = SolverOptions(tolzero=1e-9)  # the defaults of those commands
@@ -60,11 +100,7 @@ def _outcome_estimator(design: "RatioDesign", schema: Schema) -> LikelihoodEstim
             schema, LikelihoodProblem.of(design.estimation_data.rows, design.family), spec, 1.0
         )
     except NoMaximum as error:
-        names = listed(schema.labels(error.columns)) or "The constant"
-        raise InputError(
-            f"{names} predicts {str(schema.outcome)!r} perfectly in some rows, so its ratio would "
-            "be 0 or infinite. Take it out of d or partial, or drop those rows."
-        ) from None
+        raise _infinite_ratio(schema, error.columns) from None
 
 
 def _outcome_step(
@@ -75,28 +111,19 @@ def _outcome_step(
     return replace(rigorous_likelihood_fit(start, defaults, clusters), _is_step=True)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #5d333d90
-_LEAST_WEIGHT = 1e-100  # of the largest: as good as 0, yet the row stays in the sample
-
-
-def _reweighted(rows: Rows, variances: Floats) -> Rows:
-    """The rows with weights w v, for least squares."""
-    weights = unit_mean_weights(rows, None) * variances
-    return replace(rows, weights=np.maximum(weights / weights.max(), _LEAST_WEIGHT), offset=None)
-
-
 def _variances(family: Family, rows: Rows, step: RigorousFit) -> Floats:
     equation = step._refitted
     if not np.isfinite([*equation.coef, equation.intercept]).all():
         equation = step._penalised
-    index = rows.X @ equation.coef + equation.intercept
-    return family.variance(index if rows.offset is None else index + rows.offset)
+    eta = rows.X @ equation.coef + equation.intercept
+    return family.variance(eta if rows.offset is None else eta + rows.offset)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #0d7b33cf
 def _treatment_steps(
     design: "RatioDesign", schema: Schema, options: Options, variances: Floats
 ) -> dict[str, RigorousFit]:
     estimation_data = replace(
-        design.estimation_data, rows=_reweighted(design.estimation_data.rows, variances)
+        design.estimation_data, rows=reweighted(design.estimation_data.rows, variances)
     )
     dependence = estimation_data.dependence(ErrorOptions(robust=True))
     penalty = RigorousOptions.of(options)
@@ -119,59 +146,61 @@ def _treatment_steps(
     return {name: selector.fits[name] for name in names}  # in order, whichever thread was first
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #665bb143
-def _maximum(problem: LikelihoodProblem, columns: Ints) -> Fits:
-    """Maximum likelihood on these columns; infinite or NaN where the data are separated."""
-    all_in = Fits(
-        support=columns,
-        coefs=np.ones((1, len(columns))),
-        intercepts=np.zeros(1),
-        deviance=np.zeros(1),
-    )
-    return refit(problem, all_in)
+_LARGE_BIAS = 0.5  # standard errors
+_LARGEST_GROUP = 0.1  # share of the rows: a commoner dummy does not stand for a short group
 
 
-def _covariance(design: "RatioDesign", controls: Ints, index: Floats) -> Floats:
-    undecided = np.flatnonzero(np.isfinite(index))
-    estimation_data = data_of_rows(design.estimation_data, undecided)
-    index = index[undecided]
-    family = design.family
-    variances = np.maximum(family.variance(index), np.finfo(float).tiny)
-    projector = partialling_projector(_reweighted(estimation_data.rows, variances), controls)
-    treatments = design.parts.regressors
-    r, rounding = projector.significant_residuals(treatments, np.eye(len(treatments)))
-    # With the root of the weights, as r has. Their floor must not enter it.
-    weights = unit_mean_weights(estimation_data.rows, None)
-    scores = (
-        weights * family.residuals(estimation_data.rows.y, index) / np.mean(weights * variances)
-    )
-    working = scores[:, None] / projector.root
-    dependence = estimation_data.dependence(ErrorOptions(robust=True))
-    variables = RowVariables(np.hstack([working, r]), np.append(0.0, rounding), dependence)
-    return two_stage(variables, len(treatments)).covariance
+def _group_dummies(rows: Rows, controls: Ints) -> tuple[Ints, Floats]:
+    """The controls that are dummies for short groups, and the number of cases in each."""
+    X = rows.X[:, controls]
+    present = X != 0
+    sizes = np.asarray(present.sum(axis=0)).ravel()
+    ones = np.asarray((X == 1).sum(axis=0)).ravel()
+    short = (sizes == ones) & (sizes > 0) & (sizes <= _LARGEST_GROUP * len(rows.y))
+    return controls[short], np.asarray(present.T @ rows.y)[short]
 
-# %% ../../../nbs/inference/selection/dslogit.ipynb #e69b9756
-def _estimate(
-    design: "RatioDesign", problem: LikelihoodProblem, controls: Ints
-) -> tuple[Estimate, int]:
-    """The log ratios, and how many rows the controls predict perfectly."""
-    treatments = design.parts.regressors
-    missing = Estimate.unidentified(len(treatments))
-    found = _maximum(problem, np.union1d(treatments, controls))
-    coef = found.coefs[0, np.searchsorted(found.support, treatments)]
-    if not np.isfinite([*coef, found.intercepts[0]]).all():
-        warn_unidentified(
-            "the treatments and the selected controls together predict the outcome perfectly in "
-            "some rows. Raise c, or merge rare categories"
+
+def _bias_remedy(fit: RatioFit, design: "RatioDesign", controls: Ints) -> str:
+    dummies, cases = _group_dummies(design.estimation_data.rows, controls)
+    terms = terms_of(fit._schema, dummies)
+    largest = max(terms, key=lambda term: len(terms[term]), default="")
+    clustering = ", clustered by the group," if len(dummies) else ""
+    if len(terms.get(largest, ())) > 1:  # a factor, and not dummies that were made by hand
+        cases = cases[np.isin(dummies, terms[largest])]
+        clustering = f", cluster={_source_of(largest)!r}"
+    if fit._clusters:
+        clustering = ""
+    remedy = f"Use dspoisson with the same arguments{clustering} and {USE_JACKKNIFE}."
+    if len(cases) and (cases == 1).all() and not design.dropped_events:
+        return (
+            f"{remedy} With one case in each group, that gives the conditional logit's odds ratio."
         )
-        return missing, 0
-    index = found.index(design.estimation_data.rows)[:, 0]
-    finite_controls = np.intersect1d(controls, found.support[np.isfinite(found.coefs[0])])
-    covariance = _covariance(design, finite_controls, index)
-    decided = int(np.isinf(index).sum())
-    if np.isnan(covariance).any():
-        warn_unidentified("a treatment is constant, or collinear with the others or the controls")
-        return missing, decided
-    return Estimate(coef, covariance), decided
+    return f"{remedy} That gives a risk ratio, not an odds ratio."
+
+
+def _source_of(term: str) -> str:
+    """The column behind a factor's term, such as g for C(g)."""
+    match = re.fullmatch(r"C\((`[^`]+`|\w+)(,.*)?\)", term)
+    return match[1].strip("`") if match else term
+
+# %% ../../../nbs/inference/selection/dslogit.ipynb #0f6cafc5
+def _warn_if_biased(
+    fit: RatioFit, checks: Checks, design: "RatioDesign", controls: Ints
+) -> RatioFit:
+    biases = np.array([found.bias for found in checks.findings])
+    se = fit._estimate().se
+    failing = np.flatnonzero(np.abs(biases) > _LARGE_BIAS * se)
+    if not len(failing):
+        return fit
+    figures = listed(
+        f"{biases[j]:+.3g} for {fit._names[j]} ({abs(biases[j]) / se[j]:.1f} standard errors)"
+        for j in failing
+    )
+    message = (
+        f"The log odds ratio has a bias of about {figures}. There are too few rows for each "
+        f"control, as with dummies for short groups. {_bias_remedy(fit, design, controls)}"
+    )
+    return warned(fit, "logit bias", message)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #6306072a
 def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
@@ -181,30 +210,35 @@ def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
     variances = _variances(design.family, design.estimation_data.rows, first)
     steps = {str(schema.outcome): first} | _treatment_steps(design, schema, options, variances)
     selected = np.concatenate([step._selected for step in steps.values()])
-    estimate, decided = _estimate(design, start.problem, np.union1d(parts.partial, selected))
+    controls = np.union1d(parts.partial, selected)
+    last = glm_estimate(
+        schema, design.estimation_data, start.problem, parts=parts, controls=controls
+    )
+    separated = int(np.count_nonzero(~last.used))
     dependence = design.estimation_data.dependence(ErrorOptions(robust=True))
-    return RatioFit(
+    fit = RatioFit(
         _schema=schema,
         _options=options.updated(**resolved_defaults(RigorousOptions.of(options), dependence)),
         _command=f"ds{design.family.name}",
         _ratio=design.family.words.ratio,
         _names=tuple(schema.names[j] for j in parts.regressors.tolist()),
-        _estimates={"pds": estimate},
+        _estimates={"pds": last.checks.jackknife if options.get("vce") else last.estimate},
         _errors=dependence.kind,
         _clusters=dependence.n_clusters,
         _controls=parts.controls[np.isin(parts.controls, selected)],
         _steps=steps,
-        _notes=_notes(schema, steps, decided),
+        _notes=_notes(schema, steps, separated),
         _refitter=design,
     )
+    return _warn_if_biased(with_checks(fit, last.checks, design), last.checks, design, controls)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #f900e62a
-def _notes(schema: Schema, steps: dict[str, RigorousFit], decided: int) -> tuple[str, ...]:
+def _notes(schema: Schema, steps: dict[str, RigorousFit], separated: int) -> tuple[str, ...]:
     linear = {name: step for name, step in steps.items() if name != str(schema.outcome)}
     notes = list(column_notes_of(linear))
-    if decided:
+    if separated:
         notes.append(
-            f"{decided:,} row(s) that a control predicts perfectly are left out of the last step."
+            f"{separated:,} row(s) that a control predicts perfectly are left out of the last step."
         )
     return tuple(notes)
 
@@ -216,6 +250,7 @@ class RatioDesign(Design):
 
     estimation_data: InMemoryData
     family: Family
+    dropped_events: int = 0  # in the rows that were predicted perfectly
 
     def fit(self, schema: Schema, options: Options) -> RatioFit:
         return _fit(self, schema, options)
@@ -224,14 +259,23 @@ class RatioDesign(Design):
 def _run(family: Family, data: Any, options: Options) -> RatioFit:
     name = f"ds{family.name}"
     sample, parts = read_parts(name, data, ModelOptions.of(options), SampleOptions.of(options))
-    return RatioDesign(evidence_in_rows(name, sample), parts, family).fit(sample.schema, options)
+    design = RatioDesign(
+        evidence_in_rows(name, sample), parts, family, labels=UnitLabels.of(sample)
+    )
+    design, schema = _without_separated(design, sample.schema)
+    return design.fit(schema, options)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #e6368354
-_REFUSALS = ALWAYS_ROBUST | {"fe": "Put C(...) among the controls, and in partial."}
+_DUMMIES = 'add C(g) to the controls, and set partial="C(g)", cluster="g", vce="jackknife".'
+_LOGIT_EFFECTS = (
+    f"For long groups g, {_DUMMIES} Short groups bias a logit: use dspoisson in the same way. It "
+    "gives a risk ratio, or with one case in each group the conditional logit's odds ratio."
+)
+_POISSON_EFFECTS = f"For the effects of groups g, {_DUMMIES}"
 
 
 @table_first
-@command({"delta": "time"}, refusals=_REFUSALS)
+@command({"delta": "time"}, refusals=ALWAYS_ROBUST | {"fe": _LOGIT_EFFECTS})
 def dslogit(
     data: Any,
     *,
@@ -241,6 +285,8 @@ def dslogit(
     partial: Any = None,
     weights: Any = None,
     cluster: Any = None,
+    vce: Vce | None = None,
+    level: float = 0.95,
     time: Any = None,
     panel: Any = None,
     delta: int = 1,
@@ -259,6 +305,8 @@ def dslogit(
     - `d`, `controls`: lists of names, or right-hand sides of formulas.
     - `partial`: controls that are not penalised. `weights`: sampling weights.
     - `cluster`: one column. Loadings and errors are clustered by it, and otherwise robust.
+    - `vce`: "jackknife" gives standard errors from leaving out one cluster or row at a time, with
+      Student's t. `level`: the confidence level.
     - `c`, `c0`, `gamma`, `maxpsiiter`, `tolpsi`: as in `rlasso`, for the selections for `d`.
     - `time`, `panel`, `delta`: what lags follow. `n_jobs`: threads to share those selections.
     """
@@ -266,7 +314,7 @@ def dslogit(
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #38ac2e86
 @table_first
-@command({"delta": "time"}, refusals=_REFUSALS)
+@command({"delta": "time"}, refusals=ALWAYS_ROBUST | {"fe": _POISSON_EFFECTS})
 def dspoisson(
     data: Any,
     *,
@@ -278,6 +326,8 @@ def dspoisson(
     partial: Any = None,
     weights: Any = None,
     cluster: Any = None,
+    vce: Vce | None = None,
+    level: float = 0.95,
     time: Any = None,
     panel: Any = None,
     delta: int = 1,
@@ -291,7 +341,7 @@ def dspoisson(
 ) -> RatioFit:
     """Estimate the rate ratios of `d` for a count `y`, with controls chosen by double selection.
 
-    - `offset`: added to the index. `exposure`: its log is.
+    - `offset`: added to the linear predictor. `exposure`: its log is.
     - The other options are those of `dslogit`. The counts may be overdispersed.
     """
     return _run(POISSON, data, Options.of_call(locals()))
