@@ -110,5 +110,5 @@ class CrossFitOptions(Record):
 class OverlapOptions(Record):
     """What `telasso` does with propensities near 0 or 1."""
 
-    clip: float = 0.01
+    clip: float | None = None
     trim: bool = False

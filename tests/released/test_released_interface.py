@@ -22,6 +22,8 @@ A_CASE_OF = {
     "SupScore": "supscore",
     "CausalFit": "ivlasso_sscset",
 }
+# The one default that has changed. 0.01 became None, which means 0.01 unless an arm is rare.
+CORRECTED_DEFAULTS = {"telasso": ["clip has another default"]}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -75,7 +77,7 @@ def test_names_stay():
 @pytest.mark.parametrize(("name", "before"), SIGNATURES, ids=[name for name, _ in SIGNATURES])
 def test_signatures_only_grow(name, before):
     function = functools.reduce(getattr, name.split("."), ll)
-    assert breaks(before, parameters(function)) == []
+    assert breaks(before, parameters(function)) == CORRECTED_DEFAULTS.get(name, [])
 
 
 @pytest.mark.parametrize(("kind", "before"), ATTRIBUTES, ids=[kind for kind, _ in ATTRIBUTES])

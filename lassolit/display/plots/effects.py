@@ -96,7 +96,9 @@ def plot_intervals(
     return ax
 
 # %% ../../../nbs/display/plots/effects.ipynb #9cc13be4
-def plot_overlap(counts: pd.DataFrame, clip: float, name: str, ax: Axes | None) -> Axes:
+def plot_overlap(
+    counts: pd.DataFrame, bounds: tuple[float, float], name: str, ax: Axes | None
+) -> Axes:
     """The histogram of the propensity in each arm of `name`: `counts` by bin, in columns 0, 1."""
     ax = prepare(ax, f"Propensity of {short(name, 40)}", "Share of the arm", height=3.4)
     edges = [counts.index[0].left, *(interval.right for interval in counts.index)]
@@ -105,8 +107,9 @@ def plot_overlap(counts: pd.DataFrame, clip: float, name: str, ax: Axes | None) 
         label = f"{short(name, 20)} = {arm}"
         ax.stairs(shares, edges, fill=True, color=colour, alpha=0.2)
         ax.stairs(shares, edges, color=colour, linestyle=dashes, linewidth=1.5, label=label)
-    ax.axvline(clip, color=INK, linestyle=":", linewidth=1, label=f"bounds {clip:g}, {1 - clip:g}")
-    ax.axvline(1 - clip, color=INK, linestyle=":", linewidth=1)
+    low, high = bounds
+    ax.axvline(low, color=INK, linestyle=":", linewidth=1, label=f"bounds {low:g}, {high:g}")
+    ax.axvline(high, color=INK, linestyle=":", linewidth=1)
     ax.set_xlim(-0.01, 1.01)
     legend_above(ax)
     return ax

@@ -6,118 +6,328 @@
 __all__ = ['LinearDesign', 'ddml']
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #18b6b0d8
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...arrays import NO_POSITIONS, blocks
-from ...errors import InputError, listed, require_memory
-from .crossfitting import CrossFitted, Target, cross_fit, values_of
+from ...arrays import NO_POSITIONS, Floats, Ints, Mask
+from ...calls import warn
+from ...errors import InferenceWarning, InputError, listed
+from ..checks import Checks, Unselected, check_regression, instrument_strength
+from .absorbing import Absorbed, absorb, unseen_by_partial
+from .balance import imbalance
+from .bias_scale import Representer, bias_scale
+from .crossfitting import CrossFitPlan, CrossFitted, Target, cross_fit
 from lassolit.inference.crossfit.fold_design import (
     FoldDesign,
-    cross_fit_fields,
-    median_first_stage,
+    all_controls,
+    effect_fields,
+    effects_by_repeat,
+    nuisance_fields,
     plan_of,
     read_design,
+    require_room_for_groups,
+    sample_fields,
+    selected_in,
+    terms_and_names,
+    warn_of_missing_effects,
 )
-from .folds import combined
+from lassolit.inference.crossfit.groups import (
+    Groups,
+    cells_of,
+    check_cells,
+    read_groups,
+    require_nested_effects,
+    require_variation,
+)
+from .influence import GroupEffects, join_repeats
+from .own_controls import NO_LEARNERS, LearnerSet
+from .training import values_of
+from .unseen import unseen_rows
 from ..design import ALWAYS_ROBUST
-from ..regression import RowVariables, first_stage_strength, two_stage
+from ..interval_warnings import USE_JACKKNIFE, partial_option, warned, with_checks
+from ..redundancy import redundant_treatments, warn_redundant
+from ..regression import LastStep, RowVariables, first_stage_strength, last_step
 from ..roles import table_first
-from ..selection.estimates import warn_unidentified
+from ..units import Units
 from ...options.commands import command
 from ...options.recorded import Options
 from ...options.rigorous import ErrorOptions, Tuning
-from ...options.rules import integer
+from ...options.rules import Vce, integer
 from ...problems.projection import Projector
-from ...problems.rows import Rows
 from ...results.cross_fit import CrossFit
+from ...results.sensitivity import BiasScale
 from ...sample.building.schema import Schema, as_list
 from ...state import stored
-from ...tuning.rigorous.estimation_data import InMemoryData
-
-# %% ../../../nbs/inference/crossfit/ddml.ipynb #81ee47ce
-_ROUNDING = 1e-13  # of a column's largest value
-
-
-def _absorbed(rows: Rows) -> Rows:
-    """The rows less their fixed effects."""
-    n, p = rows.X.shape
-    require_memory(float(n) * p, "The columns less their fixed effects", "Use fewer controls.")
-    projector = Projector(rows, NO_POSITIONS)
-    within = np.empty((n, p + 1), order="F")
-    for block in blocks(p + 1, max(n, p)):
-        columns = np.arange(block.start, block.stop, dtype=np.intp)
-        residuals, _ = projector.significant_residuals(columns, np.eye(len(columns)))
-        residuals /= projector.root
-        # A rare dummy must stay exactly 0 in the other groups, or a fold would fit its rounding.
-        residuals[np.abs(residuals) <= _ROUNDING * np.abs(residuals).max(axis=0)] = 0
-        within[:, block] = residuals
-    return replace(rows, X=within[:, :p], y=within[:, p], groups=(), n_groups=())
+from ...tuning.rigorous.dependence import Dependence
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #5b2e1074
-def _residuals(
-    estimation_data: InMemoryData, targets: list[Target], fitted: list[CrossFitted]
-) -> RowVariables:
+def _residuals(plan: CrossFitPlan, fitted: list[CrossFitted], is_redundant: Mask) -> Floats:
     """The outcome, the treatments and the instruments, each less its prediction."""
-    rows = estimation_data.rows
-    matrix = np.empty((len(rows.y), len(targets)))
-    for j, (target, each) in enumerate(zip(targets, fitted, strict=True)):
+    rows = plan.estimation_data.rows
+    matrix = np.empty((len(rows.y), len(fitted)))
+    for j, (target, each) in enumerate(zip(plan.targets, fitted, strict=True)):
         matrix[:, j] = values_of(rows, target.column) - each.predictions
         is_outcome = j == 0
-        if not is_outcome and all(fit.is_exact for fit in each.fits):
+        if each.is_exact and not is_outcome:
             matrix[:, j] = 0
-    projector = Projector(rows, NO_POSITIONS)
-    rounding = np.zeros(len(targets))
-    if projector.stored is not None:
-        rounding = projector.stored[[target.column for target in targets]]
-    dependence = estimation_data.dependence(ErrorOptions(robust=True))
-    return RowVariables(matrix * projector.root, rounding, dependence)
+    matrix[:, 1 + np.flatnonzero(is_redundant)] = 0
+    return matrix
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #8d48ebdb
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """The rows of one regression."""
+
+    members: Ints
+    units: Units
+    dependence: Dependence
+    rounding: Floats  # what storage as float32 could leave in each variable
+    projector: Projector | None  # on what was absorbed
+    unselected: Unselected  # the penalised controls
+
+    def variables(self, residuals: Floats) -> RowVariables:
+        scaled = residuals[self.members] * np.sqrt(self.units.weights)[:, None]
+        return RowVariables(scaled, self.rounding, self.dependence)
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #52cff912
+def _checks(group: _Group, variables: RowVariables, step: LastStep) -> Checks:
+    projector = group.projector
+    if projector is not None:
+        again = replace(variables, matrix=projector.residuals(variables.matrix / projector.root))
+        refitted = last_step(again, len(step.coef))
+        known = np.flatnonzero(step.identified & refitted.identified)
+        step = replace(refitted, estimate=step.estimate.take(known).placed(known, len(step.coef)))
+    return check_regression(step, projector, group.units, unselected=group.unselected)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #d1a39b4c
-def _first_stages(variables: RowVariables, k: int) -> list[float]:
+def _only(variables: RowVariables, columns: list[int]) -> RowVariables:
+    matrix = variables.matrix[:, columns]
+    return replace(variables, matrix=matrix, rounding=variables.rounding[columns])
+
+
+def _first_stages(variables: RowVariables, k: int) -> Floats:
     """The F statistic of the instruments, for each of the k treatments."""
-    instruments = list(range(k + 1, variables.matrix.shape[1]))
-    found = []
-    for treatment in range(1, k + 1):
-        columns = [treatment, *instruments]
-        own = replace(
-            variables, matrix=variables.matrix[:, columns], rounding=variables.rounding[columns]
+    instruments = range(k + 1, variables.matrix.shape[1])
+    stages = [_only(variables, [treatment, *instruments]) for treatment in range(1, k + 1)]
+    return np.array([first_stage_strength(stage) for stage in stages])
+
+
+def _bias_scale(step: LastStep, influence: Floats, units: Units) -> BiasScale:
+    root = np.sqrt(units.weights)
+    total = units.weights.sum()
+    representer = Representer(
+        alpha=total * step.weights / root[:, None], m=total * np.sum(step.weights**2, axis=0)
+    )
+    residuals = step.residuals / root
+    return bias_scale(
+        representer, residuals, weights=units.weights, influence=influence, units=units
+    )
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #19fc2b50
+def _regress(group: _Group, residuals: Floats, k: int) -> GroupEffects:
+    """The effects of the k treatments in one group."""
+    variables = group.variables(residuals)
+    step = last_step(variables, k)
+    influence = group.units.sums(step.weights * step.residuals[:, None])
+    checks = _checks(group, variables, step)
+    n_variables = residuals.shape[1]
+    if n_variables == k + 1:
+        scale = _bias_scale(step, influence, group.units)
+        return GroupEffects(step.coef, influence, checks, bias_scale=scale)
+    without_outcome = _only(variables, list(range(1, n_variables)))
+    checks = checks.adding(strength=instrument_strength(without_outcome, k, group.units))
+    return GroupEffects(step.coef, influence, checks, first_stage=_first_stages(variables, k))
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #78541b4f
+def _plan(
+    design: "LinearDesign",
+    absorbed: Absorbed,
+    *,
+    schema: Schema,
+    options: Options,
+    learners: LearnerSet,
+) -> CrossFitPlan:
+    explained = np.append(design.parts.regressors, design.parts.instruments)
+    targets = [Target(str(schema.outcome), len(absorbed.kept))]
+    for name, column in zip(schema.labels(explained), absorbed.positions(explained), strict=True):
+        targets.append(Target(str(name), int(column)))
+    members = tuple(
+        each if each.own_parts is None else replace(each, own_parts=absorbed.roles(each.own_parts))
+        for each in learners.members
+    )
+    estimation_data = replace(design.estimation_data, rows=absorbed.rows)
+    within = replace(design, estimation_data=estimation_data, parts=absorbed.roles(design.parts))
+    return plan_of(within, targets, options, learners=members)
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #2a11479d
+def _prepare_groups(
+    design: "LinearDesign", plan: CrossFitPlan, *, groups: Groups, absorbed: Absorbed
+) -> list[_Group]:
+    units = design.units
+    columns = [target.column for target in plan.targets]
+    originals = groups.split(design.estimation_data)
+    prepared = []
+    for members, within, original, projector in zip(
+        groups.members,
+        groups.split(plan.estimation_data),
+        originals,
+        absorbed.projectors,
+        strict=True,
+    ):
+        stored = Projector(within.rows, NO_POSITIONS).stored
+        squares = Unselected.of(within.rows, plan.parts.candidates).squares
+        group = _Group(
+            members=members,
+            units=units.take(members),
+            dependence=within.dependence(ErrorOptions(robust=True)),
+            rounding=np.zeros(len(columns)) if stored is None else stored[columns],
+            projector=projector,
+            unselected=Unselected(original.rows, design.parts.candidates, squares),
         )
-        found.append(first_stage_strength(own))
-    return found
+        prepared.append(group)
+    return prepared
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #d0f79d49
+def _warn_if_unseen(
+    fit: CrossFit, design: "LinearDesign", *, absorbed: Absorbed, learners: LearnerSet
+) -> CrossFit:
+    controls = np.intersect1d(all_controls(design, fit._schema), absorbed.kept)
+    if absorbed.projectors[0] is not None:
+        controls = controls[absorbed.rows.X.any(axis=0)[absorbed.positions(controls)]]
+    unseen = unseen_rows(design.estimation_data.rows.X, controls, design.by_row.folds)
+    if not unseen.matters:
+        return fit
+    penalised = np.setdiff1d(unseen.columns, design.parts.partial).tolist()
+    terms = terms_and_names(fit._schema, learners, penalised)
+    remedy = f"To partial them out on all rows, use {partial_option(fit, terms)}, {USE_JACKKNIFE}."
+    if not np.isin(penalised, design.parts.controls).all():
+        remedy = f"Add their terms to controls and to partial, and use {USE_JACKKNIFE}."
+    return warned(fit, "unseen rows", f"{unseen.describe(terms)} {remedy}")
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #e648ece3
+def _warn_if_curves_are_lost(absorbed: Absorbed, learners: LearnerSet) -> None:
+    estimators = [learner.name for learner in learners.members if learner.kind != "lasso"]
+    if estimators and absorbed.projectors[0] is not None:
+        warn(
+            InferenceWarning,
+            "learner with fixed effects",
+            f"The learner {listed(estimators)} sees the columns less their fixed effects, so it "
+            "cannot learn a curve in the original ones. Put any curve in the formula, as in "
+            "controls='bs(x, df=5)'.",
+        )
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #511bacc5
+def _redundant(design: "LinearDesign", schema: Schema, selected: Ints) -> Mask:
+    rows = design.estimation_data.rows
+    treatments = design.parts.regressors
+    if len(treatments) == 1:  # its own fits have shown whether it is exact
+        return np.zeros(1, dtype=bool)
+    controls = np.union1d(design.parts.partial, selected)
+    if len(controls) > len(rows.y) / 2:  # so many could fit anything
+        controls = NO_POSITIONS
+    return redundant_treatments(schema, rows, treatments=treatments, controls=controls)
+
+
+def _warn_if_unidentified(fit: CrossFit, treatments: Ints) -> None:
+    is_missing = np.isnan(fit._estimate().coef).reshape(len(treatments), -1)
+    is_redundant = is_missing.all(axis=1)
+    if is_redundant.any() and not is_redundant.all():
+        warn_redundant(fit._schema, treatments[is_redundant])
+        if is_missing[~is_redundant].sum() == 0:
+            return
+    warn_of_missing_effects(
+        fit,
+        "a treatment or its instruments are constant, or collinear with each other, the "
+        "controls or the fixed effects",
+    )
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #183412a4
+def _check_groups(groups: Groups, plan: CrossFitPlan) -> None:
+    if groups.column is None:
+        return
+    for target in plan.targets[1:]:
+        require_variation(groups, target.name, values_of(plan.estimation_data.rows, target.column))
+    check_cells(cells_of(groups), plan.estimation_data.clusters, plan.repeats)
+
+
+def _warn_if_imbalanced(
+    fit: CrossFit, plan: CrossFitPlan, residuals: Floats, *, groups: Groups, kept: Ints
+) -> CrossFit:
+    k = len(plan.parts.regressors)
+    exogenous = residuals[:, k + 1 :] if len(plan.parts.instruments) else residuals[:, 1:]
+    names = fit._schema.labels(kept[plan.parts.controls])
+    message = imbalance(
+        plan.estimation_data, groups, exogenous, controls=plan.parts.controls, names=names
+    )
+    return fit if message is None else warned(fit, "balance", message)
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #3e315ac0
+def _absorb(design: "LinearDesign", groups: Groups) -> tuple[Absorbed, tuple[str, ...]]:
+    """The sample that the learners see; and a note, if `partial` had to be absorbed."""
+    partial = design.parts.partial
+    unseen = unseen_by_partial(design.estimation_data.rows, partial, design.by_row.folds)
+    if not unseen.matters:
+        return absorb(design.estimation_data, NO_POSITIONS, groups), ()
+    where = "on all rows" if groups.column is None else "on all rows of each group"
+    note = (
+        f"The partial controls were projected out {where}, as fixed effects are, since they leave "
+        f"{unseen.share:.0%} of the rows unseen in training. The errors are the jackknife's."
+    )
+    return absorb(design.estimation_data, partial, groups), (note,)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #fed38e69
+def _fit(
+    design: "LinearDesign", schema: Schema, *, options: Options, learners: LearnerSet
+) -> CrossFit:
+    rows = design.estimation_data.rows
+    treatments: list[Hashable] = [schema.names[j] for j in design.parts.regressors]
+    groups = read_groups(schema, rows, options.get("by"))
+    require_nested_effects(groups, rows, treatments[0])
+    absorbed, notes = _absorb(design, groups)
+    if notes:
+        options = options.updated(vce="jackknife")
+    plan = _plan(design, absorbed, schema=schema, options=options, learners=learners)
+    _check_groups(groups, plan)
+    require_room_for_groups(design, groups, len(treatments))
+    _warn_if_curves_are_lost(absorbed, learners)
+
+    fitted = cross_fit(plan, options["n_jobs"])
+    selected = absorbed.kept[selected_in(fitted)]
+    is_redundant = _redundant(design, schema, selected)
+    prepared = _prepare_groups(design, plan, groups=groups, absorbed=absorbed)
+
+    def by_group(predictions: list[CrossFitted]) -> list[GroupEffects]:
+        residuals = _residuals(plan, predictions, is_redundant)
+        return [_regress(group, residuals, len(treatments)) for group in prepared]
+
+    repeats = effects_by_repeat(fitted, by_group, options)
+    overall = join_repeats(repeats)
+    fit = CrossFit(
+        _command="ddml",
+        **sample_fields(design, schema, learners, selected=selected),
+        **nuisance_fields(plan, fitted, options, notes=notes),
+        **effect_fields(
+            "dml", repeats, overall, groups=groups, effects=treatments, treatments=treatments
+        ),
+    )
+    _warn_if_unidentified(fit, design.parts.regressors)
+    fit = _warn_if_unseen(fit, design, absorbed=absorbed, learners=learners)
+    if groups.column is not None:
+        residuals = _residuals(plan, fitted[0], is_redundant)
+        fit = _warn_if_imbalanced(fit, plan, residuals, groups=groups, kept=absorbed.kept)
+    return with_checks(fit, overall.checks, design)
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #886241e8
 @stored("ddml design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
 class LinearDesign(FoldDesign):
-    """The data of `ddml`, less any fixed effects."""
+    """The data of `ddml`."""
 
-    def fit(self, schema: Schema, options: Options) -> CrossFit:
-        treatments = self.parts.regressors.tolist()
-        targets = [Target(str(schema.outcome), len(schema.names))]
-        targets += [Target(str(schema.names[j]), j) for j in [*treatments, *self.parts.instruments]]
-        plan = plan_of(self, targets, options)
-        fitted = cross_fit(plan, options["n_jobs"])
-        variables = [_residuals(self.estimation_data, targets, repeat) for repeat in fitted]
-        repeats = [two_stage(each, len(treatments)) for each in variables]
-        if any(np.isnan(each.coef).any() for each in repeats):
-            warn_unidentified(
-                "a treatment or its instruments are constant, or collinear with each other, the "
-                "controls or the fixed effects"
-            )
-        strengths = None
-        if len(self.parts.instruments):
-            strengths = [_first_stages(each, len(treatments)) for each in variables]
-        return CrossFit(
-            _command="ddml",
-            _names=tuple(schema.names[j] for j in treatments),
-            _estimates={"dml": combined(repeats)},
-            _repeats=tuple(repeats),
-            _first_stage=median_first_stage(schema, self.parts, strengths),
-            **cross_fit_fields(self, schema, options, plan=plan, fitted=fitted),
-        )
+    def fit(self, schema: Schema, options: Options, learners: LearnerSet = NO_LEARNERS) -> CrossFit:
+        return _fit(self, schema, options=options, learners=learners)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #04971f15
 @table_first
@@ -129,10 +339,13 @@ def ddml(
     d: Any,
     controls: Any = None,
     instruments: Any = None,
+    by: Any = None,
     partial: Any = None,
     fe: Any = None,
     weights: Any = None,
     cluster: Any = None,
+    vce: Vce | None = None,
+    level: float = 0.95,
     time: Any = None,
     panel: Any = None,
     delta: int = 1,
@@ -141,6 +354,7 @@ def ddml(
     seed: int | None = None,
     foldvar: Any = None,
     tuning: Tuning | None = None,
+    learners: Any = None,
     c: float = 1.1,
     c0: float | None = None,
     gamma: float | None = None,
@@ -149,38 +363,38 @@ def ddml(
     n_jobs: int = 1,
     progress: bool = True,
 ) -> CrossFit:
-    """Estimate the effect of `d` on `y` in the partially linear model, by cross-fitted lassos.
+    """Estimate the effect of `d` on `y` in the partially linear model, by double machine learning.
 
     - `d`, `controls`, `instruments`: lists of names, or right-hand sides of formulas. With
       instruments every `d` is endogenous, and every instrument is used.
-    - `partial`: controls that are not penalised. `weights`: sampling weights.
+    - `by`: one column, in each of whose groups the effect is estimated.
+    - `partial`: controls that are not penalised. If the folds never see some of their dummies,
+      they are absorbed as `fe` is, and the jackknife is used. `weights`: sampling weights.
     - `cluster`: one column. Errors are clustered by it, and otherwise robust; folds keep each
       cluster whole. `fe`: fixed effects, absorbed before the folds are made; needs `cluster`.
+    - `vce`: "jackknife" for errors that hold with few clusters or influential rows. `level`: the
+      confidence level of the intervals.
     - `nfolds`, `reps`, `seed`: random folds, by default 5, drawn `reps` times, by default once.
       With `nfolds=1` every fit uses all rows. `foldvar`: own folds, a column for each repeat.
     - `tuning`: "rigorous", "ebic" or "cv"; or "best", which keeps for each variable whichever of
       the first two predicts better. The default is "best", or with one fold "rigorous".
+    - `learners`: in place of `tuning`, one or several of "rigorous", "ebic", "cv" and scikit-learn
+      estimators, in a list or a dict by name. Their predictions are averaged by short-stacking.
+      An entry `(learner, controls)` has its own controls.
     - `c`, `c0`, `gamma`, `maxpsiiter`, `tolpsi`: as in `rlasso`, for the rigorous fits.
     - `time`, `panel`, `delta`: what lags follow. `n_jobs`: threads to share the folds.
     """
-    options = Options.of_call(locals())
+    arguments = dict(locals())
     if len(as_list(fe)) and not len(as_list(cluster)):
         raise InputError(
             "fe needs cluster in ddml: absorbing the effects ties each group's rows together. "
             "Cluster by the same column, or by a coarser one."
         )
-    schema, design, options = read_design(LinearDesign, "ddml", data, options)
+    schema, design, options, learner_set = read_design(LinearDesign, "ddml", arguments)
     treatments = design.parts.regressors
     if len(as_list(instruments)) and len(design.parts.instruments) < len(treatments):
         raise InputError(
             f"instruments has {len(design.parts.instruments)} column(s), too few for the "
             f"{len(treatments)} in d: {listed(schema.labels(treatments))}. Give at least as many."
         )
-    if design.estimation_data.rows.groups:
-        design = replace(
-            design,
-            estimation_data=replace(
-                design.estimation_data, rows=_absorbed(design.estimation_data.rows)
-            ),
-        )
-    return design.fit(schema, options)
+    return design.fit(schema, options, learner_set)

@@ -10,27 +10,11 @@ from references import effects
 from scipy import sparse
 from support.causal import PENSION
 from support.commands import recorded_warnings, refused
+from support.crossfit import confounded
 from support.mixes import assert_close, maybe, pick
 
 import lassolit as ll
 from lassolit.estimators import RigorousLasso
-
-
-def confounded(seed, n=180, p=8):
-    """Two treatments, two instruments, and clusters of three rows that lie within folds."""
-    rng = np.random.default_rng(seed)
-    rows = pd.DataFrame(rng.normal(size=(n, p)) + 1).add_prefix("x")
-    controls = list(rows)
-    shock = rng.normal(size=n)
-    rows["z1"] = rows.x0 + rng.normal(size=n)
-    rows["z2"] = 0.3 * rows.x3 + rng.normal(size=n)
-    rows["d"] = rows.z1 + rows.x1 + 0.25 * rows.x4 + shock
-    rows["e"] = rows.z2 - rows.x2 + rng.normal(size=n)
-    rows["y"] = 0.5 * rows.d + rows.x0 + 0.3 * rows.x5 + shock + rng.standard_t(4, size=n)
-    rows["id"] = rng.permutation(n) // 3
-    rows["fold"] = np.array([*"abcd"])[rows.id % 4]
-    rows["w"] = rng.uniform(0.3, 3, n)
-    return rows, controls
 
 
 def assert_as_the_loop(rows, controls, d, tuning, instruments=(), **options):
@@ -209,14 +193,13 @@ def test_fixed_effects_are_absorbed_before_the_split():
 
 @pytest.mark.parametrize("tuning", ["best", "cv"])
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
-@pytest.mark.parametrize("fault", ["constant", "a sum of controls", "twice", "idle instrument"])
+@pytest.mark.parametrize("fault", ["constant", "a sum of controls", "idle instrument"])
 def test_an_unidentified_model_warns_and_gives_nan(fault, dtype, tuning):
     rows, controls = confounded(9)
-    rows = rows.assign(one=0.1, total=rows.x0 - 3 * rows.x1, triple=3 * rows.d)
+    rows = rows.assign(one=0.1, total=rows.x0 - 3 * rows.x1)
     roles = {
         "constant": {"d": "one"},
         "a sum of controls": {"d": "total"},
-        "twice": {"d": ["d", "triple"]},
         "idle instrument": {"d": "d", "instruments": "total"},
     }[fault]
     stored = rows.drop(columns="fold").astype(dtype)
@@ -224,6 +207,18 @@ def test_an_unidentified_model_warns_and_gives_nan(fault, dtype, tuning):
         fit = ll.ddml(stored, y="y", controls=controls, **roles, tuning=tuning, seed=1)
     assert fit.estimates.isna().all(axis=None)
     assert fit.joint().pvalue_adj.isna().all()
+
+
+@pytest.mark.parametrize("tuning", ["best", "cv"])
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_a_multiple_of_a_treatment_is_left_out(dtype, tuning):
+    rows, controls = confounded(9)
+    stored = rows.assign(triple=3 * rows.d).drop(columns="fold").astype(dtype)
+    model = {"y": "y", "controls": controls, "tuning": tuning, "seed": 1}
+    with pytest.warns(ll.LassolitWarning, match="redundant.*triple"):
+        fit = ll.ddml(stored, **model, d=["d", "triple"])
+    assert_close(fit.estimates.iloc[:1], ll.ddml(stored, **model, d="d").estimates)
+    assert fit.estimates.iloc[1].isna().all()
 
 
 def test_only_weak_instruments_get_a_warning():

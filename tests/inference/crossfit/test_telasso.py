@@ -6,31 +6,16 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from references import effects
-from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 from support.causal import PENSION
 from support.commands import recorded_warnings, refused
+from support.crossfit import CONTROLS, offered
 from support.mixes import assert_close
 
 import lassolit as ll
 from lassolit.estimators import RigorousLasso
 
-CONTROLS = ["x0", "x1", "x2", "x3"]
 MODEL = {"y": "y", "d": "d", "controls": CONTROLS}
-
-
-def offered(seed, n=360, sorting=0.8):
-    """An offer z, a treatment d that some take without it, and clusters that lie within folds."""
-    rng = np.random.default_rng(seed)
-    rows = pd.DataFrame(rng.normal(size=(n, len(CONTROLS))), columns=CONTROLS)
-    taste = rng.normal(size=n)
-    rows["z"] = rng.binomial(1, expit(sorting * rows.x0))
-    rows["d"] = (1.6 * rows.z - 0.8 + 0.8 * rows.x1 + taste > 0).astype(int)
-    rows["y"] = rows.d * (1 + rows.x2) + rows.x0 + 0.2 * rows.x3 + taste + rng.normal(size=n)
-    rows["id"] = rng.permutation(n) // 3
-    rows["fold"] = rows.id % 3
-    rows["w"] = rng.uniform(0.3, 3, n)
-    return rows
 
 
 @pytest.mark.parametrize(
@@ -137,7 +122,7 @@ def test_clipping_is_counted_over_the_repeats_and_never_silent(trim):
     assert list(fit.overlap) == list(by_arm)
     assert_close(fit.overlap, pd.DataFrame(by_arm))
     said = f"{outside.sum()} row(s) had a propensity outside [0.01, 0.99]"
-    assert len(messages) == 1 and said in messages[0] and said in repr(fit)
+    assert sum(said in message for message in messages) == 1 and said in repr(fit)
     assert ("trimmed" in repr(fit)) == trim
     assert fit.n_obs == len(rows) - 1
 
