@@ -19,7 +19,15 @@ from ...calls import warn
 from ...errors import DataWarning, InputError
 from ...options.records import SampleOptions
 from ..tables.columns import Labels, read_labels, read_numbers
-from ..tables.frames import MOST_EFFECTS, Table, find_column, is_name, split_columns
+from ..tables.crossed_groups import columns_behind
+from lassolit.sample.tables.frames import (
+    MOST_EFFECTS,
+    Table,
+    find_column,
+    is_name,
+    resolve_name,
+    split_columns,
+)
 from ..time.clock import Clock, learn_clock
 
 # %% ../../../nbs/sample/building/option_columns.ipynb #78a174f8
@@ -39,12 +47,12 @@ LABEL_OPTIONS = ("cluster", "fe", "foldvar", "panel")
 _MOST_COLUMNS = {"fe": MOST_EFFECTS, "cluster": 2}
 
 # %% ../../../nbs/sample/building/option_columns.ipynb #aedcc64b
-def source_of(item: Any, table: Table | None) -> Hashable | None:
-    """The table's column that an option's value names, or is."""
+def source_of(option: str, item: Any, table: Table | None) -> Hashable | None:
+    """The table's column that an option's value names, or is. For `a#b` it is a `Crossed`."""
     if table is None:
         return None
     if is_name(item):
-        return table.column(item).name
+        return resolve_name(option, item, table)
     if isinstance(item, pd.Series) and item.name in table and table.column(item.name).equals(item):
         return item.name
     return None
@@ -52,12 +60,11 @@ def source_of(item: Any, table: Table | None) -> Hashable | None:
 
 def option_columns(table: Table, options: SampleOptions) -> list[Hashable]:
     """The names of the table's columns that options use, which `.` therefore leaves out."""
-    sources = [
-        source_of(item, table)
+    return columns_behind(
+        source_of(option, item, table)
         for option in COLUMN_OPTIONS
         for item in split_columns(getattr(options, option, None), table.n, table)
-    ]
-    return [name for name in sources if name is not None]
+    )
 
 # %% ../../../nbs/sample/building/option_columns.ipynb #9dfcedad
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ def read_option_columns(
         columns = [find_column(option, item, table, n=n, index=index) for item in items]
         _refuse_too_many(option, len(columns), several_folds)
         for item, column in zip(items, columns, strict=True):
-            sources[option].append(source_of(item, table))
+            sources[option].append(source_of(option, item, table))
             titles[option].append(title := _title(column, option))
             if option in LABEL_OPTIONS:
                 labels[option].append(read_labels(column, title))

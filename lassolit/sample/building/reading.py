@@ -6,7 +6,7 @@
 __all__ = ['Data', 'unused_columns', 'Reading', 'read_call', 'relearn', 'rows_of']
 
 # %% ../../../nbs/sample/building/reading.ipynb #f9bb7973
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,7 @@ from ..formulas.expressions import Categories, Numbers, evaluate
 from ..formulas.parsing import Expression, Factor, Formula, parse
 from ..formulas.values import States, Values
 from ..tables.columns import Labels
+from ..tables.crossed_groups import columns_behind
 from ..tables.frames import Table, own_index, split_columns, to_pandas
 from ..tables.header_checks import refuse_unnamed, signs_of_shift
 from ..tables.precision import with_outcome
@@ -81,15 +82,17 @@ def _read_data(given: Any, y: Any, options: SampleOptions, several_folds: bool) 
     return Data(n, columns, index, table=table, array=array, array_precision=precision)
 
 # %% ../../../nbs/sample/building/reading.ipynb #2156f828
-def unused_columns(table: Table, used: set[Hashable | None]) -> list[Hashable]:
+def unused_columns(table: Table, used: Iterable[Hashable]) -> list[Hashable]:
     """What `.` may stand for: the columns other than those that options have `used`."""
-    names = [name for name in table.names if name not in used]
+    taken = set(map(str, used))
+    names = [name for name in table.names if str(name) not in taken]
     refuse_unnamed(names)
     return names
 
 
 def _others(table: Table, columns: OptionColumns) -> list[Hashable]:
-    return unused_columns(table, {name for names in columns.sources.values() for name in names})
+    sources = [source for each in columns.sources.values() for source in each]
+    return unused_columns(table, columns_behind(sources))
 
 # %% ../../../nbs/sample/building/reading.ipynb #0bae4f52
 @dataclass(frozen=True)
@@ -153,7 +156,7 @@ def _read_columns(data: Data, y: Any, *, constant: bool, kind: OutcomeKind) -> R
     outcome = given_outcome(y, data.table, data.n, kind=kind)
     if data.table is None:
         return Reading(data, outcome, constant)
-    if any(source_of(item, data.table) is not None for item in split_columns(y, data.n, None)):
+    if any(source_of("y", item, data.table) is not None for item in split_columns(y, data.n, None)):
         raise InputError(f"The outcome {outcome.name!r} is also a column of X. Drop it from X.")
     states: States = {}
     terms: list[Any] = [(name,) for name in _others(data.table, data.columns)]

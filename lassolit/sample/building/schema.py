@@ -18,6 +18,7 @@ from ...arrays import NO_POSITIONS, Ints, Mask
 from ..formulas.column_lookup import Predictors, columns_named
 from ..formulas.encoding import Encoder
 from ..formulas.parsing import DOT, Factor
+from ..tables.crossed_groups import columns_behind
 from ..time.clock import Clock
 from ...state import PRIVATE, stored
 
@@ -66,7 +67,7 @@ class _Facts:
 def _formula_without(facts: _Facts, names: Sequence[Hashable]) -> str:
     terms = facts.encoder.terms if facts.encoder else []
     used = {str(factor) for term in terms for factor in term}
-    barred = [f" - `{name}`" for name in names if name is not None and str(name) not in used]
+    barred = [f" - `{name}`" for name in columns_behind(names) if str(name) not in used]
     return DOT.sub(lambda _: f"(.{''.join(barred)})" if barred else ".", facts.formula or "")
 
 # %% ../../../nbs/sample/building/schema.ipynb #e51053e9

@@ -11,26 +11,30 @@ import builtins
 import datetime
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...calls import warn
-from ...errors import FormulaWarning, InputError, listed, suggest
+from ...calls import tick, warn
+from ...errors import FormulaWarning, InputError, listed, require_memory, suggest
 from lassolit.sample.formulas.operators import (
     BINARY,
+    COMPARISONS,
     LOGIC_ADVICE,
+    OTHER_ELEMENTWISE,
     as_condition,
     as_number,
+    call_elementwise,
     call_ufunc,
     combine,
+    compare,
 )
 from .syntax import SHIFTS, called, without_lags
 from .transforms import SETTINGS
-from ..stata.notation import function_advice
+from ..stata.notation import function_advice, option_advice
 from ..stata.varlist import typed_name
 from ..tables.columns import Labels, read_column, read_labels
 from ..tables.frames import Table
@@ -154,8 +158,12 @@ class Binding:
     variables: dict[str, Any] = field(default_factory=dict)
     guarded: set[str] = field(default_factory=set)
     as_text: set[ast.expr] = field(default_factory=set)
+    size: int = 0  # the values in all the variables
 
     def variable(self, values: Any) -> ast.Name:
+        self.size += values.size
+        require_memory(self.size, "The columns that one term reads", "Split it into shorter terms.")
+        tick()
         name = f"_variable{len(self.variables)}"
         self.variables[name] = values
         return ast.Name(name, ast.Load())
@@ -167,14 +175,16 @@ class Binding:
 # %% ../../../nbs/sample/formulas/binding.ipynb #17671bd1
 HELPERS = {
     "_combine": combine,
+    "_compare": compare,
     "_ufunc": call_ufunc,
+    "_elementwise": call_elementwise,
     "_number": as_number,
     "_condition": as_condition,
 }
 
 
-def _through(helper: str, *arguments: ast.expr) -> ast.Call:
-    return ast.Call(ast.Name(helper, ast.Load()), list(arguments), [])
+def _through(helper: str, *arguments: ast.expr, keywords: Sequence[ast.keyword] = ()) -> ast.Call:
+    return ast.Call(ast.Name(helper, ast.Load()), list(arguments), list(keywords))
 
 
 def _bind_name(node: ast.Name, binding: Binding) -> ast.expr:
@@ -186,14 +196,27 @@ def _bind_name(node: ast.Name, binding: Binding) -> ast.expr:
     return binding.variable(binding.read(name, node in binding.as_text))
 
 
-def _require_known(name: str, node: ast.Call) -> None:
+def _advice_on_call(name: str, node: ast.Call, binding: Binding) -> str:
+    argument = node.args[0] if len(node.args) == 1 else node
+    is_logged = False
+    if isinstance(argument, ast.Call) and ast.unparse(argument.func) in ("log", "np.log", "ln"):
+        argument = argument.args[0] if argument.args else argument
+        is_logged = True
+    return (
+        option_advice(name, binding.column_name(argument), is_logged=is_logged)
+        or function_advice(name)
+        or suggest(name, [*functions(), *SETTINGS, *SHIFTS, "C"])
+        or " Compute the column before the call."
+    )
+
+
+def _require_known(name: str, node: ast.Call, binding: Binding) -> None:
     if name == "C":
         raise ValueError("C() must be the outermost function; for a product write C(g):x")
     if name == "I" and (len(node.args) != 1 or node.keywords):
         raise ValueError("I takes one expression, and equality is written ==")
     if name not in functions() and name not in SETTINGS and not hasattr(builtins, name):
-        advice = function_advice(name) or suggest(name, [*functions(), *SETTINGS, *SHIFTS, "C"])
-        advice = advice or " Compute the column before the call."
+        advice = _advice_on_call(name, node, binding)
         raise InputError(f"The formula calls {name}(), which it does not know.{advice}")
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #ea655e51
@@ -209,6 +232,21 @@ def _is_ufunc(node: ast.expr) -> bool:
     if isinstance(node, ast.Attribute) and _is_numpy(node.value):
         return isinstance(getattr(np, node.attr, None), np.ufunc)
     return isinstance(node, ast.Name) and isinstance(functions().get(node.id), np.ufunc)
+
+
+def _through_numpy_helper(node: ast.Call) -> ast.Call:
+    """The call, by way of our helper if it calls one of NumPy's elementwise functions."""
+    function = node.func
+    if _is_ufunc(function):
+        return _through("_ufunc", function, *node.args, keywords=node.keywords)
+    if (
+        isinstance(function, ast.Attribute)
+        and _is_numpy(function.value)
+        and function.attr in OTHER_ELEMENTWISE
+    ):
+        name = ast.Constant(function.attr)
+        return _through("_elementwise", name, *node.args, keywords=node.keywords)
+    return node
 
 
 def _adapt_method(node: ast.Call, method: ast.Attribute, binding: Binding) -> None:
@@ -232,16 +270,13 @@ def _bind_call(node: ast.Call, binding: Binding) -> ast.expr:
     if name is None:
         node.func = bind(node.func, binding)
     else:
-        _require_known(name, node)
+        _require_known(name, node, binding)
     node.args = [bind(argument, binding) for argument in node.args]
     for keyword in node.keywords:
         keyword.value = bind(keyword.value, binding)
     if isinstance(node.func, ast.Attribute):
         _adapt_method(node, node.func, binding)
-    if _is_ufunc(node.func):
-        node.args.insert(0, node.func)
-        node.func = ast.Name("_ufunc", ast.Load())
-    return node
+    return _through_numpy_helper(node)
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #c5ab1ad9
 def _check_comparison(node: ast.Compare, binding: Binding) -> None:
@@ -292,6 +327,10 @@ def bind(node: ast.expr, binding: Binding) -> ast.expr:
     _bind_parts(node, binding)
     if isinstance(node, ast.BinOp) and (name := type(node.op).__name__) in BINARY:
         return _through("_combine", ast.Constant(name), node.left, node.right)
+    if isinstance(node, ast.Compare) and len(node.ops) == 1:
+        name = type(node.ops[0]).__name__
+        if name in COMPARISONS:
+            return _through("_compare", ast.Constant(name), node.left, node.comparators[0])
     if isinstance(node, ast.UnaryOp):
         helper = "_condition" if isinstance(node.op, ast.Invert) else "_number"
         node.operand = _through(helper, node.operand)

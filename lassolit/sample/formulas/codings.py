@@ -32,6 +32,7 @@ class Coding:
     contrast_names: tuple[str, ...] = ()  # of those columns, such as "S.a"
     # The levels that only incomplete rows had.
     left_out: "pd.Index[Any] | None" = field(default=None, metadata=PRIVATE)
+    has_base: bool = True  # False if the formula asked for every level, in every term
 
     def width(self, reduced: bool) -> int:
         if not reduced:
@@ -57,7 +58,9 @@ def _base_of(contrasts: Any, levels: "pd.Index[Any]") -> int:
         return int(known.index(contrasts.base))
     texts = [level_text(level) for level in known]  # Stata's ib2.g also finds the text "2"
     if level_text(contrasts.base) not in texts:
-        raise ValueError(f"the base {contrasts.base!r} is not among them")
+        raise ValueError(
+            f"the base {contrasts.base!r} is not among them. Name one of them, such as {known[0]!r}"
+        )
     return texts.index(level_text(contrasts.base))
 
 # %% ../../../nbs/sample/formulas/codings.ipynb #83e075f0
@@ -121,7 +124,7 @@ Unseen = Literal["error", "missing", "base"]
 
 
 def level_codes(factor: Factor, labels: Labels, coding: Coding, unseen: Unseen) -> Ints:
-    """Each row's position among the coding's levels; -1 where it is to be missing."""
+    """Each row's position among the levels: -1 for missing, and one past the last for no dummy."""
     codes = labels.recoded(coding.levels)
     is_new = (codes < 0) & (labels.codes >= 0)
     if not is_new.any():
@@ -129,6 +132,9 @@ def level_codes(factor: Factor, labels: Labels, coding: Coding, unseen: Unseen) 
     new = labels.levels[np.unique(labels.codes[is_new])]
     found = f"{str(factor)!r} has levels unseen in fitting: {listed(map(repr, new.tolist()))}."
     rows = f"Their {np.count_nonzero(is_new):,} row(s) are predicted as"
+    if unseen == "base" and not coding.has_base:
+        warn(DataWarning, "unseen level", f"{found} {rows} if all its dummies were 0.")
+        return np.where(is_new, len(coding.levels), codes)
     if unseen == "base":
         warn(
             DataWarning,

@@ -20,14 +20,15 @@ from ...errors import InputError, listed, suggest
 from .encoding import Encoder
 from .parsing import DOT, Expression, Factor, Term, parse_right_side
 from .syntax import SHIFTS, called, shift_orders, tree_of
-from ..stata.notation import QUOTED, formula_advice
+from ..stata.notation import QUOTED, formula_advice, is_varlist
 from ..tables.frames import Table
 
 # %% ../../../nbs/sample/formulas/column_lookup.ipynb #d6238b51
 def _spelling(name: object) -> str:
     """One spelling for `C(g)` and `g`, for `a:b` and `b:a`, and whatever the spaces and quotes."""
     factors = re.sub(r"[\s`]", "", str(name)).replace('"', "'").split(":")
-    return ":".join(sorted(re.sub(r"^C\(([^(),]*)\)$", r"\1", factor) for factor in factors))
+    bare = (re.sub(r"^C\(([^(),]*)(,base=None)?\)$", r"\1", factor) for factor in factors)
+    return ":".join(sorted(bare))
 
 
 def _text(term: Term) -> str:
@@ -96,9 +97,15 @@ def _sources(predictors: Predictors) -> list[str]:
 
 
 def _unknown(option: str, name: object, predictors: Predictors) -> InputError:
-    advice = formula_advice(str(name), _sources(predictors))
-    if not advice and _STATA_LIST.fullmatch(str(name)):
-        advice = f" For Stata's list of variables use ll.varlist({name!r}, data)."
+    text = str(name)
+    sources = _sources(predictors)
+    if not _STATA_LIST.fullmatch(text):
+        advice = formula_advice(text, sources)
+    elif is_varlist(text.replace("-", " "), sources):
+        # We cannot spell it out, since a range follows the order of the table's columns.
+        advice = f" For Stata's list of variables use ll.varlist({text!r}, data)."
+    else:
+        advice = ""
     advice = advice or suggest(name, predictors.names) or f" They are {listed(predictors.names)}."
     return InputError(f"{option} names {name!r}, which is not among the predictors.{advice}")
 

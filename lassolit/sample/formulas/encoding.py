@@ -23,7 +23,7 @@ from ...errors import FormulaWarning, InputError, require_memory
 from .blocks import Block, Dummies, as_sparse, block_of, fill, times
 from .codings import Coding, Unseen, learn_coding, level_codes
 from .expressions import Categories, Numbers
-from .parsing import Factor, Term
+from .parsing import Factor, Term, term_text
 from .term_coding import Piece, Spanned, pieces_of
 from .values import States, Values
 from ..tables.columns import Labels, read_labels, require_finite
@@ -100,7 +100,7 @@ def _as_numbers(factor: Factor, value: Numbers | Categories) -> Floats:
 def _coded(codes: Ints, coding: Coding, reduced: bool) -> Dummies | Floats:
     if reduced and coding.contrasts is not None:
         return np.where(codes[:, None] < 0, np.nan, coding.contrasts[codes])
-    column = codes
+    column = np.where(codes == len(coding.levels), -1, codes)
     if reduced:
         column = np.where(codes == coding.base, -1, codes - (codes > coding.base))
     return Dummies(column, missing=codes < 0, width=coding.width(reduced))
@@ -145,6 +145,11 @@ def _each_piece(encoder: Encoder, values: Values) -> Iterator[tuple[Piece, Ints]
         span = np.array(encoder.spans[encoder.terms[number]], dtype=np.intp)
         for piece in pieces:
             width = math.prod(_widths(piece, encoder.codings, values))
+            if width > len(span):
+                raise InputError(
+                    f"The term {term_text(encoder.terms[number])} makes more columns than it did "
+                    "in fitting. Compute its columns before the call."
+                )
             if width:
                 yield piece, span[:width]
             span = span[width:]
@@ -292,17 +297,18 @@ def _learn_codings(
     values: Values, levels: "dict[Factor, pd.Index[Any]]", pieces: list[Piece]
 ) -> dict[Factor, Coding]:
     reduced = {factor for piece in pieces for factor, is_reduced in piece if is_reduced}
-    return {
-        factor: learn_coding(
-            factor,
-            levels[factor],
-            contrasts=value.contrasts,
-            seen=value.labels.take(value.labels.codes >= 0).levels,
-            is_reduced=factor in reduced,
-        )
-        for factor, value in values.factors.items()
-        if isinstance(value, Categories)
-    }
+    codings = {}
+    for factor, value in values.factors.items():
+        if isinstance(value, Categories):
+            coding = learn_coding(
+                factor,
+                levels[factor],
+                contrasts=value.contrasts,
+                seen=value.labels.take(value.labels.codes >= 0).levels,
+                is_reduced=factor in reduced,
+            )
+            codings[factor] = replace(coding, has_base=value.has_base)
+    return codings
 
 # %% ../../../nbs/sample/formulas/encoding.ipynb #6b5554ed
 def _base_columns(encoder: Encoder, values: Values) -> tuple[int, ...]:
@@ -310,8 +316,9 @@ def _base_columns(encoder: Encoder, values: Values) -> tuple[int, ...]:
     for piece, columns in _each_piece(encoder, values):
         by_factor = columns.reshape(_widths(piece, encoder.codings, values), order="F")
         for axis, (factor, reduced) in enumerate(piece):
-            if factor in encoder.codings and not reduced:
-                at_base = np.take(by_factor, encoder.codings[factor].base, axis=axis)
+            coding = encoder.codings.get(factor)
+            if coding is not None and coding.has_base and not reduced:
+                at_base = np.take(by_factor, coding.base, axis=axis)
                 found.update(np.ravel(at_base).tolist())
     return tuple(sorted(found))
 
@@ -324,8 +331,14 @@ def learn_encoder(
         return Encoder(values.terms, values.is_plain, values.plain_names, states)
     plain_terms = itertools.compress(values.terms, values.is_plain)
     spanned: Spanned = {frozenset(), *map(frozenset, plain_terms)}
+    # A factor without a base level is never reduced, and so counts as a set of numeric columns.
+    reducible = {
+        factor
+        for factor, value in values.factors.items()
+        if isinstance(value, Categories) and value.has_base
+    }
     pieces = {
-        number: pieces_of(term, levels, spanned)
+        number: pieces_of(term, reducible, spanned)
         for number, term in enumerate(values.terms)
         if not values.is_plain[number]
     }

@@ -20,9 +20,10 @@ from ...errors import InputError
 from .binding import HELPERS, Binding, bind, column_values, functions
 from .lags import Columns, shift
 from .operators import LOGIC_ADVICE
-from .parsing import Expression, Factor
+from .parsing import Expression, Factor, factor_text
 from .syntax import SHIFTS, called, shift_orders, tree_of
 from .transforms import SETTINGS, State, Transforms
+from ..stata.varlist import Code
 from ..tables.columns import LARGEST, Labels, read_column, read_labels, read_numbers
 from ..tables.frames import Table
 from ..time.timeline import Timeline
@@ -44,6 +45,7 @@ class Categories:
 
     labels: Labels
     contrasts: Any = None
+    has_base: bool = True  # False if every level is to have a dummy
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #dc52240b
 @dataclass(frozen=True)
@@ -120,19 +122,28 @@ def _columns(node: ast.expr, scope: _Scope, as_text: bool = False) -> Columns:
     return {f"{name}[{part}]": column.infer_objects() for part, column in result.items()}
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #a6010ce6
-def _choices(call: ast.Call) -> tuple[Any, Any]:
-    """The contrasts and the levels that a call of `C` asks for."""
+def _settings_of(call: ast.Call) -> dict[str, Any]:
+    """The `contrasts`, `base` and `levels` that a call of `C` gives."""
     given = dict(zip(["contrasts"], call.args[1:], strict=False))
     given |= {str(keyword.arg): keyword.value for keyword in call.keywords}
     second = given.get("contrasts")
     is_column = isinstance(second, ast.Name) and second.id not in functions()
-    if is_column or len(call.args) > 2 or not set(given) <= {"contrasts", "levels"}:
-        raise ValueError("C takes a column, contrasts and levels=; for two columns write C(a):C(b)")
-    values = {name: eval(ast.unparse(node), functions().copy()) for name, node in given.items()}
-    contrasts = values.get("contrasts")
+    if is_column or len(call.args) > 2 or not set(given) <= {"contrasts", "base", "levels"}:
+        raise ValueError(
+            "C takes a column, contrasts, base= and levels=; for two columns write C(a):C(b)"
+        )
+    if "base" in given and "contrasts" in given:
+        raise ValueError("C takes contrasts or base=, and not both")
+    return {name: eval(ast.unparse(node), functions().copy()) for name, node in given.items()}
+
+
+def _contrasts_of(settings: dict[str, Any]) -> Any:
+    if settings.get("base") is not None:
+        return functions()["contr"].treatment(settings["base"])
+    contrasts = settings.get("contrasts")
     if contrasts is not None and not hasattr(contrasts, "get_coding_matrix"):
         raise ValueError("choose contrasts as in C(g, contr.treatment('a'))")
-    return contrasts() if isinstance(contrasts, type) else contrasts, values.get("levels")
+    return contrasts() if isinstance(contrasts, type) else contrasts
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #1fcc7be1
 def _categories(call: ast.Call, scope: _Scope) -> Categories:
@@ -148,12 +159,13 @@ def _categories(call: ast.Call, scope: _Scope) -> Categories:
     labels = read_labels(columns[0], name)
     if scope.transforms.predicting:
         return Categories(labels)
-    contrasts, levels = _choices(call)
-    if levels is not None:
+    settings = _settings_of(call)
+    if (levels := settings.get("levels")) is not None:
         if stray := [level for level in labels.levels if level not in levels]:
             raise ValueError(f"its levels lack {stray[0]!r}")
         labels = Labels(labels.recoded(pd.Index(levels)), pd.Index(levels))
-    return Categories(labels, contrasts)
+    has_base = "base" not in settings or settings["base"] is not None
+    return Categories(labels, _contrasts_of(settings), has_base=has_base)
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #7949cbe2
 _NUDGE = 2.0**-20  # far above the rounding of doubles, and far below any jump
@@ -211,8 +223,10 @@ def _evaluate_code(
     columns = _columns(node, scope, as_text=was_categorical)
     first, *others = columns.values()
     may_be_labels = not others and first.dtype.kind not in "biuf"
-    if may_be_labels and isinstance(labels := _read(first, str(factor), was_categorical), Labels):
-        return Categories(labels)
+    if may_be_labels:
+        labels = _read(first, Code(factor_text(factor)), was_categorical)
+        if isinstance(labels, Labels):
+            return Categories(labels)
     if scope.transforms.predicting:
         return _predicted_numbers(columns, scope.transforms)
     values = np.column_stack([read_numbers(column, name) for name, column in columns.items()])

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...calls import tick
 from ...errors import InputError, require_memory
 from .operators import as_number
 from ..time.timeline import Timeline
@@ -21,6 +22,7 @@ Columns = dict[str, "pd.Series[Any]"]  # by name; each is indexed by the rows' p
 
 
 def _lagged(column: "pd.Series[Any]", lag: int, timeline: Timeline) -> "pd.Series[Any]":
+    tick()
     return column.reindex(timeline.earlier(lag)).set_axis(column.index)  # -1 gives a gap
 
 
@@ -48,6 +50,7 @@ def _require_some_row(letter: str, orders: range, timeline: Timeline) -> None:
     # The far end runs out of rows first.
     for order in reversed(orders):
         complete &= timeline.earlier(order if letter == "L" else -order) >= 0
+        tick()
         if not complete.any():
             raise InputError(
                 f"No row has all the lags of {letter}(x, {orders[0]}, {orders[-1]}): the data "

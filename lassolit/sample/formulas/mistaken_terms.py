@@ -6,6 +6,7 @@
 __all__ = ['Parsed', 'warn_of_mistakes']
 
 # %% ../../../nbs/sample/formulas/mistaken_terms.ipynb #50de5bd5
+import ast
 import fnmatch
 import re
 from collections.abc import Callable
@@ -16,7 +17,8 @@ import numpy as np
 from ...calls import warn
 from ...errors import FormulaWarning
 from .expansion import Expansion, Words
-from ..stata.notation import QUOTED
+from .syntax import tree_of
+from ..stata.notation import QUOTED, is_varlist
 from ..tables.frames import Table
 
 # %% ../../../nbs/sample/formulas/mistaken_terms.ipynb #0022fd83
@@ -33,8 +35,31 @@ class Parsed:
     def term(self, words: Words) -> str:
         return ":".join(map(self.spelled, words))
 
+    def operand(self, word: str) -> str:
+        """A factor as it is typed beside an arithmetic operator."""
+        is_whole = self.seen.kinds[word] == "name" or isinstance(tree_of(word), ast.Call)
+        return self.spelled(word) if is_whole else f"({self.spelled(word)})"
+
+    def is_numeric(self, word: str) -> bool:
+        """Whether a factor can take part in arithmetic."""
+        if self.seen.kinds[word] != "name":
+            return not word.startswith("C(")
+        name = self.column_of(word)
+        return name in self.table and self.table.column(name).dtype.kind in "biuf"
+
 # %% ../../../nbs/sample/formulas/mistaken_terms.ipynb #38558d93
-def _warn_of_idle_minus(parsed: Parsed) -> None:
+def _advice_on_minus(first: str, second: str, parsed: Parsed) -> str:
+    advice = []
+    if parsed.is_numeric(first) and parsed.is_numeric(second):
+        difference = f"I({parsed.operand(first)} - {parsed.operand(second)})"
+        advice.append(f"For a difference write {difference}.")
+    stata_range = f"{parsed.spelled(first)}-{parsed.spelled(second)}"
+    if is_varlist(stata_range, parsed.table.names):
+        advice.append(f"For Stata's range use ll.varlist({stata_range!r}, data).")
+    return " ".join(advice)
+
+
+def _warn_of_unused_minus(parsed: Parsed) -> None:
     seen = parsed.seen
     in_dot = set(seen.dot)
     for before, term in seen.idle:
@@ -44,10 +69,7 @@ def _warn_of_idle_minus(parsed: Parsed) -> None:
         second = parsed.term(term)
         advice = "Leave it out, or spell it as it was added."
         if len(before) == len(term) == 1 and before != ("1",):
-            first = parsed.term(before)
-            advice = f"For a difference write I({first} - {second})."
-            if seen.kinds[before[0]] == seen.kinds[term[0]] == "name":
-                advice += f" For Stata's range use ll.varlist('{first}-{second}', data)."
+            advice = _advice_on_minus(before[0], term[0], parsed) or advice
         warn(
             FormulaWarning,
             "formula: minus",
@@ -111,7 +133,7 @@ def _is_quantity(word: str, parsed: Parsed) -> bool:
 def _warn_of_arithmetic(parsed: Parsed) -> None:
     for word in dict.fromkeys(parsed.seen.repeated):
         if _is_quantity(word, parsed):
-            factor = parsed.spelled(word)
+            factor = parsed.operand(word)
             warn(
                 FormulaWarning,
                 "formula: square",
@@ -120,9 +142,9 @@ def _warn_of_arithmetic(parsed: Parsed) -> None:
             )
             break
     for left, right in parsed.seen.divided:
-        if all(_is_quantity(word, parsed) for word in left):
-            first = parsed.term(left[:1])
-            second = parsed.term(right[:1])
+        if all(_is_quantity(word, parsed) for word in left) and parsed.is_numeric(right[0]):
+            first = parsed.operand(left[0])
+            second = parsed.operand(right[0])
             warn(
                 FormulaWarning,
                 "formula: ratio",
@@ -134,6 +156,6 @@ def _warn_of_arithmetic(parsed: Parsed) -> None:
 # %% ../../../nbs/sample/formulas/mistaken_terms.ipynb #02859367
 def warn_of_mistakes(parsed: Parsed) -> None:
     """Warn where the formula probably means something else than its author thinks."""
-    _warn_of_idle_minus(parsed)
+    _warn_of_unused_minus(parsed)
     _warn_of_stata_lists(parsed)
     _warn_of_arithmetic(parsed)

@@ -19,7 +19,13 @@ from ...errors import InputError, suggest
 from .expansion import Expansion, Terms, Words, expand, size_of, symbol_of
 from .mistaken_terms import Parsed, warn_of_mistakes
 from .syntax import as_shifted, called, mixes_rows, tree_of, without_lags
-from ..stata.notation import QUOTED, find_stata, formula_advice, habit_advice
+from lassolit.sample.stata.notation import (
+    QUOTED,
+    find_stata,
+    formula_advice,
+    habit_advice,
+    is_varlist,
+)
 from ..stata.varlist import typed_name
 from ..tables.frames import Table
 from ...state import stored
@@ -160,7 +166,8 @@ def factor_text(factor: Factor) -> str:
     if not isinstance(factor, Expression):
         return typed_name(factor)
     names = dict(factor.aliases)
-    return _ALIAS.sub(lambda alias: typed_name(names.get(alias[0], alias[0])), factor.code)
+    code = factor.code if isinstance(tree_of(factor.code), ast.Call) else f"I({factor.code})"
+    return _ALIAS.sub(lambda alias: typed_name(names.get(alias[0], alias[0])), code)
 
 
 def operand_text(factor: Factor) -> str:
@@ -168,9 +175,9 @@ def operand_text(factor: Factor) -> str:
     if isinstance(factor, Expression):
         node = tree_of(factor.code)
         if isinstance(node, ast.Call) and called(node) == "C":
-            code = ast.unparse(node.args[0])
-            is_whole = isinstance(node.args[0], ast.Name | ast.Call | ast.Attribute)
-            factor = Expression(code if is_whole else f"({code})", factor.aliases)
+            factor = Expression(ast.unparse(node.args[0]), factor.aliases)
+            if isinstance(node.args[0], ast.Name):
+                return typed_name(factor)
     return factor_text(factor)
 
 
@@ -187,7 +194,7 @@ def _shown(text: str) -> str:
 
 
 def _advice(text: str, table: Table) -> str:
-    return formula_advice(text.partition("~")[2] or text, table.names)
+    return formula_advice(text.partition("~")[2] or text, table.names, table.frame)
 
 
 @contextmanager
@@ -331,8 +338,9 @@ def parse(text: str, table: Table, others: Others) -> Formula:
     if not (tilde and left.strip() and right.strip()):
         first, _, rest = text.strip().partition(" ")
         advice = ""
-        if not tilde and first in table and rest:
-            advice = f" For Stata's list write '{first} ~ ' + ll.varlist({_shown(rest)}, data)."
+        if not tilde and first in table and is_varlist(rest, table.names):
+            start = f"{typed_name(first)} ~ "
+            advice = f" For Stata's list write {start!r} + ll.varlist({_shown(rest)}, data)."
         raise InputError(
             f"The formula {_shown(text)} needs an outcome, '~' and predictors, as in 'y ~ a + b' "
             f"or 'y ~ .'.{advice}"

@@ -10,7 +10,7 @@ import ast
 
 import numpy as np
 
-from .operators import BINARY
+from .operators import BINARY, COMPARISONS, OTHER_ELEMENTWISE
 from .parsing import Expression
 from .syntax import SHIFTS, called, tree_of
 from .transforms import SETTINGS
@@ -46,7 +46,6 @@ def _has_only_settings(arguments: list[ast.expr], keywords: list[ast.keyword]) -
 
 # %% ../../../nbs/sample/formulas/safety.ipynb #467dcd6e
 _OUR_FUNCTIONS = ("I", "abs", "log", "log2", "log10", "exp", "exp2", "exp10")  # of one argument
-_OTHER_ELEMENTWISE = {"where": (3,), "clip": (3,), "round": (1, 2), "nan_to_num": (1,)}
 _WITH_A_LIST = ("isin", "digitize")
 
 
@@ -56,8 +55,10 @@ def _is_safe_numpy(name: str, call: ast.Call) -> bool:
     if name in _WITH_A_LIST:
         return len(call.args) == 2 and _is_safe(call.args[0]) and _is_setting(call.args[1])
     function = vars(np).get(name)
-    is_ufunc = isinstance(function, np.ufunc) and function.signature is None  # unlike np.matmul
-    counts = (function.nin,) if function and is_ufunc else _OTHER_ELEMENTWISE.get(name, ())
+    counts = OTHER_ELEMENTWISE.get(name, ())
+    # np.matmul has a signature. np.modf returns a tuple, which `*` would repeat.
+    if isinstance(function, np.ufunc) and function.signature is None and function.nout == 1:
+        counts = (function.nin,)
     return len(call.args) in counts and all(map(_is_safe, call.args))
 
 # %% ../../../nbs/sample/formulas/safety.ipynb #098464bf
@@ -107,7 +108,8 @@ def _is_safe(node: ast.expr) -> bool:
     if isinstance(node, ast.UnaryOp):
         return _is_safe(node.operand)
     if isinstance(node, ast.Compare):
-        return all(map(_is_safe, [node.left, *node.comparators]))
+        is_pair = len(node.ops) == 1 and type(node.ops[0]).__name__ in COMPARISONS
+        return is_pair and _is_safe(node.left) and _is_safe(node.comparators[0])
     if isinstance(node, ast.Attribute) and node.attr in _PARTS_OF_A_DATE:
         owner = node.value
         return isinstance(owner, ast.Attribute) and owner.attr == "dt" and _is_safe(owner.value)

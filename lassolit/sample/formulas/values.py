@@ -17,6 +17,7 @@ import pandas as pd
 
 from ...arrays import NO_POSITIONS, Mask
 from ...calls import tick
+from ...errors import require_memory
 from .expressions import Categories, Numbers, evaluate
 from .parsing import Expression, Factor, Term
 from .transforms import State
@@ -79,8 +80,9 @@ def _evaluate_all(
     categorical: Container[Factor] | None,
 ) -> Factors:
     factors: Factors = {}
+    columns = 0
     for factor in dict.fromkeys(itertools.chain.from_iterable(terms)):
-        factors[factor] = evaluate(
+        value = evaluate(
             factor,
             table,
             timeline,
@@ -88,6 +90,9 @@ def _evaluate_all(
             predicting=categorical is not None,
             was_categorical=factor in (categorical or ()),
         )
+        factors[factor] = value
+        columns += len(value.names) if isinstance(value, Numbers) else 1
+        require_memory(float(columns) * table.n, "The formula's terms", "Use fewer terms or rows.")
         tick()
     return factors
 

@@ -232,8 +232,8 @@ def read_column(column: "pd.Series[Any]", name: object) -> Floats | Labels:
     if not any(isinstance(value, str) for value in present):
         raise InputError(
             f"{name!r} holds {type(present[0]).__name__} values, which are neither real numbers "
-            f"nor text. Convert it to numbers, write C({name}) for dummies, or leave it out; "
-            "dates can serve as time=."
+            f"nor text. Convert it to numbers, write C({typed_name(name)}) for dummies, or leave "
+            "it out; dates can serve as time=."
         )
     labels = read_labels(column, name)
     refuse_disguised_text(labels.levels, len(column), name)

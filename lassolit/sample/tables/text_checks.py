@@ -15,7 +15,8 @@ from typing import Any
 import pandas as pd
 
 from ...calls import warn
-from ...errors import DataWarning, FormulaWarning, InputError, listed
+from ...errors import DataWarning, InputError, listed
+from ..stata.varlist import typed_name
 
 # %% ../../../nbs/sample/tables/text_checks.ipynb #332e1fe3
 _SIGN = "[-+\u2212\u2013]?"
@@ -47,7 +48,8 @@ def refuse_disguised_text(levels: "pd.Index[Any]", n: int, name: object) -> None
     """Refuse a text column of `n` rows whose levels are really numbers, dates or identifiers."""
     words = [str(level) for level in levels.tolist() if not _MISSING.fullmatch(str(level))]
     insist = (
-        f"if it really holds categories, write C({name}) or convert it with .astype('category')."
+        f"if it really holds categories, write C({typed_name(name)}) or convert it with "
+        ".astype('category')."
     )
     if 2 * sum(_DATE.fullmatch(word) is not None for word in words) > len(words):
         raise InputError(
@@ -97,7 +99,7 @@ def warn_of_value_labels(categoricals: dict[str, pd.CategoricalDtype]) -> None:
         DataWarning,
         "value labels",
         f"{message} For the number, read the Stata or SPSS file with convert_categoricals=False, "
-        f"and check its codes for missing values; for dummies, write C({name}).",
+        f"and check its codes for missing values; for dummies, write C({typed_name(name)}).",
     )
 
 # %% ../../../nbs/sample/tables/text_checks.ipynb #d8d05698
@@ -137,7 +139,7 @@ def note_case_twins(
         if twins := case_twins(levels):
             notes.append(f"Groups of {name} with labels {differ} are kept apart.")
             warn(
-                FormulaWarning,
+                DataWarning,
                 "letter case",
                 f"{name!r} has labels {differ}, such as {twins[0][0]!r} and {twins[0][1]!r}. They "
                 "count as different groups. If they are one, recode them, as with .str.lower().",

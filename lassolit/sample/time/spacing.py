@@ -36,8 +36,8 @@ class _Code:
 # %% ../../../nbs/sample/time/spacing.ipynb #fe80d1a2
 _YEARS = range(1500, 2500)
 _SHORT_YEARS = range(10, 100)  # smaller numbers are too easily plain period numbers
-_NUMBER_MONTHS = "Number the months, as 12 * ({name} // 100) + {name} % 100"
-_NUMBER_QUARTERS = "Number the quarters, as 4 * ({name} // 10) + {name} % 10"
+_NUMBER_MONTHS = "Number the months, as 12 * (data[{name!r}] // 100) + data[{name!r}] % 100"
+_NUMBER_QUARTERS = "Number the quarters, as 4 * (data[{name!r}] // 10) + data[{name!r}] % 10"
 _NUMBER_PERIODS = "Convert it to dates, or number the periods"
 _CODES = [
     _Code("yyyyq", base=10, last_part=4, years=_YEARS, remedy=_NUMBER_QUARTERS),
@@ -83,7 +83,7 @@ def _coding_advice(times: Ints, name: object) -> str:
         year = "%Y" if has_century else "%y"
         return (
             f"{name!r} looks coded as {spelling}, which jumps each month. Convert it with "
-            f"pandas.to_datetime(..., format='{year}%m%d')."
+            f"pandas.to_datetime(data[{name!r}], format='{year}%m%d')."
         )
     if _skip_weekends(times):
         return (

@@ -2,12 +2,15 @@
 
 import pickle
 import shutil
+import zipfile
 
 import dask
 import dask.dataframe as dd
+import fsspec
 import numpy as np
 import pandas as pd
 import pytest
+from fsspec.implementations.memory import MemoryFileSystem
 from support.commands import PREDICTORS, assert_same, call, chosen, clean_frame, refused, run
 
 import lassolit as ll
@@ -117,6 +120,88 @@ def test_a_large_frame_is_not_gathered(tmp_path, monkeypatch):
         _ = cv_copy.folds
     with refused("rows", "Dask", "too many"):
         explored(fit_copy)
+
+
+TOKEN = "MADE-UP-TOKEN"
+
+
+@pytest.mark.parametrize(
+    ("command", "reading"),
+    [
+        ("rlasso", {"storage_options": {"token": TOKEN}}),
+        ("cvlasso", {"storage_options": {"client_kwargs": [TOKEN]}, "calculate_divisions": True}),
+        ("pdslasso", {"open_file_options": {"token": TOKEN}}),
+        ("rlasso", {"filesystem": "arrow"}),
+    ],
+)
+def test_a_pickle_of_a_fit_on_parquet_holds_only_the_paths(command, reading, tmp_path):
+    data = clean_frame()
+    dd.from_pandas(data, 2).to_parquet(tmp_path / "data")
+    lazy = dd.read_parquet(tmp_path / "data", **reading)
+    result = run(command, lazy[(lazy["t"] > 1) & (lazy["w"] < 1.9)])
+    stored = pickle.dumps(result)
+    assert TOKEN.encode() not in stored
+    rows = sum(value.tobytes() in stored for value in data["y"].to_numpy())
+    assert rows <= (10 if command == "cvlasso" else 1)  # cross-products are taken about one row
+    assert TOKEN not in f"{result} {result.options} {result._repr_html_()}"
+    copy = pickle.loads(pickle.dumps(pickle.loads(stored)))
+    if command == "cvlasso":
+        pd.testing.assert_series_equal(copy.folds.compute(), result.folds.compute())
+    else:
+        assert_same(explored(copy), explored(result))
+    copy.save(tmp_path / "fit.zip", data=True)
+    with zipfile.ZipFile(tmp_path / "fit.zip") as archive:
+        assert not any(TOKEN.encode() in archive.read(name) for name in archive.namelist())
+
+
+class LockedFiles(MemoryFileSystem):
+    """Files in memory that open only with the token."""
+
+    protocol = "locked"
+
+    def __init__(self, token=None, **options):
+        if token != TOKEN:
+            raise PermissionError("no token")
+        super().__init__(**options)
+
+    @classmethod
+    def _strip_protocol(cls, path):
+        return super()._strip_protocol(path.removeprefix("locked://"))
+
+
+@pytest.fixture
+def locked():
+    fsspec.register_implementation("locked", LockedFiles, clobber=True)
+    dd.from_pandas(clean_frame(), 2).to_parquet("locked://data", storage_options={"token": TOKEN})
+    yield "locked://data"
+    MemoryFileSystem().rm("/data", recursive=True)
+
+
+def test_an_unpickled_fit_needs_credentials_from_its_own_environment(locked, monkeypatch):
+    fit = run("rlasso", dd.read_parquet(locked, storage_options={"token": TOKEN}))
+    copy = pickle.loads(pickle.dumps(fit))
+    assert_same(copy, fit)
+    with refused("storage_options", "environment"):
+        explored(copy)
+    monkeypatch.setitem(fsspec.config.conf, "locked", {"token": TOKEN})
+    assert_same(explored(copy), explored(fit))
+    assert TOKEN.encode() not in pickle.dumps(run("rlasso", dd.read_parquet(locked)))
+
+
+def test_a_file_system_object_is_not_pickled(locked):
+    fit = run("rlasso", dd.read_parquet("/data", filesystem=LockedFiles(token=TOKEN)))
+    stored = pickle.dumps(fit)
+    assert TOKEN.encode() not in stored
+    with refused("credentials"):
+        explored(pickle.loads(stored))
+
+
+def test_a_password_in_a_url_is_not_pickled(locked):
+    url = f"locked://user:{TOKEN}@files/data"
+    dd.from_pandas(clean_frame(), 2).to_parquet(url, storage_options={"token": TOKEN})
+    cv = run("cvlasso", dd.read_parquet(url, storage_options={"token": TOKEN}))
+    assert TOKEN.encode() not in pickle.dumps(cv)
+    LockedFiles(token=TOKEN).rm(url, recursive=True)
 
 
 def test_a_result_can_be_pickled_after_its_files_are_gone(tmp_path):

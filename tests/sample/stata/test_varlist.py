@@ -3,6 +3,7 @@
 import itertools
 import re
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -37,6 +38,8 @@ COLUMNS = {
     "ib(last).g": [g == 1, g == 2],
     "3.g": [g == 3],
     "i.(g h)": [g == 2, g == 3, h == 1],
+    "ibn.g": [g == 1, g == 2, g == 3],
+    "ibn.g##c.a": [g == 1, g == 2, g == 3, a, (g == 1) * a, (g == 2) * a, (g == 3) * a],
     "c.a#c.b c.b#c.a": [a * b],
     "c.a#c.a#c.b": [a * a * b],
     "c.(a b)##c.(a b)": [a, b, a * a, a * b, b * b],
@@ -96,32 +99,92 @@ def test_a_labelled_column_is_not_taken_for_numbers():
         ll.varlist("c.g#c.a", DATA.astype({"g": "category"}))
 
 
+LABELLED = DATA.assign(
+    level=pd.Categorical.from_codes(DATA["g"].astype(int) - 1, ["School", "College", "Degree"])
+)
+
+
+@pytest.mark.parametrize(
+    "store",
+    [
+        lambda rows: rows,
+        lambda rows: rows.astype({"level": str}),
+        lambda rows: dd.from_pandas(rows, 2),
+        pl.from_pandas,
+        pa.table,
+    ],
+)
+@pytest.mark.parametrize(("text", "columns"), [("1.level", 1), ("a ib3.level", 2)])
+def test_a_code_of_a_labelled_column_is_refused_with_a_term_that_runs(text, columns, store):
+    with pytest.raises(ll.InputError, match=r"'School'.*convert_categoricals") as caught:
+        ll.varlist(text, store(LABELLED))
+    term = re.search(r"as in (.*?\))\.", str(caught.value))[1]
+    assert len(ll.lasso2(f"y ~ {term}", LABELLED, lam=1e-3).selected) == columns
+
+
+def test_a_code_typed_in_a_formula_gets_the_labels_too():
+    with refused("'College'", "^(?!.*== 1)"):
+        ll.lasso2("y ~ a + 1.level", LABELLED)
+
+
+@pytest.mark.parametrize("dtype", [str, "category"])
+def test_codes_that_are_stored_as_labels_are_found(dtype):
+    rows = DATA.assign(g=DATA["g"].astype(int).astype(dtype))
+    for text in ("2.g", "ib2.g"):
+        fits = [ll.lasso2(f"y ~ {ll.varlist(text, each)}", each, lam=1) for each in (rows, DATA)]
+        assert_same(*fits)
+
+
 TOKENS = ["a", "b", "g", "x1", "x*", "?", "-", " ", "#", "##", "(", ")", ".", "i.", "c.", "ib2."]
 TOKENS += ["L.", "D2.", "l(1/3).", "F(", "2.", "/", "0", "`", "unit price", "_all", "+", "d.x"]
 
 
-@settings(max_examples=400, deadline=None, derandomize=True)
-@given(st.one_of(st.text(max_size=12), st.lists(st.sampled_from(TOKENS), max_size=8).map("".join)))
-def test_any_text_gives_a_formula_or_an_input_error(text):
-    try:
-        right = ll.varlist(text, DATA)
-    except ll.InputError:
-        return
-    table = Table(DATA)
-    with recorded_warnings() as messages:
-        assert parse_right_side(right, table, list).terms
-    assert messages == []
+def texts(tokens, joints):
+    """Any run of the tokens; or, since those are seldom valid, some terms with signs between."""
+    terms = st.sampled_from(["a", "b", "g", "x1", "`unit price`"])
+    joined = st.tuples(terms, st.sampled_from(joints), terms)
+    return st.one_of(st.lists(st.sampled_from(tokens), max_size=8), joined).map("".join)
 
 
-@settings(max_examples=200, deadline=None, derandomize=True)
-@given(st.lists(st.sampled_from([*TOKENS, "*", ":", "~", "^", "I(", "C(", "'"]), max_size=6))
-def test_any_formula_or_option_gives_a_fit_or_a_plain_input_error(tokens):
-    text = "".join(tokens)
-    for formula, options in [(f"y ~ {text}", {}), ("y ~ a + b + C(g)", {"partial": text})]:
+def test_any_text_gives_a_formula_or_an_input_error():
+    accepted = set()
+
+    @settings(max_examples=400, deadline=None, derandomize=True)
+    @given(st.one_of(st.text(max_size=12), texts(TOKENS, [" ", "-", "#", "##c.", " ibn.", " L."])))
+    def check(text):
         try:
-            ll.lasso2(formula, DATA, lam=1, **options)
-        except ll.InputError as error:
-            assert not re.search(r"_column\d|_variable|_outcome|_combine|Token", str(error))
+            right = ll.varlist(text, DATA)
+        except ll.InputError:
+            return
+        with recorded_warnings() as messages:
+            assert parse_right_side(right, Table(DATA), list).terms
+        assert messages == []
+        accepted.add(text)
+
+    check()
+    assert len(accepted) >= 40
+
+
+def test_any_formula_or_option_gives_a_fit_or_a_plain_input_error():
+    fitted = {"formula": set(), "option": set()}
+
+    @settings(max_examples=200, deadline=None, derandomize=True)
+    @given(texts([*TOKENS, "*", ":", "~", "^", "I(", "C(", "'"], ["+", " + ", "*", ":"]))
+    def check(text):
+        calls = {
+            "formula": (f"y ~ {text}", {}),
+            "option": ("y ~ a + b + C(g) + c", {"partial": text}),
+        }
+        for place, (formula, options) in calls.items():
+            try:
+                ll.lasso2(formula, DATA, lam=1, **options)
+                fitted[place].add(text)
+            except ll.InputError as error:
+                assert not re.search(r"_column\d|_variable|_outcome|_combine|Token", str(error))
+
+    check()
+    assert len(fitted["formula"]) >= 30
+    assert len(fitted["option"]) >= 5
 
 
 @pytest.mark.parametrize(("command", "option"), taking("partial", "notpen", "pnotpen", "aset"))
