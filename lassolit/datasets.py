@@ -36,23 +36,23 @@ def lutkepohl() -> pd.DataFrame:
 def wagepan() -> pd.DataFrame:
     """545 young American men in each year from 1980 to 1987 (Vella and Verbeek, 1998).
 
-    They are from the NLSY. `nr` identifies the man, `lwage` is his log hourly wage, and `union`
-    says whether a union set it.
+    They are from the National Longitudinal Survey of Youth. `nr` identifies the man, `lwage` is his
+    log hourly wage, and `union` says whether a union set it.
     """
     return _read("wagepan")
 
 
 def pension() -> pd.DataFrame:
-    """9,275 American households in 1991 (Abadie, 2003, from the SIPP): Wooldridge's `401ksubs`.
+    """9,275 American households in 1991 (Abadie, 2003): Wooldridge's `401ksubs`.
 
-    `nettfa` is net financial assets and `inc` income, in $1000s; `e401k` says whether a 401(k)
-    plan was on offer.
+    They are from the Survey of Income and Program Participation. `nettfa` is net financial assets
+    and `inc` income, in $1000s; `e401k` says whether a 401(k) plan was on offer.
     """
     return _read("pension")
 
 
 def card() -> pd.DataFrame:
-    """3,010 American men in 1976 (Card, 1995, from the NLSYM).
+    """3,010 American men in 1976 (Card, 1995), from the National Longitudinal Survey of Young Men.
 
     `lwage` is the log wage and `educ` years of schooling; `nearc2` and `nearc4` say whether he
     grew up near a college.

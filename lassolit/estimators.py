@@ -6,7 +6,9 @@
 __all__ = ['Tuning', 'ICLasso', 'CVLasso', 'RigorousLasso', 'LogisticLasso', 'PoissonLasso']
 
 # %% ../nbs/estimators.ipynb #681fc68c
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args
 
@@ -15,8 +17,8 @@ import pandas as pd
 from scipy.special import expit, log_expit
 
 from .arrays import Floats, is_sparse
-from .calls import warn
-from .errors import InputError, missing_extra
+from .calls import Call, warn
+from .errors import DataWarning, InputError, missing_extra
 from .options.rules import choice
 from .results.penalised_fit import Fit
 from .tuning.information.lasso2 import lasso2
@@ -33,7 +35,6 @@ try:
     from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 except ImportError as error:
     raise missing_extra("scikit-learn 1.6 or later", "sklearn") from error
-from .errors import DataWarning
 
 # %% ../nbs/estimators.ipynb #ca2434ce
 def _seed(random_state: Any) -> int:
@@ -57,6 +58,59 @@ def _clusters(groups: Any) -> Any:
         raise InputError("groups has a missing value. Drop those rows, or give them a label.")
     return np.asarray(groups)
 
+# %% ../nbs/estimators.ipynb #995cb56a
+_FIXED_GRID = "An estimator's grid is fixed, so call the function behind it. There,"
+_OWN_TERMS = {
+    r"^alpha must be one number in \w+(.*) \w+ compares": r"l1_ratio must be one number\1 Only "
+    "cross-validation compares",
+    r"^alpha must": "l1_ratio must",
+    r"(needs|With) alpha\b": r"\1 l1_ratio",
+    r"Raise alpha, or weight ridge with ploadings2": "Raise l1_ratio",
+    r"^ols must": "post_ols must",
+    r"^post(logit|poisson) must": "post must",
+    r"drop post(logit|poisson)\.": "set post=False.",
+    r"(no refit has a maximum\.) Use larger penalties": r"\1 Set post=False",
+    r"^seed must": "random_state must",
+    r"^nfolds\b": "cv",
+    r"^stratified leaves (.*) Lower nfolds": r"Stratifying by class leaves \1 Lower cv",
+    r"^splits (must|needs|repeats)": r"cv \1",
+    r"Draw random folds with stratified=True.*": "Give cv as splits that do, such as those of "
+    "StratifiedKFold for the rows with and without an event.",
+    r"(no folds can work\.) Use \w+": r"\1 Choose another tuning",
+    r"^cluster keeps groups whole.*": "groups cannot go with a cv that lists its splits, since "
+    "those are fixed already. Leave out groups, or give cv as a number or as GroupKFold.",
+    r"^cluster needs (.*)'cluster' has": r"groups needs \1it has",
+    r"^cluster takes one column.*": "groups takes one column, with a label for each row.",
+    r"^cluster has": "groups has",
+    r"^The weights in 'weights' are": "sample_weight is",
+    r"use weights to repeat": "use sample_weight to repeat",
+    r"Name it in notpen, or drop noconstant": "Set fit_intercept=True",
+    r'(dispersion="estimate") in lassopoisson': r"\1",
+    r"Raise maxiter .*, or leave out": "Leave out",
+    r"The grid reaches it": f"{_FIXED_GRID} the grid reaches it",
+    r": raise lmax": f". {_FIXED_GRID} raise lmax",
+}
+
+# %% ../nbs/estimators.ipynb #f57135a2
+def _in_own_terms(message: str) -> str:
+    for pattern, replacement in _OWN_TERMS.items():
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+@contextmanager
+def _rewording(model: Any) -> Iterator[None]:
+    """Reword the refusals and the warnings of the functions that this block calls."""
+    with Call(type(model).__name__) as call:
+        earlier = set(call.warnings)  # of an outer call, such as one that uses the model to learn
+        try:
+            yield
+        except InputError as error:
+            raise InputError(_in_own_terms(str(error))) from None
+        for kind, warning in list(call.warnings.items()):
+            if kind not in earlier:
+                call.warnings[kind] = type(warning)(_in_own_terms(str(warning)))
+
 # %% ../nbs/estimators.ipynb #e0fd58b5
 _SPARSE = ["csc", "csr"]
 
@@ -73,8 +127,7 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
             X = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
         return X, y, sample_weight
 
-    def _index(self, X: Any) -> Floats:
-        """The linear index of each row."""
+    def _linear_predictor(self, X: Any) -> Floats:
         check_is_fitted(self)
         X = validate_data(self, X, accept_sparse=_SPARSE, reset=False)
         return np.asarray(X @ np.ravel(self.coef_) + self.intercept_)
@@ -93,7 +146,8 @@ class _Regressor(RegressorMixin, _Estimator):  # type: ignore[misc]
     def _fit(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Self:
         X, y, weights = self._training_data(X, y, sample_weight)
         options = {"noconstant": not self.fit_intercept, "sqrt": self.sqrt, "ols": self.post_ols}
-        self.result_, fit = self._solve(X, y, _clusters(groups), weights=weights, **options)
+        with _rewording(self):
+            self.result_, fit = self._solve(X, y, _clusters(groups), weights=weights, **options)
         self.coef_ = (fit.coef_ols if self.post_ols else fit.coef).to_numpy(copy=True)
         self.intercept_ = fit.intercept_ols if self.post_ols else fit.intercept
         self.lam_ = fit.lam
@@ -101,7 +155,7 @@ class _Regressor(RegressorMixin, _Estimator):  # type: ignore[misc]
 
     def predict(self, X: Any) -> Floats:
         """The fitted values for the rows of X."""
-        return self._index(X)
+        return self._linear_predictor(X)
 
 # %% ../nbs/estimators.ipynb #b6496e11
 class ICLasso(_Regressor):
@@ -239,7 +293,7 @@ _POISSON = _Commands(
 
 # %% ../nbs/estimators.ipynb #e8ac71b8
 def _tune(
-    model: "_Likelihood", commands: _Commands, data: tuple[Any, Any], **options: Any
+    model: "_GLM", commands: _Commands, data: tuple[Any, Any], **options: Any
 ) -> tuple[Any, Any]:
     """The result of the command that the model's `tuning` names, and the fit chosen from it."""
     tuning = choice(*get_args(Tuning))("tuning", model.tuning)
@@ -260,7 +314,7 @@ def _tune(
         )
         return result, result.select(model.rule)
     del options["cluster"]  # the criteria have no use for them
-    path = commands.path(*data, alpha=model.l1_ratio, **options)
+    path = commands.path(*data, alpha=model.l1_ratio, **model._criterion_options(), **options)
     return path, path.select(tuning)
 
 # %% ../nbs/estimators.ipynb #65e21eff
@@ -278,7 +332,7 @@ def _coefficients(fit: Any, post: bool) -> tuple[Floats, float]:
     return fit.coef.to_numpy(copy=True), fit.intercept
 
 # %% ../nbs/estimators.ipynb #b1cb6600
-class _Likelihood(_Estimator):
+class _GLM(_Estimator):
     coef_: Floats
     intercept_: float | Floats
 
@@ -309,8 +363,14 @@ class _Likelihood(_Estimator):
         self.c = c
         self.gamma = gamma
 
+    def _criterion_options(self) -> dict[str, Any]:
+        return {}
+
     def _fit(self, commands: _Commands, data: tuple[Any, Any], weights: Any, groups: Any) -> None:
-        self.result_, fit = _tune(self, commands, data, weights=weights, cluster=_clusters(groups))
+        with _rewording(self):
+            self.result_, fit = _tune(
+                self, commands, data, weights=weights, cluster=_clusters(groups)
+            )
         self.coef_, self.intercept_ = _coefficients(fit, self.post)
         self.lam_ = fit.lam
         self.l1_ratio_ = fit.alpha
@@ -329,22 +389,22 @@ def _two_classes(y: Any, weights: Floats | None) -> Any:
     return classes
 
 
-class _Binary(ClassifierMixin, _Likelihood):  # type: ignore[misc]
+class _Binary(ClassifierMixin, _GLM):  # type: ignore[misc]
     def decision_function(self, X: Any) -> Floats:
         """The log-odds of the later of `classes_`."""
-        return self._index(X)
+        return self._linear_predictor(X)
 
     def predict_proba(self, X: Any) -> Floats:
         """The probability of each of `classes_`."""
-        return np.asarray(expit(np.outer(self._index(X), [-1, 1])))
+        return np.asarray(expit(np.outer(self._linear_predictor(X), [-1, 1])))
 
     def predict_log_proba(self, X: Any) -> Floats:
         """Its logarithm, which stays finite where the probability rounds to 0."""
-        return np.asarray(log_expit(np.outer(self._index(X), [-1, 1])))
+        return np.asarray(log_expit(np.outer(self._linear_predictor(X), [-1, 1])))
 
     def predict(self, X: Any) -> Any:
         """The more probable class."""
-        is_event = self._index(X) > 0
+        is_event = self._linear_predictor(X) > 0
         return self.classes_[is_event.astype(np.intp)]
 
 # %% ../nbs/estimators.ipynb #08d66e10
@@ -375,12 +435,50 @@ class LogisticLasso(_Binary):
         return tags
 
 # %% ../nbs/estimators.ipynb #e73de6e3
-class PoissonLasso(RegressorMixin, _Likelihood):  # type: ignore[misc]
+class PoissonLasso(RegressorMixin, _GLM):  # type: ignore[misc]
     """The Poisson lasso for outcomes >= 0: `lassopoisson`, `cvlassopoisson` or `rlassopoisson`.
 
-    The parameters and attributes are those of `LogisticLasso`, without `classes_`. The criteria,
-    and `robust=False`, assume that the variance equals the mean, and select too much if it is more.
+    The parameters and attributes are those of `LogisticLasso`, without `classes_`. The criteria
+    take the variance to be `dispersion` times the mean; use "estimate" unless the outcome is a true
+    Poisson count. `robust=False` assumes that the variance equals the mean.
     """
+
+    def __init__(
+        self,
+        tuning: Tuning = "ebic",
+        *,
+        l1_ratio: Any = 1.0,
+        post: bool = False,
+        fit_intercept: bool = True,
+        cv: Any = 5,
+        rule: Literal["lopt", "lse"] = "lopt",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        robust: bool = True,
+        c: float = 1.1,
+        gamma: float | None = None,
+        dispersion: float | Literal["estimate"] = 1,
+    ) -> None:
+        super().__init__(
+            tuning,
+            l1_ratio=l1_ratio,
+            post=post,
+            fit_intercept=fit_intercept,
+            cv=cv,
+            rule=rule,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            robust=robust,
+            c=c,
+            gamma=gamma,
+        )
+        self.dispersion = dispersion
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"dispersion": 1, **state})  # a pickle of version 0.2 has none
+
+    def _criterion_options(self) -> dict[str, Any]:
+        return {"dispersion": self.dispersion}
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Tune and fit. `groups` are clusters for "cv" and "rigorous"; the criteria ignore them."""
@@ -390,7 +488,7 @@ class PoissonLasso(RegressorMixin, _Likelihood):  # type: ignore[misc]
 
     def predict(self, X: Any) -> Floats:
         """The expected counts for the rows of X."""
-        return np.asarray(np.exp(self._index(X)))
+        return np.asarray(np.exp(self._linear_predictor(X)))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -79,19 +79,19 @@ def _drawn(draw: _Draw, rng: np.random.Generator) -> _Sample:
     return _checked_sample(drawn)
 
 # %% ../nbs/simulate.ipynb #e84ebd62
-class _Line(NamedTuple):
+class _Equation(NamedTuple):
     intercept: float
     coef: Floats
 
 
-def _ols(X: Floats, y: Floats, columns: Ints) -> _Line:
+def _ols(X: Floats, y: Floats, columns: Ints) -> _Equation:
     means = X.mean(axis=0)
     coef = np.zeros(X.shape[1])
     coef[columns] = np.linalg.lstsq(X[:, columns] - means[columns], y - y.mean(), rcond=None)[0]
-    return _Line(float(y.mean() - means @ coef), coef)
+    return _Equation(float(y.mean() - means @ coef), coef)
 
 # %% ../nbs/simulate.ipynb #8bc0fb28
-_STEPWISE_LEVEL = 0.1
+_STEPWISE_PVALUE = 0.1
 _COLLINEAR = 1e-12  # an eigenvalue of the correlations under this leaves the inverse no digits
 
 
@@ -118,7 +118,7 @@ def _stepwise(X: Floats, y: Floats) -> Ints:
         rises[kept] = coef[kept] ** 2 / inverse.diagonal()[kept]
         j = int(np.argmin(rises))
         df = len(y) - int(kept.sum()) - 1
-        if rises[j] > stdtrit(df, 1 - _STEPWISE_LEVEL / 2) ** 2 * rss / df:
+        if rises[j] > stdtrit(df, 1 - _STEPWISE_PVALUE / 2) ** 2 * rss / df:
             break
         direction = inverse[:, j] / inverse[j, j]
         coef = coef - direction * coef[j]
@@ -133,16 +133,16 @@ _ERRORS = ("bias", "rmse", "rmspe")
 _METRICS = (*_COUNTS, *_ERRORS)
 
 
-def _metrics(line: _Line, sample: _Sample) -> dict[str, float]:
-    chosen = line.coef != 0
+def _metrics(equation: _Equation, sample: _Sample) -> dict[str, float]:
+    chosen = equation.coef != 0
     true = sample.beta != 0
-    squares = (sample.y - line.intercept - sample.X @ line.coef) ** 2
+    squares = (sample.y - equation.intercept - sample.X @ equation.coef) ** 2
     n = len(sample.y) // 2
     return {
         "s_hat": float(chosen.sum()),
         "false_pos": float((chosen & ~true).sum()),
         "false_neg": float((true & ~chosen).sum()),
-        "bias": float(np.abs(line.coef - sample.beta).sum()),
+        "bias": float(np.abs(equation.coef - sample.beta).sum()),
         "rmse": float(squares[:n].mean()) ** 0.5,
         "rmspe": float(squares[n:].mean()) ** 0.5,
     }
@@ -153,16 +153,16 @@ _RIGOROUS = ("rlasso", "rlasso_xdep", "sqrt", "sqrt_xdep")
 _METHODS = (*_CRITERIA, "cv", *_RIGOROUS, "stepwise", "oracle")
 
 
-def _fits(methods: Sequence[str], sample: _Sample, seed: int) -> list[_Line | Fit]:
+def _fits(methods: Sequence[str], sample: _Sample, seed: int) -> list[_Equation | Fit]:
     X = sample.X[: len(sample.y) // 2]
     y = sample.y[: len(sample.y) // 2]
     path: Any = None
     if set(_CRITERIA).intersection(methods):
         path = lasso2(X, y, nodevcrit=True, progress=False)
-    fits: list[_Line | Fit] = []
+    fits: list[_Equation | Fit] = []
     for method in methods:
         if method in _CRITERIA:
-            fits.append(path.at(id=path._chosen(method)))  # `select` would also judge the grid
+            fits.append(path.at(id=path._chosen(method)))  # `select` would also check the grid
         elif method == "cv":
             fits.append(cvlasso(X, y, nfolds=5, seed=seed, progress=False).select("lopt"))
         elif method in _RIGOROUS:
@@ -176,13 +176,13 @@ def _fits(methods: Sequence[str], sample: _Sample, seed: int) -> list[_Line | Fi
     return fits
 
 # %% ../nbs/simulate.ipynb #1ac36800
-def _measured(fit: _Line | Fit, sample: _Sample) -> list[list[float]]:
+def _measured(fit: _Equation | Fit, sample: _Sample) -> list[list[float]]:
     """The metrics of the fit, and those of its OLS refit."""
     post_ols: dict[str, float] = {}
     if isinstance(fit, Fit):
-        post_ols = _metrics(_Line(fit.intercept_ols, np.asarray(fit.coef_ols)), sample)
+        post_ols = _metrics(_Equation(fit.intercept_ols, np.asarray(fit.coef_ols)), sample)
         post_ols = {metric: post_ols[metric] for metric in _ERRORS}
-        fit = _Line(fit.intercept, np.asarray(fit.coef))
+        fit = _Equation(fit.intercept, np.asarray(fit.coef))
     own = _metrics(fit, sample)
     return [[found.get(metric, math.nan) for metric in _METRICS] for found in (own, post_ols)]
 
@@ -344,7 +344,7 @@ def monte_carlo(
     - `coefficients`: these replace them; the rest of the `p` are 0.
     - `n`: the rows to fit on.
     - `rho`: the correlation of neighbouring columns.
-    - `sigma`: the noise level, or several.
+    - `sigma`: the standard deviation of the noise, or several.
     - `draw`: instead of all that, a function of a NumPy generator that returns
       `X, y, coefficients`. The first half of the rows is fitted, and the second half predicted.
     - `methods`: any of "aic", "aicc", "bic", "ebic", "cv", "rlasso", "rlasso_xdep", "sqrt",
@@ -361,7 +361,7 @@ def monte_carlo(
         plan = _design_of_draw(draw, plan, coefficients, seed=seed)
         draws = {math.nan: draw}
     chosen = _methods(methods, plan.n, plan.p)
-    table = _run({level: _Study(own, chosen, seed) for level, own in draws.items()}, reps, n_jobs)
+    table = _run({noise: _Study(own, chosen, seed) for noise, own in draws.items()}, reps, n_jobs)
     table.insert(0, "design", plan.name if coefficients is None else "custom")
     table.insert(1, "p", plan.p)
     return table

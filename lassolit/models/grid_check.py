@@ -68,12 +68,12 @@ class Candidate:
     criterion: float
 
     @classmethod
-    def in_row(cls, table: dict[str, Any], row: int, criterion: str) -> "Candidate":
+    def at_step(cls, table: dict[str, Any], step: int, criterion: str) -> "Candidate":
         return cls(
-            lam=float(table["lam"][row]),
-            r2=float(table["r2"][row]),
-            df=float(table["df"][row]),
-            criterion=float(table[criterion][row]),
+            lam=float(table["lam"][step]),
+            r2=float(table["r2"][step]),
+            df=float(table["df"][step]),
+            criterion=float(table[criterion][step]),
         )
 
 # %% ../../nbs/models/grid_check.ipynb #3ca2da6e
@@ -86,7 +86,7 @@ _TIE = 2.0  # a gap in the criterion that is no evidence
 def _table_at(
     model: Searchable, lambdas: Floats, ebicxi: float
 ) -> tuple[dict[str, Floats], Mask, Floats]:
-    """The path's table at these penalties, which rows can be trusted, and `explained`."""
+    """The path's table at these penalties, which steps can be trusted, and `explained`."""
     with quietly():
         solution = model.solve(lambdas)
         table = {"lam": lambdas, **model.measures(solution, model.reported(solution), ebicxi)}
@@ -100,10 +100,10 @@ _HALVED_ERROR = 0.25  # the share of the squared error that is then left
 _RESOLVED = 1e-6  # a share of unexplained variance below which the errors are, in effect, zero
 
 
-def _is_visible(rival: Candidate, best: Candidate) -> bool:
-    if best.r2 - rival.r2 > _TINY_GAIN or best.df > rival.df + _NEW_PREDICTOR:
+def _is_visible(chosen: Candidate, best: Candidate) -> bool:
+    if best.r2 - chosen.r2 > _TINY_GAIN or best.df > chosen.df + _NEW_PREDICTOR:
         return True
-    return _RESOLVED < 1 - best.r2 < _HALVED_ERROR * (1 - rival.r2)
+    return _RESOLVED < 1 - best.r2 < _HALVED_ERROR * (1 - chosen.r2)
 
 # %% ../../nbs/models/grid_check.ipynb #5642b06b
 def stretches_to_span_loadings(model: Searchable) -> int:
@@ -118,38 +118,38 @@ def stretches_to_span_loadings(model: Searchable) -> int:
 
 # %% ../../nbs/models/grid_check.ipynb #d2b9cca9
 def best_below(
-    model: Searchable, last: float, rival: Candidate | None, criterion: str, ebicxi: float
+    model: Searchable, last: float, chosen: Candidate | None, *, criterion: str, ebicxi: float
 ) -> Candidate | None:
-    """The best fit below the penalty `last`, if it is materially better than the rival.
+    """The best fit below the penalty `last`, if it is materially better than the `chosen` one.
 
-    Without one, the rival is the fit at `last`.
+    That is by default the fit at `last`.
     """
     found = []
     family = family_named(model.model.family)
     spanning = stretches_to_span_loadings(model)
     for stretch in range(spanning + family.search_depth):
         table, is_trusted, explained = _table_at(model, last * _STRETCH, ebicxi)
-        rival = rival or Candidate.in_row(table, 0, criterion)
+        chosen = chosen or Candidate.at_step(table, 0, criterion)
         found += [
-            Candidate.in_row(table, int(row), criterion) for row in np.flatnonzero(is_trusted)
+            Candidate.at_step(table, int(step), criterion) for step in np.flatnonzero(is_trusted)
         ]
-        is_settled = stretch >= spanning and not is_material(explained[0], explained[-1])
-        if is_settled or not is_trusted.all():
+        has_levelled_off = stretch >= spanning and not is_material(explained[0], explained[-1])
+        if has_levelled_off or not is_trusted.all():
             break
         last = table["lam"][-1]
-    assert rival is not None
+    assert chosen is not None
     if explained[-1] > family.separated_r2:
         return None
-    best = rival
+    best = chosen
     for candidate in found:
         if candidate.criterion < best.criterion - _TIE:
             best = candidate
-    return best if is_material(rival.r2, best.r2) and _is_visible(rival, best) else None
+    return best if is_material(chosen.r2, best.r2) and _is_visible(chosen, best) else None
 
 
 def better_than_last(model: Searchable, last: float) -> Candidate | None:
     """A smaller penalty that should predict materially better than `last`, by the AICc."""
-    return best_below(model, last, rival=None, criterion="aicc", ebicxi=0.0)
+    return best_below(model, last, chosen=None, criterion="aicc", ebicxi=0.0)
 
 # %% ../../nbs/models/grid_check.ipynb #c8a632ad
 def remedy(better: Candidate, top: float, model: Model) -> str:
@@ -170,17 +170,17 @@ def path_shortfall(
 ) -> str:
     """The warning for a choice from a path with this table; "" if none is due."""
     values = table[criterion]
-    chosen = int(np.argmax(values == np.fmin.reduce(values)))  # the first smallest, past any NaN
+    step = int(np.nanargmin(values))
     most_df = _MOST_DF_PER_ROW * model.schema.n
     is_small = len(model.model.columns) <= min(_FEW_COLUMNS, most_df)
-    is_close = values[-1] - values[chosen] < _STILL_CLOSE
+    is_close = values[-1] - values[step] < _STILL_CLOSE
     if table["df"][-1] > most_df or not (is_small or is_close):
         return ""
-    rival = Candidate.in_row(table, chosen, criterion)
-    reached = rival.r2 if is_close else table["r2"][-1]
+    chosen = Candidate.at_step(table, step, criterion)
+    reached = chosen.r2 if is_close else table["r2"][-1]
     if is_small and not is_material(reached, model.most_explained()):
         return ""
-    better = best_below(model, table["lam"][-1], rival, criterion=criterion, ebicxi=ebicxi)
+    better = best_below(model, table["lam"][-1], chosen, criterion=criterion, ebicxi=ebicxi)
     if better is None:
         return ""
     advice = remedy(better, table["lam"][0], model.model)
@@ -189,5 +189,5 @@ def path_shortfall(
     return (
         f"The path stops short: at lambda = {better.lam:.3g}, below its last row, "
         f"{CRITERIA[criterion]} is smaller and R-squared is {better.r2:.6f}, against "
-        f"{abs(rival.r2):.6f} for the fit chosen. {advice}"
+        f"{abs(chosen.r2):.6f} for the fit chosen. {advice}"
     )

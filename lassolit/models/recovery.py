@@ -16,13 +16,12 @@ from ..sample.building.schema import Schema
 
 # %% ../../nbs/models/recovery.ipynb #2217ed99
 def recover(problem: Problem, support: Ints, coefs: Floats) -> Equations:
-    """The whole equation for each row of `coefs`, on the model columns `support`.
+    """The whole equation for each fit in `coefs`, on the model columns `support`.
 
-    A row with a missing coefficient has all its recovered ones missing too.
+    If a fit has a missing coefficient, all its recovered ones are missing too.
     """
-    gaps = 0 * coefs.sum(axis=1)  # NaN in such a row, and 0 in the others
-    known = np.nan_to_num(coefs) if np.isnan(gaps).any() else coefs
-    nuisance = problem.nuisance(support, known)
+    gaps = np.where(np.isfinite(coefs).all(axis=1), 0.0, np.nan)
+    nuisance = problem.nuisance(support, np.nan_to_num(coefs))
     return Equations(
         columns=np.concatenate([problem.roles.model[support], problem.roles.partial]),
         coefs=np.concatenate([coefs, (nuisance.slopes + gaps).T], axis=1),
@@ -35,4 +34,4 @@ def recover(problem: Problem, support: Ints, coefs: Floats) -> Equations:
 def equations(schema: Schema, problem: Problem, support: Ints, coefs: Floats) -> list[Equation]:
     """The same, one by one, each over all the predictors."""
     found = recover(problem, support, coefs)
-    return [found.equation(row, len(schema.names)) for row in range(len(coefs))]
+    return [found.equation(step, len(schema.names)) for step in range(len(coefs))]

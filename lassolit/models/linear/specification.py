@@ -67,7 +67,7 @@ def _override(options: PenaltyOptions, grid: GridOptions, alphas: list[float]) -
 
 # %% ../../../nbs/models/linear/specification.ipynb #53685275
 def warn_of_idle_grid(grid: GridOptions, lcount: int, lminratio: float) -> None:
-    """Warn if `lam` is given beside a grid other than the default one, which these describe."""
+    """Warn if `lam` overrides other grid options. `lcount` and `lminratio` are the defaults."""
     is_default = grid.lcount == lcount and grid.lminratio == lminratio and grid.lmax is None
     if grid.lam is not None and not is_default:
         warn(
@@ -135,7 +135,7 @@ def specify(
     """Look up the names in the options."""
     partial = schema.locate("partial", options.partial)
     notpen = schema.locate("notpen", options.notpen)
-    if len(partial) and len(both := np.intersect1d(partial, notpen)):
+    if len(both := np.intersect1d(partial, notpen)):
         names = listed(schema.labels(both))
         raise InputError(f"{names} is in both notpen and partial. Keep it in one.")
     if len(partial) and not constant:
@@ -147,7 +147,7 @@ def specify(
         options=options,
         solver=solver,
         roles=roles,
-        notpen=np.searchsorted(roles.model, notpen) if len(notpen) else notpen,
+        notpen=np.searchsorted(roles.model, notpen),
         ploadings=one_per_column("ploadings", options.ploadings, schema, roles.model),
         ploadings2=one_per_column("ploadings2", options.ploadings2, schema, roles.model),
         adaloadings=one_per_column("adaloadings", options.adaloadings, schema, roles.model),

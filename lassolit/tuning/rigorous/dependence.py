@@ -102,7 +102,7 @@ def _one_way(dependence: Dependence, U: Floats, codes: Ints | None, product: Pro
 def variances_from_squares(
     dependence: Dependence, squares: Floats, totals: Floats, n_sums: int
 ) -> Floats:
-    """V under robust or one-way clustered errors, given `n_sums` rows or clusters in summary."""
+    """V under robust or one-way clustered errors, from the sums over `n_sums` rows or clusters."""
     if dependence.options.center:
         squares = np.maximum(squares - totals**2 / n_sums, 0)
     return squares * _scale(dependence, n_sums)

@@ -54,7 +54,7 @@ class InMemoryData:
 
 # %% ../../../nbs/tuning/rigorous/estimation_data.ipynb #6f7f395a
 def data_of_rows(estimation_data: InMemoryData, chosen: Ints) -> InMemoryData:
-    """The evidence of some rows, without a timeline. Their clusters are numbered afresh."""
+    """The data of some rows, without a timeline. Their clusters are numbered afresh."""
     renumbered = (
         np.unique(codes[chosen], return_inverse=True)[1] for codes in estimation_data.clusters
     )
@@ -85,7 +85,7 @@ EstimationData = InMemoryData | PartitionedData
 
 
 def data_of_sample(sample: Sample | PartitionedSample) -> EstimationData:
-    """The evidence in a sample."""
+    """The estimation data of a sample."""
     if isinstance(sample, PartitionedSample):
         return PartitionedData(sample)
     clusters = tuple(np.asarray(labels.codes, dtype=np.intp) for labels in sample.clusters)
@@ -93,7 +93,7 @@ def data_of_sample(sample: Sample | PartitionedSample) -> EstimationData:
 
 
 def private_copy(estimation_data: EstimationData, source: Source | None = None) -> EstimationData:
-    """The same evidence, sharing nothing with the user's data."""
+    """A copy that shares no memory with the user's data."""
     if isinstance(estimation_data, PartitionedData):
         return estimation_data
     rows = source.rows if isinstance(source, RowSource) else estimation_data.rows.copy()

@@ -46,7 +46,7 @@ class RigorousProblem:
 
     @cached_property
     def spread(self) -> Floats:
-        """The root mean square of each projected column."""
+        """The root mean square of each residualised column."""
         return np.sqrt(self.problem.xx / self.problem.n)
 
     @property
@@ -175,10 +175,8 @@ def _without_small_coefficients(
     task: RigorousProblem, solution: Solution, penalty: Penalty
 ) -> Coefficients:
     outer = task.outer
-    x_units = task.spread
-    if outer is not task.problem:
-        places = np.searchsorted(outer.roles.model, task.problem.roles.model)
-        x_units = np.sqrt(outer.xx[places] / outer.n)
+    places = np.searchsorted(outer.roles.model, task.problem.roles.model)
+    x_units = np.sqrt(outer.xx[places] / outer.n)
     y_unit = math.sqrt(outer.yy / outer.n)
     coef = thresholded(solution, penalty, task.solver.tolzero, x_units, y_unit)[0]
     return Coefficients(solution.support[coef != 0], coef[coef != 0])

@@ -30,7 +30,7 @@ from .scores import Block, Residual, Scores
 class ScoreRequest:
     """The k scores that a pass is to sum."""
 
-    cross: CrossProducts  # with `partial` projected out
+    cross: CrossProducts  # with `partial` partialled out
     partial: Ints
     columns: Ints  # the scores are those of these columns,
     residual: Residual
@@ -59,8 +59,8 @@ class _ClusterSums:
         return _ClusterSums(self.weight + other.weight, self.table.add(other.table, fill_value=0))
 
 # %% ../../../nbs/tuning/rigorous/partition_scores.ipynb #e59d302b
-def _projected(request: ScoreRequest, rows: Rows) -> Floats:
-    """All the columns of these rows, less what the whole sample's projection explains."""
+def _residualised(request: ScoreRequest, rows: Rows) -> Floats:
+    """All the columns of these rows, residualised with the whole sample's means and slopes."""
     cross = request.cross
     V = np.column_stack([rows.columns(np.arange(rows.X.shape[1], dtype=np.intp)), rows.y])
     if cross.constant:
@@ -71,7 +71,7 @@ def _projected(request: ScoreRequest, rows: Rows) -> Floats:
 
 
 def _sum_partition(request: ScoreRequest, rows: Rows, cells: Ints, clusters: Ints) -> Any:
-    V = _projected(request, rows)
+    V = _residualised(request, rows)
     weights = np.ones(len(V)) if rows.weights is None else rows.weights
     columns, combination = request.residual
     U = V[:, request.columns]

@@ -17,7 +17,7 @@ from .dependence import Dependence, independent_units
 
 # %% ../../../nbs/tuning/rigorous/penalty_level.ipynb #bbc0436b
 def score_bound(n: int, p: int, gamma: float, alternative: bool = False) -> float:
-    """What some |S_j| / sqrt(V_j) of p exceeds with probability gamma at most."""
+    """The largest of p values |S_j| / sqrt(V_j) exceeds this with probability gamma at most."""
     if alternative:
         return math.sqrt(2 * n * math.log(2 * p / gamma))
     return -math.sqrt(n) * float(ndtri(gamma / (2 * p)))

@@ -16,8 +16,8 @@ from ...options.rules import Kernel
 from ...results.rigorous_fit import RigorousFit
 from .estimation_data import private_copy
 from .penalty_level import ERROR_NEEDS
-from .refitting import RlassoRefitter, fit_opened
-from .supscore import open_rigorous
+from .refitting import RlassoRefitter, fit_prepared
+from .supscore import prepare_sample
 
 # %% ../../../nbs/tuning/rigorous/rlasso.ipynb #47a3764f
 @command(ERROR_NEEDS | {"numsim": "xdependent", "ssnumsim": "supscore", "ssgamma": "supscore"})
@@ -78,24 +78,26 @@ def rlasso(
     - `partial`, `pnotpen`: unpenalised predictors. They give the same estimates.
     - `c`, `gamma`: the slack, and the probability of too low a penalty; by default
       0.1 / ln(rows or clusters). `c0` is the slack in the first pass.
-    - `lalternative`: a cruder formula for the level. `lambda0`: a fixed level.
-    - `xdependent`: simulate the level with `numsim` draws from `seed`. With `bw`, `bsize` periods
-      share a draw.
+    - `lalternative`: a cruder formula for the penalty level. `lambda0`: a fixed penalty level.
+    - `xdependent`: simulate the penalty level with `numsim` draws from `seed`. With `bw`, `bsize`
+      periods share a draw.
     - `corrnumber`: the predictors behind the first residuals. `maxabsx`: start from each column's
       largest value.
     - `maxpsiiter`, `tolpsi`: the most fits in all, by default 2, and the change in sigma that ends
       them. `prestd` measures that change in standard deviations. `lassopsi` updates from the
       lasso's residuals and not post-OLS's.
     - `ols`: predict with the post-estimation OLS coefficients.
-    - `supscore`: also run that test, at level `ssgamma` and with `ssnumsim` draws.
+    - `supscore`: also run that test, at significance level `ssgamma` and with `ssnumsim` draws.
     """
     options = Options.of_call(locals())
     if xdependent or supscore:
         options = options.seeded()
-    opened = open_rigorous(formula, data, options)
-    if not opened.problem.p:
+    prepared = prepare_sample(formula, data, options)
+    if not prepared.problem.p:
         warn(TuningWarning, "no penalty", "No predictor is penalised, so this is OLS.")
     refitter = RlassoRefitter(
-        private_copy(opened.estimation_data, opened.source), opened.problem.roles, opened.pnotpen
+        private_copy(prepared.estimation_data, prepared.source),
+        prepared.problem.roles,
+        prepared.pnotpen,
     )
-    return fit_opened(opened, options, refitter)
+    return fit_prepared(prepared, options, refitter)

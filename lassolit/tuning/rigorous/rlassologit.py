@@ -15,10 +15,8 @@ import pandas as pd
 from ...arrays import Ints
 from ...calls import Call, warn
 from ...errors import InputError, TuningWarning
-from ...models.diagnosis import warn_unconverged
 from lassolit.models.glm.estimator import (
     LikelihoodEstimator,
-    warn_of_separation,
     whole_sample_estimator,
 )
 from lassolit.models.glm.loadings import (
@@ -36,11 +34,16 @@ from ...results.path_fits import Choice, fit_at_step
 from ...results.rigorous_fit import RigorousFit
 from ...solver.families import LOGIT, POISSON, Family
 from ...state import stored
-from .likelihood_penalty import ScoreOptions, settle, uses_bound
+from lassolit.tuning.rigorous.likelihood_penalty import (
+    ScoreOptions,
+    solve_rigorous,
+    uses_bound,
+    warn_of_rare_events,
+)
 
 # %% ../../../nbs/tuning/rigorous/rlassologit.ipynb #4cf680fa
 def _errors(start: LikelihoodEstimator, robust: bool, clusters: Ints | None) -> str:
-    """The name of the assumption."""
+    """The name of the assumption about the errors."""
     if clusters is not None:
         return "cluster"
     if robust:
@@ -60,35 +63,34 @@ def rigorous_likelihood_fit(
 ) -> RigorousLikelihoodFit:
     """The rigorous fit, without the means to fit again. `clusters` are codes from 0, if any."""
     own = ScoreOptions.of(options)
-    settled = settle(start, own, clusters)
-    solution = settled.solution
-    warn_unconverged(solution.lambdas, solution.converged, start.spec.solver)
-    warn_of_separation(solution, start.problem.family)
-    rows = settled.estimator.path_fits(solution)
+    last = solve_rigorous(start, own, clusters)
+    solution = last.solution
+    start.diagnose(solution)
+    fits = last.estimator.path_fits(solution)
     fit = fit_at_step(
-        start.schema, options, rows, step=0, choice=_choice(start, own.robust, clusters)
+        start.schema, options, fits, step=0, choice=_choice(start, own.robust, clusters)
     )
     values = {field.name: getattr(fit, field.name) for field in fields(fit)}
-    values["_options"] = options.updated(gamma=settled.gamma)
+    values["_options"] = options.updated(gamma=last.gamma)
     if clusters is not None:
-        values["_model"] = replace(rows.model, clusters=(int(clusters.max()) + 1,))
+        values["_model"] = replace(fits.model, clusters=(int(clusters.max()) + 1,))
     spreads = start.problem.x_scale
     standardised = np.divide(
-        rows.model.loadings, spreads, np.zeros(len(spreads)), where=spreads > 0
+        fits.model.loadings, spreads, np.zeros(len(spreads)), where=spreads > 0
     )
-    return RigorousLikelihoodFit(**values, n_iter=settled.n_iter, _std_loadings=standardised)
+    return RigorousLikelihoodFit(**values, n_iter=last.n_iter, _std_loadings=standardised)
 
 # %% ../../../nbs/tuning/rigorous/rlassologit.ipynb #d82abc59
 def _scores(start: LikelihoodEstimator, fit: RigorousFit) -> pd.DataFrame:
     problem = start.problem
     rows = problem.rows
     equation = fit._penalised
-    index = rows.X @ equation.coef + (0 if rows.offset is None else rows.offset)
+    eta = rows.X @ equation.coef + (0 if rows.offset is None else rows.offset)
     effects = [effect[codes] for effect, codes in zip(equation.effects, rows.groups, strict=True)]
-    index = index + (np.sum(effects, axis=0) if effects else equation.intercept)
-    gradient = rows.X.T @ (problem.weights * problem.family.residuals(rows.y, index))
+    eta = eta + (np.sum(effects, axis=0) if effects else equation.intercept)
+    gradient = rows.X.T @ (problem.weights * problem.family.residuals(rows.y, eta))
     shown = np.flatnonzero(start.usable & (start.loadings.psi > 0))
-    curvature = (problem.weights @ problem.family.variance(index)) * problem.x_scale[shown] ** 2
+    curvature = (problem.weights @ problem.family.variance(eta)) * problem.x_scale[shown] ** 2
     columns = {
         "score": np.abs(gradient[shown] + curvature * equation.coef[shown]) / np.sqrt(curvature),
         "threshold": fit.lam * fit._model.loadings[shown] / np.sqrt(curvature),
@@ -134,7 +136,7 @@ class LikelihoodRefitter:
     def assumptions(self, fit: RigorousFit) -> list[str]:
         own = _errors(self.start, fit.options["robust"], self.clusters)
         if "missing cluster" in fit.dropped:
-            return [own]  # without cluster the sample would be another
+            return [own]  # without cluster, the call would have kept other rows
         others = [_errors(self.start, robust, None) for robust in (False, True)]
         return list(dict.fromkeys([own, *others]))
 
@@ -170,7 +172,11 @@ def _rigorous(family: Family, formula: Any, data: Any, options: Options) -> Rigo
         family, formula, data, options=SampleOptions.of(options), own=own
     )
     if len(sample.clusters) > 1:
-        raise InputError(f"cluster takes one column in rlasso{family.name}. Choose the coarser.")
+        raise InputError(
+            f"cluster takes one column in rlasso{family.name}. If one is nested in the other, "
+            "choose the coarser. Otherwise choose the one within which the errors are more "
+            "correlated, provided that it has many clusters."
+        )
     clusters = sample.clusters[0].codes if sample.clusters else None
     spec = specify_likelihood(sample.schema, own, SolverOptions.of(options))
     start = whole_sample_estimator(family, sample, spec, alpha=1.0)
@@ -181,6 +187,8 @@ def _rigorous(family: Family, formula: Any, data: Any, options: Options) -> Rigo
             TuningWarning, "no penalty", "No predictor is penalised, so this is maximum likelihood."
         )
     fit = rigorous_likelihood_fit(start, options.updated(noconstant=not sample.constant), clusters)
+    if score_options.robust or clusters is not None:
+        warn_of_rare_events(start, fit._selected)
     return replace(fit, _refitter=LikelihoodRefitter(start, clusters))
 
 # %% ../../../nbs/tuning/rigorous/rlassologit.ipynb #1d978f7c

@@ -96,14 +96,14 @@ def weighted_past(V: Floats, timeline: Timeline, weights: Floats) -> Floats:
 def lag_products(values: Floats, timeline: Timeline, lags: int) -> Floats:
     """The sum over t of v_t v_(t-l), for l from 1 to `lags`."""
     grid = _Grid.of(timeline)
-    reach = min(lags, grid.span - 1)
+    longest = min(lags, grid.span - 1)
     products = np.zeros(lags)
-    if grid.pays_for(reach):
+    if grid.pays_for(longest):
         ((_, spectrum),) = _spectra(grid, values[:, None])
         power = (np.abs(spectrum[0]) ** 2).sum(axis=0)
-        products[:reach] = np.fft.irfft(power)[1 : reach + 1]
+        products[:longest] = np.fft.irfft(power)[1 : longest + 1]
         return products
-    for lag in range(1, reach + 1):
+    for lag in range(1, longest + 1):
         earlier = timeline.earlier(lag)
         paired = earlier >= 0
         products[lag - 1] = values[paired] @ values[earlier[paired]]

@@ -1,6 +1,7 @@
 """Each kind of cross-validation against a plain loop of single fits."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from references.lasso2 import (
     Lasso2,
@@ -237,3 +238,13 @@ def test_an_optimum_on_the_edge_of_the_grid_warns():
     with pytest.warns(ll.LassolitWarning, match="lopt"):
         cv = ll.cvlasso(formula(names), rows, seed=1, lcount=3, lminratio=0.5)
     assert cv.lopt == cv.table.lam.iloc[-1]
+
+
+@pytest.mark.parametrize("fe", ["firm", ["firm", "half"]])
+def test_rows_that_no_split_can_score_are_counted(fe):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(117, 2)), columns=["x", "y"])
+    data["firm"] = [*np.repeat(np.arange(10), 10), *range(10, 27)]
+    data["half"] = np.arange(117) % 2
+    cv = ll.cvlasso("y ~ x", data, fe=fe, foldvar=np.arange(117) % 5, lam=[50, 5])
+    assert "17 held-out row(s) could not be scored" in " ".join(repr(cv).split())

@@ -1,17 +1,12 @@
-"""A column of ones under noconstant, and footers that say what was done."""
+"""A column of ones under noconstant."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import sparse
 from sklearn.linear_model import Lasso
 from support.commands import clean_arrays, recorded_warnings
 
 import lassolit as ll
-
-
-def words(result):
-    return " ".join(repr(result).split())
 
 
 def with_ones(form, p=8):
@@ -55,26 +50,3 @@ def test_ones_that_would_need_a_spread_are_named(command, options):
     with recorded_warnings() as messages:
         command(extended, y, noconstant=True, **options)
     assert any("'x8'" in message and "notpen" in message for message in messages)
-
-
-@pytest.mark.parametrize("fe", ["firm", ["firm", "half"]])
-def test_rows_that_no_split_can_score_are_counted(fe):
-    rng = np.random.default_rng(0)
-    data = pd.DataFrame(rng.normal(size=(117, 2)), columns=["x", "y"])
-    data["firm"] = [*np.repeat(np.arange(10), 10), *range(10, 27)]
-    data["half"] = np.arange(117) % 2
-    cv = ll.cvlasso("y ~ x", data, fe=fe, foldvar=np.arange(117) % 5, lam=[50, 5])
-    assert "17 held-out row(s) could not be scored" in words(cv)
-
-
-def test_a_univariate_first_step_is_named():
-    X, y = clean_arrays(n=20, p=30)
-    for result in (ll.lasso2(X, y, adaptive=True, lam=1), ll.lasso2(X, y, adaptive=True)):
-        assert "univariate" in words(result)
-        assert result.options["adafirst"] == "univariate"
-    assert "univariate" not in words(ll.lasso2(X[:, :5], y, adaptive=True))
-
-
-def test_so_is_one_that_only_the_splits_need():
-    X, y = clean_arrays(n=20, p=17)
-    assert "univariate" in words(ll.cvlasso(X, y, adaptive=True, nfolds=4, seed=1))
