@@ -23,8 +23,8 @@ from .objective import Penalty, Solution, joined
 from .refit import thresholded
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
 from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of
-from .sparse.conjugate import conjugate_path
 from .sparse.elimination import elimination_path
+from .sparse.large_support import large_support_path
 from .wide.working_set import MOST_COLUMNS, working_set_path
 
 # %% ../../nbs/solver/path.ipynb #3ed0512e
@@ -102,14 +102,14 @@ def _sparse_route(
     if arrow is not None:
         return elimination_path(problem, arrow, penalty, lambdas)
     if is_ridge and dimensions(problem, problem.p) > _LARGE_RIDGE:
-        return conjugate_path(problem, penalty, lambdas, np.zeros(problem.p))
+        return large_support_path(problem, penalty, lambdas, np.zeros(problem.p))
     if is_ridge:
         return iter([_ridge_path(problem, penalty, lambdas)])
     if problem.p <= min(FEW_COLUMNS, problem.n) and problem.X.nnz <= _SHORT_ROW * problem.n:
         return _gram_path(problem, penalty, lambdas, may_end=True)
 
     def rest(_: RowProblem, merged: Penalty, later: Floats, coef: Floats) -> Iterator[Solution]:
-        return conjugate_path(problem, merged, later, coef)
+        return large_support_path(problem, merged, later, coef)
 
     is_early = problem.n >= _MANY_ROWS and problem.p > MOST_COLUMNS
     most = _EARLY_HANDOVER if is_early else MOST_COLUMNS

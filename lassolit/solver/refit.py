@@ -23,7 +23,7 @@ from ..problems.sparse_rows import SparseProblem
 from .objective import Penalty, Solution
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_df
 from .sparse.arrowhead import arrowhead_of
-from .sparse.conjugate import least_squares_in_lanes
+from .sparse.large_support import least_squares_in_lanes
 from .sparse.schur import least_squares_on, ridge_df_on, warn_of_inexact_ols
 
 # %% ../../nbs/solver/refit.ipynb #e996a436

@@ -7,7 +7,7 @@ from lassolit.arrays import Floats, Ints
 class Loss:
     def __init__(
         self,
-        is_logit: bool,
+        family: str,
         y: Floats,
         weights: Floats,
         groups: Ints | None = None,

@@ -5,6 +5,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, log
 
+from lassolit.kernels.families cimport LOGIT, POISSON, family_named
 from lassolit.kernels.vector cimport dot
 
 cdef Py_ssize_t CACHED_ROWS = 512  # go through all the loops together, while in the nearest cache
@@ -12,36 +13,11 @@ cdef Py_ssize_t CACHED_ROWS = 512  # go through all the loops together, while in
 
 cdef extern from *:
     """
-    #include <stdint.h>
-    #include <string.h>
-    #define LL_MOST_INDEX 600.0  /* keeps sums of exponentials finite, and their products normal */
-
-    static inline double ll_exp(double x) {
-        const double rounder = 6755399441055744.0;
-        const double ln2_high = 0.693147180369123816490, ln2_low = 1.90821492927058770002e-10;
-        double scale, rounded = x * 1.44269504088896338700 + rounder;
-        double k = rounded - rounder;
-        double r = (x - k * ln2_high) - k * ln2_low, r2 = r * r;
-        double even = 1. / 2 + r2 * (1. / 24 + r2 * (1. / 720 + r2 * (1. / 40320
-            + r2 * (1. / 3628800 + r2 * (1. / 479001600)))));
-        double odd = 1. / 6 + r2 * (1. / 120 + r2 * (1. / 5040 + r2 * (1. / 362880
-            + r2 * (1. / 39916800 + r2 * (1. / 6227020800.)))));
-        uint64_t bits;
-        memcpy(&bits, &rounded, sizeof bits);
-        bits = (bits + 1023) << 52;
-        memcpy(&scale, &bits, sizeof bits);
-        return scale * (1 + (r + r2 * (even + r * odd)));
-    }
-    """
-
-
-cdef extern from *:
-    """
     LL_LOOP void ll_exponentials(ptrdiff_t n, const double *x, double *out) {
         #pragma omp simd
         for (ptrdiff_t i = 0; i < n; i++) {
-            double below = x[i] < LL_MOST_INDEX ? x[i] : LL_MOST_INDEX;
-            out[i] = below > -LL_MOST_INDEX ? below : -LL_MOST_INDEX;
+            double below = x[i] < LL_MOST_EXPONENT ? x[i] : LL_MOST_EXPONENT;
+            out[i] = below > -LL_MOST_EXPONENT ? below : -LL_MOST_EXPONENT;
         }
         #pragma omp simd
         for (ptrdiff_t i = 0; i < n; i++) out[i] = ll_exp(out[i]);
@@ -72,8 +48,11 @@ cdef extern from *:
 cdef class Loss:
     """Half the deviance of a logit or Poisson model, the latter with the effects of `groups`."""
 
-    def __init__(self, bint is_logit, y, weights, groups=None, Py_ssize_t n_groups=0):
-        self.is_logit = is_logit
+    def __init__(self, str family, y, weights, groups=None, Py_ssize_t n_groups=0):
+        self.family = family_named(family)
+        if self.family != POISSON and (self.family != LOGIT or n_groups):
+            effects = "with" if n_groups else "without"
+            raise NotImplementedError(f"This kernel has no {family} loss {effects} fixed effects.")
         self.n = len(y)
         self.y = y
         self.weights = weights
@@ -103,12 +82,12 @@ cdef class Loss:
             self._fit_groups(index)
         while start < self.n:
             count = min(CACHED_ROWS, self.n - start)
-            if self.is_logit:
+            if self.family == LOGIT:
                 logit(
                     count, index + start, y + start, weights + start,
                     residual + start, curvature + start,
                 )
-            else:
+            elif self.family == POISSON:
                 if not self.n_groups:
                     exponentials(count, index + start, curvature + start)
                 for i in range(start, start + count):

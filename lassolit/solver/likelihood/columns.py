@@ -79,11 +79,11 @@ class KernelColumns:
 
     def loss(self) -> Loss:
         rows = self.problem.rows
-        is_logit = self.problem.family.name == "logit"
+        family = self.problem.family.name
         if not rows.groups:
-            return Loss(is_logit, rows.y, self.problem.weights)
+            return Loss(family, rows.y, self.problem.weights)
         groups = np.ascontiguousarray(rows.groups[self.largest], dtype=np.intp)
-        return Loss(is_logit, rows.y, self.problem.weights, groups, rows.n_groups[self.largest])
+        return Loss(family, rows.y, self.problem.weights, groups, rows.n_groups[self.largest])
 
 # %% ../../../nbs/solver/likelihood/columns.ipynb #a9f2dc58
 def coefficients_of(columns: KernelColumns, support: Ints, fit: Maximum) -> Floats:

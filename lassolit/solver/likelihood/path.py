@@ -22,23 +22,26 @@ from .fits import LikelihoodPath
 from .maximum import NullFit
 from .newton import maximise
 from .problem import LikelihoodProblem, unshifted
+from .sparse_path import sparse_stretches
 from ..objective import Penalty
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #8944d262
 _LONGEST_LEAP = 0.6  # the least ratio of one penalty to the last
 _MOST_WAYPOINTS = 40  # in one leap: by then the penalty has fallen a billionfold
-_ROUGH = 1e-2  # the tolerance at a waypoint
+_WAYPOINT_TOLERANCE = 1e-2
 
 
 @dataclass(frozen=True)
-class _Route:
+class _Schedule:
+    """The penalties that the kernel solves: those that were asked for, and the waypoints."""
+
     start: float  # a penalty that the null fit solves
     lambdas: Floats
     tolerances: Floats
     wanted: Mask  # which are not waypoints
 
 
-def _route(largest: float, lambdas: Floats, tolerance: float) -> _Route:
+def _schedule(largest: float, lambdas: Floats, tolerance: float) -> _Schedule:
     start = max(largest, float(lambdas[0]))
     before = np.append(start, lambdas[:-1])
     stops = lambdas
@@ -48,14 +51,13 @@ def _route(largest: float, lambdas: Floats, tolerance: float) -> _Route:
         waypoints = waypoints[waypoints > lambdas[k]]
         stops = np.insert(stops, k, waypoints)
         wanted = np.insert(wanted, k, np.zeros(len(waypoints), dtype=bool))
-    tolerances = np.where(wanted, tolerance, max(tolerance, _ROUGH))
-    return _Route(start, np.ascontiguousarray(stops, dtype=float), tolerances, wanted)
+    tolerances = np.where(wanted, tolerance, max(tolerance, _WAYPOINT_TOLERANCE))
+    return _Schedule(start, np.ascontiguousarray(stops, dtype=float), tolerances, wanted)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cf0ebe03
-_MOST_FACTORISED = 2500  # dense columns: the matrix and its factor take 100 MB
-_MOST_FACTORISED_EFFECTS = 300  # beside sparse columns, which could not be freed of them
+_MOST_FACTORISED = 2500  # columns: the matrix and its factor take 100 MB
+_MOST_FACTORISED_EFFECTS = 300  # beside sparse columns, from which they cannot be partialled out
 _SPARE_COLUMNS = 50  # beyond twice the rows, for those that are about to enter
-_MOST_FACTORISED_SPARSE = 1000  # a pass is far cheaper, and is soon outweighed by a solve
 _FEWEST_SCREENED = 1000  # columns: with fewer, a full check costs less than the detour
 _CACHED_ENTRIES = 1_000_000  # fewer stay in the cache, where single precision saves nothing
 
@@ -65,13 +67,10 @@ def _is_wide(rows: Rows) -> bool:
     return not is_sparse(rows.X) and p >= max(_FEWEST_SCREENED, 2 * n)
 
 
-def _kernel_l1(columns: KernelColumns, penalty: Penalty, null: NullFit) -> Floats:
-    """The L1 loadings of all the kernel's columns."""
-    problem = columns.problem
-    allowed = problem.alive & ((penalty.l1 > 0) | (penalty.l2 > 0))
-    allowed[null.free] = True
-    of_extra = np.where(columns.squares[problem.p :] > 0, 0, np.inf)
-    return np.append(np.where(allowed, penalty.l1, np.inf), of_extra)
+def _kernel_l1(columns: KernelColumns, penalty: Penalty) -> Floats:
+    """The L1 loadings of all the kernel's columns. A group with no rows stays out."""
+    of_extra = np.where(columns.squares[columns.problem.p :] > 0, 0, np.inf)
+    return np.append(penalty.l1, of_extra)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #661b23f7
 def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodSolver:
@@ -80,7 +79,7 @@ def _kernel(columns: KernelColumns, l1: Floats, penalty: Penalty) -> LikelihoodS
     n_factored = len(l1)
     if rows.groups and not (is_sparse(rows.X) and len(l1) - p <= _MOST_FACTORISED_EFFECTS):
         n_factored = p
-    most = _MOST_FACTORISED_SPARSE if is_sparse(rows.X) else _MOST_FACTORISED
+    most = _MOST_FACTORISED
     l2 = np.append(penalty.l2, np.zeros(len(l1) - p))
     norms = np.sqrt(np.where(columns.squares > 0, columns.squares, 1))
     if not l2.any():  # a lasso needs no more columns than there are rows
@@ -103,38 +102,38 @@ _ENTRIES_A_STEP = 100  # so that a stretch of a large problem takes a fraction o
 
 
 def _plain_stretches(
-    columns: KernelColumns, kernel: LikelihoodSolver, l1: Floats, route: _Route
+    columns: KernelColumns, kernel: LikelihoodSolver, l1: Floats, schedule: _Schedule
 ) -> Iterator[Stretch]:
     candidates = np.flatnonzero(np.isfinite(l1))
     size = max(columns.problem.n + len(l1), columns.problem.rows.X.size // _ENTRIES_A_STEP)
-    for block in blocks(len(route.lambdas), size):
-        yield kernel.solve(route.lambdas[block], route.tolerances[block], candidates)
+    for block in blocks(len(schedule.lambdas), size):
+        yield kernel.solve(schedule.lambdas[block], schedule.tolerances[block], candidates)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #c7945a70
-def _entry_levels(problem: LikelihoodProblem, etas: Floats, l1: Floats) -> Floats:
+def _entry_penalties(problem: LikelihoodProblem, etas: Floats, l1: Floats) -> Floats:
     """For each fit, the penalty below which each column may break its condition."""
     assert isinstance(problem.linear, DenseProblem)
     residuals = problem.weights * problem.family.residuals(problem.rows.y, etas)
-    rough, of_fit, of_column = problem.linear.store.screen(residuals)
-    return _levels(np.abs(rough) + np.outer(of_fit, of_column), l1[: problem.p])
+    screened, of_fit, of_column = problem.linear.store.screen(residuals)
+    return _ratios(np.abs(screened) + np.outer(of_fit, of_column), l1[: problem.p])
 
 
-def _levels(gradients: Floats, l1: Floats) -> Floats:
-    levels = np.full(gradients.shape, np.inf)
-    np.divide(np.abs(gradients), l1, out=levels, where=l1 > 0)
-    return levels
+def _ratios(gradients: Floats, l1: Floats) -> Floats:
+    entries = np.full(gradients.shape, np.inf)
+    np.divide(np.abs(gradients), l1, out=entries, where=l1 > 0)
+    return entries
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #cea8d207
 _LANES = 8  # fits that one pass can check
-_REACH = 0.85  # of a stretch's last penalty: columns that would enter there are taken along
+_NEAR_ENTRY = 0.85  # of a stretch's last penalty: columns that would enter there are taken along
 _LONGEST_STRETCH = 0.6  # the least ratio of a stretch's last penalty to its first
 
 
-def _levels_ahead(levels: Floats, lambdas: Floats) -> Floats:
-    """Each column's entry level a stretch further on, if its share of its bound keeps its trend."""
+def _entries_ahead(entries: Floats, lambdas: Floats) -> Floats:
+    """Each column's entry penalty a stretch further on, if its KKT ratio keeps its trend."""
     if len(lambdas) < _LANES:
-        return np.asarray(levels[-1])
-    first, last = np.minimum(levels[[0, -1]] / lambdas[[0, -1], None], 1)
+        return np.asarray(entries[-1])
+    first, last = np.minimum(entries[[0, -1]] / lambdas[[0, -1], None], 1)
     next_lambda = lambdas[-1] ** 2 / lambdas[0]
     return np.asarray(np.maximum(2 * last - first, last) * next_lambda)
 
@@ -143,29 +142,29 @@ def _screened_stretches(
     columns: KernelColumns,
     kernel: LikelihoodSolver,
     l1: Floats,
-    route: _Route,
+    schedule: _Schedule,
     *,
     coef: Floats,
-    levels: Floats,
+    entries: Floats,
 ) -> Iterator[Stretch]:
-    """`coef` is the start, and `levels` are its columns' entry levels."""
+    """`coef` is the start, and `entries` the penalties at which its columns would enter."""
     p = columns.problem.p
     taken = np.isfinite(l1)  # the extra columns stay taken
     taken[:p] = False
     done = 0
-    while done < len(route.lambdas):
-        lambdas = route.lambdas[done : done + _LANES]
+    while done < len(schedule.lambdas):
+        lambdas = schedule.lambdas[done : done + _LANES]
         lambdas = lambdas[lambdas >= _LONGEST_STRETCH * lambdas[0]]
-        taken[:p] |= (coef[:p] != 0) | (levels > _REACH * lambdas[-1])
-        found = kernel.solve(lambdas, route.tolerances[done:], np.flatnonzero(taken))
-        all_levels = _entry_levels(columns.problem, found.etas, l1)
-        missed = ((all_levels > lambdas[:, None]) & ~taken[:p]).any(axis=1)
+        taken[:p] |= (coef[:p] != 0) | (entries > _NEAR_ENTRY * lambdas[-1])
+        found = kernel.solve(lambdas, schedule.tolerances[done:], np.flatnonzero(taken))
+        all_entries = _entry_penalties(columns.problem, found.etas, l1)
+        missed = ((all_entries > lambdas[:, None]) & ~taken[:p]).any(axis=1)
         kept = int(np.argmax(missed)) if missed.any() else len(lambdas)
         resume = min(kept, len(lambdas) - 1)
         coef = found.coefs[resume]
-        levels = _levels_ahead(all_levels, lambdas)
+        entries = _entries_ahead(all_entries, lambdas)
         if missed.any():
-            levels = np.maximum(levels, all_levels[resume:].max(axis=0))
+            entries = np.maximum(entries, all_entries[resume:].max(axis=0))
             kernel.start_from(coef, lambdas[resume])
         if kept:
             yield Stretch._make(each[:kept] for each in found)
@@ -199,12 +198,12 @@ def _joined(parts: list[LikelihoodPath]) -> LikelihoodPath:
     return LikelihoodPath(support=support, coefs=np.vstack(widened), effects=effects, **others)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #66474617
-_BLUR = 1e-5  # the share of the objective that rounding may hide
+_MOST_HIDDEN = 1e-5  # the share of the objective that rounding may hide
 
 
-def _blurred(path: LikelihoodPath, penalty: Penalty) -> Mask:
+def _lost_in_rounding(path: LikelihoodPath, penalty: Penalty) -> Mask:
     terms = path.lambdas * [penalty.value(path.support, coef) for coef in path.coefs]
-    return np.asarray(path.violation * terms > _BLUR * (path.deviance / 2 + terms))
+    return np.asarray(path.violation * terms > _MOST_HIDDEN * (path.deviance / 2 + terms))
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #5be794f4
 def _apply_threshold(problem: LikelihoodProblem, path: LikelihoodPath, small: Mask) -> None:
@@ -223,19 +222,47 @@ def _apply_threshold(problem: LikelihoodProblem, path: LikelihoodPath, small: Ma
             all_effects[:, k] = own[:, 0]
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #9e115757
-def _stretches(
-    columns: KernelColumns, penalty: Penalty, lambdas: Floats, null: NullFit
-) -> tuple[_Route, Iterator[Stretch]]:
-    problem = columns.problem
-    l1 = _kernel_l1(columns, penalty, null)
-    levels = _levels(null.gradient, l1[: problem.p])
-    route = _route(levels.max(initial=0, where=levels < np.inf), lambdas, penalty.tolerance)
+_FEW_SPARSE_COLUMNS = 400  # up to here, factorising their Hessian is as quick as passes over X
+_FEW_ROWS = 1000  # a lasso selects no more columns than this, and they are nearly collinear
+
+
+def _with_barred_columns(problem: LikelihoodProblem, penalty: Penalty, null: NullFit) -> Penalty:
+    allowed = problem.alive & ((penalty.l1 > 0) | (penalty.l2 > 0))
+    allowed[null.free] = True
+    return replace(penalty, l1=np.where(allowed, penalty.l1, np.inf))
+
+
+def _is_large_and_sparse(problem: LikelihoodProblem, penalty: Penalty) -> bool:
+    allowed = np.count_nonzero(np.isfinite(penalty.l1))
+    if not is_sparse(problem.rows.X) or allowed <= _FEW_SPARSE_COLUMNS:
+        return False
+    return bool(problem.n > _FEW_ROWS or (penalty.l2.any() and allowed > _FEW_ROWS))
+
+# %% ../../../nbs/solver/likelihood/path.ipynb #f49e1d5b
+def _factorised_stretches(
+    problem: LikelihoodProblem, penalty: Penalty, lambdas: Floats, null: NullFit
+) -> Iterator[LikelihoodPath]:
+    """The path from the kernel that factorises the Hessian, without the waypoints."""
+    columns = KernelColumns.of(problem)
+    l1 = _kernel_l1(columns, penalty)
+    entries = _ratios(null.gradient, penalty.l1)
+    largest = entries.max(initial=0, where=entries < np.inf)
+    schedule = _schedule(largest, lambdas, penalty.tolerance)
     kernel = _kernel(columns, l1, penalty)
     coef = coefficients_of(columns, null.free, null.maximum)
-    kernel.start_from(coef, route.start)
-    if not _is_wide(problem.rows):
-        return route, _plain_stretches(columns, kernel, l1, route)
-    return route, _screened_stretches(columns, kernel, l1, route, coef=coef, levels=levels)
+    kernel.start_from(coef, schedule.start)
+    if _is_wide(problem.rows):
+        stretches = _screened_stretches(columns, kernel, l1, schedule, coef=coef, entries=entries)
+    else:
+        stretches = _plain_stretches(columns, kernel, l1, schedule)
+    done = 0
+    for stretch in stretches:
+        solved = slice(done, done + len(stretch.coefs))
+        done = solved.stop
+        part = _as_path(columns, stretch, schedule.lambdas[solved])
+        wanted = schedule.wanted[solved]
+        if wanted.any():
+            yield part if wanted.all() else part.rows(wanted)
 
 # %% ../../../nbs/solver/likelihood/path.ipynb #15124ead
 def solve_path(
@@ -246,21 +273,16 @@ def solve_path(
     tolzero: float = 0.0,
 ) -> LikelihoodPath:
     """The fits at the decreasing `lambdas`. `null` is the fit on the columns without a penalty."""
-    columns = KernelColumns.of(problem)
-    route, stretches = _stretches(columns, penalty, lambdas, null)
+    barred = _with_barred_columns(problem, penalty, null)
+    route = sparse_stretches if _is_large_and_sparse(problem, barred) else _factorised_stretches
     parts = []
-    done = 0
-    with stage("penalties", len(route.lambdas)) as advance:
-        for stretch in stretches:
-            count = len(stretch.coefs)
-            parts.append(_as_path(columns, stretch, route.lambdas[done : done + count]))
-            done += count
-            advance(count)
+    with stage("penalties", len(lambdas)) as advance:
+        for part in route(problem, barred, lambdas, null):
+            parts.append(part)
+            advance(len(part.lambdas))
     path = _joined(parts)
-    if not route.wanted.all():
-        path = path.rows(route.wanted)
-    if path.violation.max() > _BLUR:
-        path = replace(path, converged=path.converged & ~_blurred(path, penalty))
+    if path.violation.max() > _MOST_HIDDEN:
+        path = replace(path, converged=path.converged & ~_lost_in_rounding(path, penalty))
     sizes = np.abs(path.coefs) * problem.x_scale[path.support]
     small = (sizes > 0) & (sizes <= tolzero) & (penalty.l1[path.support] > 0)
     if small.any():

@@ -86,7 +86,6 @@ def test_random_mixes_meet_the_kkt_conditions(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_supports_too_large_to_factorise_are_as_exact(seed, monkeypatch):
     monkeypatch.setattr(driver, "_MOST_FACTORISED", 6)
-    monkeypatch.setattr(driver, "_MOST_FACTORISED_SPARSE", 6)
     problem, alpha, free = mix(seed, shapes=[(120, 30)])
     assert_optimal(problem, *solved(problem, alpha, free))
 

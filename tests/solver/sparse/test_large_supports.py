@@ -7,7 +7,7 @@ from support.mixes import ignore_advice
 
 import lassolit as ll
 from lassolit.solver import path
-from lassolit.solver.sparse import conjugate, elimination
+from lassolit.solver.sparse import elimination, proximal_newton
 
 pytestmark = ignore_advice
 EXACT = {"tolzero": 0, "nodevcrit": True}
@@ -96,12 +96,14 @@ def routes_taken(monkeypatch):
         monkeypatch.setattr(path, f"{route}_path", watched)
 
     watch("elimination")
-    watch("conjugate")
+    watch("large_support")
     return taken
 
 
 ESTIMATORS = [{}, {"alpha": 0.5}, {"sqrt": True}, {}, {"alpha": 0}]
-CASES = [("elimination", seed) for seed in range(20)] + [("conjugate", seed) for seed in range(5)]
+CASES = [("elimination", seed) for seed in range(20)] + [
+    ("large_support", seed) for seed in range(5)
+]
 
 
 @pytest.mark.parametrize(("route", "seed"), CASES)
@@ -131,7 +133,7 @@ def test_standardised_dummies_of_many_rows_are_exact_too():
         assert violation(columns, y, fits, np.ones(columns.shape[1]), {}) < 3e-9
 
 
-@pytest.mark.parametrize("route", ["elimination", "conjugate"])
+@pytest.mark.parametrize("route", ["elimination", "large_support"])
 def test_too_few_iterations_are_not_called_converged(route):
     _, X, y = design(route, 0)
     with pytest.warns(ll.LassolitWarning, match="converge"):
@@ -166,7 +168,7 @@ def test_post_ols_on_collinear_dummies_has_the_least_norm():
 
 
 def test_post_ols_on_thousands_of_counts_leaves_orthogonal_residuals():
-    _, X, y = design("conjugate", 3)
+    _, X, y = design("large_support", 3)
     fits = ll.lasso2(X, y, ols=True, lcount=3, **EXACT)
     lengths = np.sqrt(X.power(2).sum(axis=0) * len(y) * y.var())
     for coef, intercept in zip(fits.coefs.to_numpy()[1:], fits.intercepts[1:], strict=True):
@@ -203,7 +205,9 @@ def test_a_square_root_path_ends_at_an_exact_fit():
     np.testing.assert_allclose(fit.coef, truth, atol=1e-8)
 
 
-@pytest.mark.parametrize("module", [elimination, conjugate], ids=["elimination", "conjugate"])
+@pytest.mark.parametrize(
+    "module", [elimination, proximal_newton], ids=["elimination", "large_support"]
+)
 def test_the_kernels_can_be_interrupted(module, monkeypatch):
     def interrupt():
         raise KeyboardInterrupt
