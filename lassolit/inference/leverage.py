@@ -23,6 +23,11 @@ from ..problems.absorb import indicators
 from ..problems.projection import Projector
 
 # %% ../../nbs/inference/leverage.ipynb #b051152a
+def _members(codes: Ints, count: int) -> Any:
+    """A CSC matrix whose column g lists the rows with code g."""
+    return indicators(codes, count, np.ones(len(codes))).tocsc()
+
+
 def _equal_batches(starts: Ints, width: int) -> Iterator[tuple[Ints, Ints]]:
     """Batches of segments of one length m: their numbers, and their (batch, m) positions.
 
@@ -40,6 +45,7 @@ class _MainEffects:
     codes: Ints  # (n,) each row's level; all 0 for the constant
     count: int
     weights: Floats  # (n,)
+    in_model: bool = True  # False if there is not even a constant
 
     @cached_property
     def totals(self) -> Floats:
@@ -49,7 +55,7 @@ class _MainEffects:
     @cached_property
     def shares(self) -> Floats:
         """Each row's share of its level's weight, which is its leverage on these effects."""
-        return np.asarray(self.weights / self.totals[self.codes])
+        return np.asarray(self.in_model * self.weights / self.totals[self.codes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,23 +91,56 @@ def _dummy_basis(dummies: Any, main: _MainEffects) -> _DummyBasis | None:
         main=main,
     )
 
-# %% ../../nbs/inference/leverage.ipynb #b96c1218
-def _dummy_leverages(basis: _DummyBasis) -> Floats:
-    dummies = basis.dummies
-    n, width = dummies.shape
-    if basis.main.count > 1:
-        parts = (basis.rows(np.arange(block.start, block.stop)) for block in blocks(n, width))
-        return np.concatenate([np.einsum("ij,ij->i", part, part) for part in parts])
-    inverse = basis.inverse_root @ basis.inverse_root.T
-    mean = basis.means.toarray()[0]
-    leverages = mean @ inverse @ mean - 2 * (dummies @ (inverse @ mean))
+# %% ../../nbs/inference/leverage.ipynb #ad348f99
+def _own_terms(dummies: Any, inverse: Floats) -> Floats:
+    """s'RR's for each row s."""
+    terms = np.zeros(dummies.shape[0])
     most_entries = int(np.diff(dummies.indptr).max())
     for rows, entries in _equal_batches(dummies.indptr, most_entries):
         columns = dummies.indices[entries]
         values = dummies.data[entries]
         pairs = inverse[columns[:, :, None], columns[:, None, :]]
-        leverages[rows] += np.einsum("ij,ijk,ik->i", values, pairs, values)
-    return np.asarray(basis.main.weights * leverages)
+        terms[rows] = np.einsum("ij,ijk,ik->i", values, pairs, values)
+    return terms
+
+
+def _dummy_leverages(basis: _DummyBasis) -> Floats:
+    main = basis.main
+    inverse = basis.inverse_root @ basis.inverse_root.T
+    leverages = _own_terms(basis.dummies, inverse)
+    members = _members(main.codes, main.count)
+    for levels in blocks(main.count, len(inverse)):
+        means = basis.means[levels]
+        pulled = means @ inverse
+        rows = members.indices[members.indptr[levels.start] : members.indptr[levels.stop]]
+        level = main.codes[rows] - levels.start
+        entries = basis.dummies[rows].tocoo()
+        products = entries.data * pulled[level[entries.row], entries.col]
+        leverages[rows] -= 2 * np.bincount(entries.row, products, minlength=len(rows))
+        leverages[rows] += np.asarray(means.multiply(pulled).sum(axis=1)).ravel()[level]
+    return np.asarray(main.weights * leverages)
+
+# %% ../../nbs/inference/leverage.ipynb #b3ee8ae4
+def _largest_factor(dummies: Any) -> slice:
+    """The longest run of CSC columns that have no row in common."""
+    latest = np.full(dummies.shape[0], -1)  # the last column in which each row was seen
+    start = 0
+    longest = slice(0, 0)
+    for j in range(dummies.shape[1]):
+        rows = dummies.indices[dummies.indptr[j] : dummies.indptr[j + 1]]
+        start = max(start, int(latest[rows].max()) + 1)
+        latest[rows] = j
+        if j + 1 - start > longest.stop - longest.start:
+            longest = slice(start, j + 1)
+    return longest
+
+
+def _levels_of(factor: Any) -> tuple[Ints, int]:
+    """Each row's level, from a factor's dummies; and the number of levels, with the base."""
+    codes = np.zeros(factor.shape[0], dtype=np.intp)
+    count = factor.shape[1] + 1
+    codes[factor.indices] = np.repeat(np.arange(1, count), np.diff(factor.indptr))
+    return codes, count
 
 # %% ../../nbs/inference/leverage.ipynb #dd2cec0d
 MOST_LEVELS = 200  # of a further dimension of fixed effects, for it to count in the leverage
@@ -127,26 +166,42 @@ class HatMatrix:
         return np.asarray(leverages)
 
 # %% ../../nbs/inference/leverage.ipynb #9a5d71a9
+def _factors_and_dummies(projector: Projector) -> tuple[list[tuple[Ints, int]], list[Any]]:
+    """The codes and sizes of the factors, the largest first; and any other sparse dummies."""
+    factors = list(zip(projector.groups, projector.rows.n_groups, strict=True))
+    factors.sort(key=lambda each: -each[1])
+    if not isinstance(projector, DummyProjector):
+        return factors, []
+    dummies = projector.dummies
+    run = _largest_factor(dummies)
+    codes, count = _levels_of(dummies[:, run])
+    if factors:
+        is_main = factors[0][1] <= min(count, MOST_LEVELS)
+    else:
+        is_main = projector.constant
+    if not is_main:
+        return factors, [dummies]
+    return [(codes, count), *factors], [dummies[:, : run.start], dummies[:, run.stop :]]
+
+
 def hat_matrix(treatment_basis: Floats, projector: Projector | None) -> HatMatrix:
     """From an orthonormal basis of the treatments, and what was partialled out of them."""
     if projector is None:
         return HatMatrix(treatment_basis)
     n = len(treatment_basis)
-    basis = np.hstack([treatment_basis, projector.basis])
-    effects = list(zip(projector.groups, projector.rows.n_groups, strict=True))
-    effects.sort(key=lambda each: -each[1])
-    if not effects and projector.constant:
-        effects = [(np.zeros(n, dtype=np.intp), 1)]
-    if not effects:
-        return HatMatrix(basis)
-    main = _MainEffects(*effects[0], projector.weights)
-    further = effects[1:]
-    parts = [indicators(codes, size, np.ones(n)) for codes, size in further if size <= MOST_LEVELS]
-    if isinstance(projector, DummyProjector):
-        parts.append(projector.dummies)
-    dummies = _dummy_basis(sparse.csc_array(sparse.hstack(parts)), main) if parts else None
-    only_absorbed = tuple(codes for codes, size in further if size > MOST_LEVELS)
-    return HatMatrix(basis, main, dummies, only_absorbed)
+    factors, parts = _factors_and_dummies(projector)
+    if factors:
+        main = _MainEffects(*factors[0], projector.weights)
+    else:
+        main = _MainEffects(np.zeros(n, np.intp), 1, projector.weights, projector.constant)
+    further = factors[1:]
+    parts += [indicators(codes, size, np.ones(n)) for codes, size in further if size <= MOST_LEVELS]
+    return HatMatrix(
+        basis=np.hstack([treatment_basis, projector.basis]),
+        main=main,
+        dummies=_dummy_basis(sparse.csc_array(sparse.hstack(parts)), main) if parts else None,
+        only_absorbed=tuple(codes for codes, size in further if size > MOST_LEVELS),
+    )
 
 # %% ../../nbs/inference/leverage.ipynb #4904b33e
 RIDGE = 1e-12  # on the diagonal of I - P_g, which is singular if a column lies within the unit
@@ -191,8 +246,9 @@ def _cluster_products(hat: HatMatrix, units: Units, a: Floats, e: Floats) -> tup
     k = a.shape[1]
     dense = np.column_stack([a, e, hat.basis])
     width = dense.shape[1] + (0 if hat.dummies is None else hat.dummies.dummies.shape[1])
-    members = indicators(units.codes, units.count, np.ones(len(e))).tocsc()
-    spanning = hat.main if hat.main and spans_units(hat.main.codes, units) else None
+    members = _members(units.codes, units.count)
+    main = hat.main
+    spanning = main if main and main.in_model and spans_units(main.codes, units) else None
     with_e = np.zeros((units.count, k))
     with_a = np.zeros((units.count, k))
     with stage("jackknife", len(e)) as advance:

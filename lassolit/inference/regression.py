@@ -8,7 +8,7 @@ __all__ = ['Variables', 'RowVariables', 'orthonormal_basis', 'independent_regres
 
 # %% ../../nbs/inference/regression.ipynb #8186cf14
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,10 @@ class RowVariables(Variables):
     def covariance(self, W: Floats, u: Floats) -> Floats:
         dependence = self.dependence
         return dependence.n * covariance(dependence, self.matrix @ W, self.matrix @ u)
+
+    def only(self, columns: Ints) -> "RowVariables":
+        """Some of the variables."""
+        return replace(self, matrix=self.matrix[:, columns], rounding=self.rounding[columns])
 
 # %% ../../nbs/inference/regression.ipynb #cfea0735
 _REDUNDANT = 1e-10  # a direction of the instruments that is shorter than this adds nothing

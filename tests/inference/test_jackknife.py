@@ -139,6 +139,20 @@ def test_sparse_dummies_and_fixed_effects_agree(fe, cluster, monkeypatch):
     pd.testing.assert_frame_equal(dummies.jackknife, absorbed.jackknife, rtol=1e-7)
 
 
+@pytest.mark.parametrize("cluster", [None, "firm"])
+@pytest.mark.parametrize("options", [{}, {"noconstant": True}, {"fe": "large"}], ids=str)
+def test_sparse_and_dense_dummies_agree(options, cluster, monkeypatch):
+    rng = np.random.default_rng(1)
+    data = unequal_panel(n=700).assign(worker=rng.integers(50, size=700), large=np.arange(700) // 3)
+    terms = "x0 + C(worker) + C(team)"
+    model = {"y": "y", "d": "d", "controls": terms, "partial": terms, "cluster": cluster}
+    dense = ll.pdslasso(data, **model, **options)
+    monkeypatch.setattr("lassolit.sample.formulas.encoding._SPARSE_FROM", 0)
+    found = ll.pdslasso(data, **model, **options)
+    assert not isinstance(found._refitter.estimation_data.rows.X, np.ndarray)
+    pd.testing.assert_frame_equal(found.jackknife, dense.jackknife, rtol=1e-7)
+
+
 def test_the_other_estimators_use_their_own_regressions():
     data = unequal_panel(n=200)
     fit = ll.pdslasso(data, y="y", d="d", controls="x0 + x1 + z0 + z1", vce="jackknife")

@@ -266,7 +266,7 @@ def _run(family: Family, data: Any, options: Options) -> RatioFit:
     return design.fit(schema, options)
 
 # %% ../../../nbs/inference/selection/dslogit.ipynb #e6368354
-_DUMMIES = 'add C(g) to the controls, and set partial="C(g)", cluster="g", vce="jackknife".'
+_DUMMIES = 'put C(g) among the controls, and set partial="C(g)", cluster="g", vce="jackknife".'
 _LOGIT_EFFECTS = (
     f"For long groups g, {_DUMMIES} Short groups bias a logit: use dspoisson in the same way. It "
     "gives a risk ratio, or with one case in each group the conditional logit's odds ratio."

@@ -6,12 +6,11 @@
 __all__ = ['Regression', 'regress', 'estimate', 'first_stage']
 
 # %% ../../../nbs/inference/selection/estimates.ipynb #84e8f1e6
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import NO_POSITIONS, Floats, Ints
+from ...arrays import NO_POSITIONS, Floats, Ints, Mask
 from ...errors import listed
 from lassolit.inference.checks import (
     Checks,
@@ -199,21 +198,7 @@ def _checks(selector: Selector, selection: Selection, pds: Regression, units: Un
     unselected = Unselected(
         pds.projector.rows, parts.candidates[left_out], selection.squares[left_out]
     )
-    checks = check_regression(pds.step, pds.projector, units, unselected=unselected)
-    strengths = np.full(len(parts.regressors), np.nan)
-    endog = np.flatnonzero(pds.step.identified[: len(parts.endog)])
-    if len(endog):
-        net = _first_stage_variables(selector, selection, parts.endog[endog])
-        assert isinstance(net.variables, RowVariables)
-        strengths[endog] = instrument_strength(net.variables, len(endog), units)
-    return checks.adding(strength=strengths)
-
-
-def _first_stage_variables(selector: Selector, selection: Selection, endog: Ints) -> _NetVariables:
-    parts = selector.parts
-    controls = np.unique(np.concatenate([parts.partial, selection.controls, parts.exog]))
-    columns = [*endog.tolist(), *selection.instruments.tolist()]
-    return _net_of(selector, controls, [selector.column(j) for j in columns])
+    return check_regression(pds.step, pds.projector, units, unselected=unselected)
 
 # %% ../../../nbs/inference/selection/estimates.ipynb #75a2daf5
 def _warn_of_missing(selector: Selector, estimates: dict[str, Estimate]) -> None:
@@ -254,15 +239,28 @@ def estimate(
     return found, checks
 
 # %% ../../../nbs/inference/selection/estimates.ipynb #78d69af6
-def first_stage(selector: Selector, selection: Selection) -> dict[Hashable, float] | None:
-    """By endogenous regressor, the F statistic of the kept instruments; NaN if none was kept."""
+def first_stage(
+    selector: Selector, selection: Selection, identified: Mask
+) -> tuple[Floats, Floats]:
+    """The F statistic for each endogenous regressor, and the strength for each regressor.
+
+    Both are NaN if no instrument was kept. The strength needs an `identified` effect too.
+    """
     parts = selector.parts
-    if not len(parts.endog):
-        return None
-    found: dict[Hashable, float] = {}
-    for j in parts.endog.tolist():
-        found[selector.schema.names[j]] = np.nan
-        if len(selection.instruments):
-            net = _first_stage_variables(selector, selection, np.array([j], dtype=np.intp))
-            found[selector.schema.names[j]] = first_stage_strength(net.variables) / net.factor
-    return found
+    k = len(parts.endog)
+    statistics = np.full(k, np.nan)
+    strengths = np.full(len(identified), np.nan)
+    if not len(selection.instruments):
+        return statistics, strengths
+    controls = np.unique(np.concatenate([parts.partial, selection.controls, parts.exog]))
+    columns = [*parts.endog.tolist(), *selection.instruments.tolist()]
+    net = _net_of(selector, controls, [selector.column(j) for j in columns])
+    assert isinstance(net.variables, RowVariables)
+    instruments = np.arange(k, len(columns), dtype=np.intp)
+    for j in range(k):
+        statistics[j] = first_stage_strength(net.variables.only(np.append(j, instruments)))
+    endog = np.flatnonzero(identified[:k])
+    if len(endog) and (units := _units(selector)):
+        variables = net.variables.only(np.append(endog, instruments))
+        strengths[endog] = instrument_strength(variables, len(endog), units)
+    return statistics / net.factor, strengths

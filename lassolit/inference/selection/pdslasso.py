@@ -86,6 +86,8 @@ class SelectionDesign(Design):
             selector, selection, SupScoreOptions.of(options), WeakInstrumentOptions.of(options)
         )
         estimates, checks = estimate(selector, selection, jackknife)
+        statistics, strengths = first_stage(selector, selection, ~np.isnan(estimates["pds"].coef))
+        endog = schema.labels(self.parts.endog)
         fit = CausalFit(
             _schema=schema,
             _options=selector.recorded,
@@ -97,7 +99,7 @@ class SelectionDesign(Design):
             _controls=selection.controls,
             _instruments=selection.instruments,
             _steps=selector.fits,
-            _first_stage=first_stage(selector, selection),
+            _first_stage=dict(zip(endog, statistics.tolist(), strict=True)) or None,
             _tests=tests,
             _grid=grid,
             _notes=column_notes_of(selector.fits),
@@ -105,7 +107,7 @@ class SelectionDesign(Design):
                 self, estimation_data=private_copy(self.estimation_data, selector.source)
             ),
         )
-        return with_checks(fit, checks, self)
+        return with_checks(fit, checks and checks.adding(strength=strengths), self)
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #ab767eb1
 _NEEDS = ERROR_NEEDS | {"numsim": "xdependent"}
