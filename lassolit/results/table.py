@@ -7,19 +7,21 @@ __all__ = ['table']
 
 # %% ../../nbs/results/table.ipynb #105c4336
 import inspect
-from collections.abc import Hashable, Mapping, Sequence
+import re
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..calls import Call
 from ..errors import InputError, listed, suggest
 from ..options.rules import choice, flag
 from .base import Result
 from .penalised_fit import Fit
-from .tabulated import PLUS, STATISTICS, Column, effect_column
+from .tabulated import STATISTICS, Column, effect_column
 
 if TYPE_CHECKING:
-    from lassolit.display.printing.paper_table import PaperTable
+    from lassolit.results.paper_table import PaperTable
 
 # %% ../../nbs/results/table.ipynb #38c068f7
 def _by_heading(option: str, value: Any, headings: Sequence[Hashable]) -> dict[Hashable, Any]:
@@ -66,7 +68,7 @@ def _effect_columns(fits: Mapping[Hashable, Any], estimator: Any) -> dict[Hashab
 # %% ../../nbs/results/table.ipynb #cf36d27b
 def _models(fits: Any, ols: Any, estimator: Any) -> list[Any]:
     """Our fits as columns, and other packages' results as they are."""
-    from lassolit.display.printing.paper_table import check_model
+    from lassolit.display.printing.table_formats import extractor_of
 
     if not isinstance(fits, Mapping) or not fits:
         raise InputError(
@@ -77,8 +79,11 @@ def _models(fits: Any, ols: Any, estimator: Any) -> list[Any]:
     for heading, fit in fits.items():
         if isinstance(fit, Result) and hasattr(fit, "select"):
             raise InputError(f"{heading!r} holds many fits. Choose one with .select().")
-        if heading not in columns:
-            check_model(heading, fit)
+        if heading not in columns and extractor_of(fit) is None:
+            raise InputError(
+                f"{heading!r} is a {type(fit).__name__}, which is not one fitted model. table "
+                "takes single and causal fits, and those of pyfixest, statsmodels or linearmodels."
+            )
     return [columns.get(heading, fit) for heading, fit in fits.items()]
 
 # %% ../../nbs/results/table.ipynb #9bd377c0
@@ -90,28 +95,58 @@ def _labels(labels: Any) -> dict[str, str] | None:
             "labels must be a dictionary from names to labels, such as a Stata file's "
             f"variable_labels(); got {type(labels).__name__}."
         )
-    return {
-        str(name): str(label)
-        for name, label in labels.items()
-        if not pd.isna(label) and str(label).strip()
-    }
+    return {str(name): "" if pd.isna(label) else str(label) for name, label in labels.items()}
+
+# %% ../../nbs/results/table.ipynb #c1063757
+_STAR_LEVELS = (0.01, 0.05, 0.1)
 
 
+def _layout_notes(layout: str, star_levels: Sequence[float]) -> list[str]:
+    notes = []
+    if re.search(r"\(\s*se\b", layout):
+        notes.append("Standard errors in parentheses.")
+    if "*" in layout:
+        levels = sorted(star_levels, reverse=True)
+        stars = [f"{'*' * count} p < {level}" for count, level in enumerate(levels, start=1)]
+        notes.append(f"{', '.join(stars)}.")
+    return notes
+
+
+def _own_notes(model: Any, tokens: Collection[str]) -> list[str]:
+    """The notes of one column, if the layout has these `tokens`."""
+    is_ours = isinstance(model, Column)
+    notes = list(model.notes) if is_ours else []
+    levels = {"ci_low": model.level if is_ours else 0.95, "ci95l": 0.95, "ci90l": 0.9}
+    if not is_ours or model.has_errors:
+        shown = [level for token, level in levels.items() if token in tokens]
+        notes += [f"Confidence intervals are at {100 * level:g}%." for level in shown]
+    return notes
+
+# %% ../../nbs/results/table.ipynb #f943ef34
 def _notes(models: Sequence[Any], options: Mapping[str, Any]) -> str:
+    from lassolit.results.paper_table import DEFAULT_LAYOUT, layout_tokens
+
+    layout = options.get("coef_fmt", DEFAULT_LAYOUT)
     notes = []
     if any(not isinstance(model, Column) or model.has_errors for model in models):
-        if "coef_fmt" not in options:
-            notes.append("Standard errors in parentheses.")
-        if "*" in options.get("coef_fmt", "*"):
-            levels = sorted(options.get("signif_code", [0.01, 0.05, 0.1]), reverse=True)
-            stars = [f"{'*' * count} p < {level}" for count, level in enumerate(levels, start=1)]
-            notes.append(f"{', '.join(stars)}.")
-    notes += [note for model in models if isinstance(model, Column) for note in model.notes]
-    return " ".join(dict.fromkeys(notes))
+        notes += _layout_notes(layout, options.get("signif_code", _STAR_LEVELS))
+    columns_by_note: dict[str, list[int]] = {}
+    for number, model in enumerate(models, start=1):
+        for note in _own_notes(model, layout_tokens(layout)):
+            columns_by_note.setdefault(note, []).append(number)
+    notes_by_columns: dict[tuple[int, ...], list[str]] = {tuple(range(1, len(models) + 1)): []}
+    for note, numbers in columns_by_note.items():
+        notes_by_columns.setdefault(tuple(numbers), []).append(note)
+    for columns, shared in notes_by_columns.items():
+        if len(columns) < len(models):
+            word = "Column" if len(columns) == 1 else "Columns"
+            notes.append(f"\n{word} {', '.join(f'({number})' for number in columns)}:")
+        notes += shared
+    return " ".join(notes).replace(" \n", "\n").strip()
 
 # %% ../../nbs/results/table.ipynb #59324905
 def _check_options(options: Mapping[str, Any]) -> None:
-    from lassolit.display.printing.paper_table import PaperTable
+    from lassolit.results.paper_table import PaperTable
 
     known = {"ols", "estimator", "labels"}
     for ancestor in PaperTable.__mro__[1:-1]:
@@ -120,11 +155,8 @@ def _check_options(options: Mapping[str, Any]) -> None:
     for name in options:
         if name not in known:
             raise InputError(f"table has no option {name!r}.{suggest(name, known)}")
-
-
-def _effect_labels(columns: Sequence[Column], labels: Mapping[str, str]) -> dict[str, str]:
-    names = [name for column in columns for name in column.fixed_effects]
-    return {name.replace("+", PLUS): labels.get(name, name) for name in names if "+" in name}
+    if not isinstance(options.get("coef_fmt") or "", str):
+        raise InputError("coef_fmt must be text, such as 'b* (se)' or 'b [ci_low, ci_high]'.")
 
 # %% ../../nbs/results/table.ipynb #12b1afa1
 def table(
@@ -135,29 +167,31 @@ def table(
     labels: Mapping[Any, str] | None = None,
     **options: Any,
 ) -> "PaperTable":
-    """A table for a paper: a `maketables.ETable`, whose `save` writes LaTeX, Word or HTML.
+    """A table for a paper. Its `save("table.docx")` writes Word, LaTeX, Typst or HTML.
 
     - `fits`: by heading, single and causal fits, and results of pyfixest or statsmodels.
     - `ols`: show the refit (post-OLS, post-logit or post-Poisson). None follows each fit's call.
     - `estimator`: which estimates of a causal fit to show; by default its first.
-    - `labels`: by name, such as a Stata file's variable labels.
-    - `options`: those of `ETable`, such as `caption`, `digits`, `keep`, `drop` and `order`.
+    - `labels`: by name, such as a Stata file's variable labels. Squares, logs, lags, dummies and
+      products take the labels of their columns.
+    - `keep`, `drop`, `order`: coefficients' names or terms, such as "C(region)". Any other item
+      is a regular expression.
+    - `digits`: the decimals. By default every number keeps three significant digits.
+    - `options`: any other option of `maketables.ETable`, such as `caption` and `coef_fmt`.
 
     `ols` and `estimator` also take a dictionary by heading. All text is printed as it is, never
     as markup. The LaTeX needs the packages booktabs, makecell, tabularx and threeparttable.
     """
-    from lassolit.display.printing.paper_table import PaperTable
+    from lassolit.display.printing.table_formats import table_progress
+    from lassolit.results.paper_table import PaperTable
 
-    models = _models(fits, ols, estimator)
-    _check_options(options)
-    options = {name: value for name, value in options.items() if value is not None}
-    columns = [model for model in models if isinstance(model, Column)]
-    known_labels = _labels(labels)
-    defaults = {
-        "model_heads": [str(heading) for heading in fits],
-        "model_stats": list(STATISTICS),
-        "felabels": _effect_labels(columns, known_labels or {}),
-        "notes": _notes(models, options),
-    }
-    whole = {name for column in columns for name in column.whole_names}
-    return PaperTable(models, whole, labels=known_labels, **(defaults | options))
+    with Call("table"), table_progress("cells"):
+        models = _models(fits, ols, estimator)
+        _check_options(options)
+        options = {name: value for name, value in options.items() if value is not None}
+        defaults = {
+            "model_heads": [str(heading) for heading in fits],
+            "model_stats": list(STATISTICS),
+            "notes": _notes(models, options),
+        }
+        return PaperTable(models, _labels(labels), **(defaults | options))

@@ -6,8 +6,8 @@
 __all__ = ['PLUS', 'STATISTICS', 'Tabulated', 'Column', 'FitSummary', 'fit_column', 'effect_column']
 
 # %% ../../nbs/results/tabulated.ipynb #715b30a1
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,16 @@ import pandas as pd
 
 from .model import Model
 from ..sample.building.schema import Schema, as_list
+from ..sample.formulas.parsing import Expression
 from ..solver.families import family_named
 
 # %% ../../nbs/results/tabulated.ipynb #3765058b
 PLUS = "\N{FULLWIDTH PLUS SIGN}"
 STATISTICS = (  # in the order of a table's rows
-    *("Estimator", "N", "Groups absorbed", "n_clusters", "se_type", "Lambda", "Lambda/n", "Alpha"),
-    *("Chosen by", "Selected", "Controls kept", "Instruments kept", "fstat_1st"),
-    *("r2", "r2_within", "pseudo_r2"),
+    *("Estimator", "Treatment", "Instrument", "N", "Rows left out", "Rows trimmed", "Rows clipped"),
+    *("Groups absorbed", "se_type", "Clustered by", "n_clusters", "Degrees of freedom"),
+    *("Lambda", "Lambda/n", "Alpha", "Chosen by", "Selected", "Folds", "Repeats"),
+    *("Controls kept", "Instruments kept", "fstat_1st", "r2", "r2_within", "pseudo_r2"),
 )
 
 # %% ../../nbs/results/tabulated.ipynb #906c7bac
@@ -38,7 +40,7 @@ class Tabulated:
 
     @property
     def __maketables_depvar__(self) -> str:
-        return str(self._column().schema.outcome)
+        return self._column().outcome_with_event()
 
     @property
     def __maketables_fixef_string__(self) -> str | None:
@@ -50,25 +52,38 @@ class Tabulated:
 
     @property
     def __maketables_default_stat_keys__(self) -> list[str]:
-        return [key for key in STATISTICS if key in self._column().statistics]
+        column = self._column()
+        return [key for key in STATISTICS if key in column.statistics or key in column.roles]
 
     def __maketables_stat__(self, key: str) -> Any:
-        statistics = self._column().statistics
+        column = self._column()
+        if key in column.roles:
+            return " and ".join(column.roles[key])
+        statistics = column.statistics
         return statistics.get(key, statistics.get(key.capitalize()))
 
 # %% ../../nbs/results/tabulated.ipynb #4819be56
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Column(Tabulated):
     """One model's column of a table."""
 
     schema: Schema
-    coefs: pd.DataFrame  # by name: b, se, t, p, ci95l, ci95u
+    coefs: pd.DataFrame  # by name: b, se, t, p and the ends of the intervals
     statistics: Mapping[str, Any]
+    roles: Mapping[str, list[str]]  # statistics that name variables, and so take their labels
     has_errors: bool
     notes: tuple[str, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)  # unless the user gives others
+    by: str | None = None  # the column whose groups have their own effects
+    level: float = 0.95  # of the interval from ci_low to ci_high
 
     def _column(self) -> "Column":
         return self
+
+    def outcome_with_event(self, label: Callable[[str], str] = str) -> str:
+        """The outcome's name, and for a binary outcome the value that counts as the event."""
+        outcome = label(str(self.schema.outcome))
+        return outcome if self.schema.classes is None else f"{outcome} = {self.schema.classes[-1]}"
 
     @property
     def fixed_effects(self) -> list[str]:
@@ -77,11 +92,21 @@ class Column(Tabulated):
         return [f"group {k}" if name is None else str(name) for k, name in enumerate(names, 1)]
 
     @property
-    def whole_names(self) -> set[str]:
-        """The names that are not made up of factors and levels."""
-        if self.schema.encoder is None:
-            return set(self.coefs.index)
-        return {str(term[0]) for term in self.schema.encoder.terms if len(term) == 1}
+    def data_columns(self) -> set[str]:
+        """The columns of the data that the model reads."""
+        return _data_columns(self.schema)
+
+# %% ../../nbs/results/tabulated.ipynb #5c445a74
+def _data_columns(schema: Schema) -> set[str]:
+    terms = [(name,) for name in schema.names] if schema.encoder is None else schema.encoder.terms
+    factors = {schema.outcome, *(factor for term in terms for factor in term)}
+    columns = {str(name) for names in schema.sources.values() for name in names if name is not None}
+    for factor in factors:
+        if isinstance(factor, Expression):
+            columns.update(name for _, name in factor.aliases)
+        else:
+            columns.add(str(factor))
+    return columns
 
 # %% ../../nbs/results/tabulated.ipynb #aa864ad8
 def _counts(counts: tuple[int, ...]) -> int | str | None:
@@ -93,6 +118,24 @@ def _counts(counts: tuple[int, ...]) -> int | str | None:
 
 def _known(statistics: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in statistics.items() if value is not None}
+
+
+def _cluster_role(schema: Schema, is_clustered: bool) -> dict[str, list[str]]:
+    names = [str(name) for name in schema.sources.get("cluster", []) if name is not None]
+    return {"Clustered by": names} if names and is_clustered else {}
+
+
+def _sample_statistics(schema: Schema) -> dict[str, Any]:
+    return {
+        "N": schema.n,
+        "Rows left out": sum(schema.dropped.values()) or None,
+        "Groups absorbed": _counts(schema.n_groups),
+    }
+
+
+def _sample_notes(schema: Schema) -> list[str]:
+    reasons = [f"{count:,} ({reason})" for reason, count in schema.dropped.items()]
+    return [f"Rows left out: {', '.join(reasons)}."] if reasons else []
 
 # %% ../../nbs/results/tabulated.ipynb #696f5481
 @dataclass(frozen=True, kw_only=True)
@@ -113,9 +156,10 @@ class FitSummary:
 
 # %% ../../nbs/results/tabulated.ipynb #f9cb1a44
 _NO_ERRORS = (
-    "Penalised and refitted coefficients have no valid standard errors. "
-    "A blank is a column that was not selected, or not in the model."
+    "Penalised and refitted coefficients have no valid standard errors, and a blank is a "
+    "predictor that was not selected or not in the model."
 )
+_INFERENCE_TOKENS = ("se", "t", "p", "ci_low", "ci_high", "ci95l", "ci95u", "ci90l", "ci90u")
 _SMALLEST_FIXED = 0.01  # maketables would round a smaller lambda to one digit, or to none
 
 
@@ -126,7 +170,7 @@ def _fit_coefs(fit: FitSummary) -> pd.DataFrame:
         name = "_cons" if "Intercept" in values else "Intercept"
         values[name] = fit.intercept
     coefs = pd.DataFrame({"b": pd.Series(values, dtype=float)})
-    return coefs.assign(**dict.fromkeys(["se", "t", "p", "ci95l", "ci95u"], np.nan))
+    return coefs.assign(**dict.fromkeys(_INFERENCE_TOKENS, np.nan))
 
 # %% ../../nbs/results/tabulated.ipynb #94eea5f2
 def _r2_key(fit: FitSummary) -> str:
@@ -145,7 +189,7 @@ def _fit_notes(fit: FitSummary) -> tuple[str, ...]:
         notes.append(f"The pseudo R² of {fit.model.name_in_sentence} is that of the {measured}.")
     if _r2_key(fit) == "r2_within":
         notes.append("Within R² is net of fixed effects and partialled-out columns.")
-    return tuple(notes)
+    return (*notes, *_sample_notes(fit.schema))
 
 # %% ../../nbs/results/tabulated.ipynb #04f80cb0
 def fit_column(fit: FitSummary) -> Column:
@@ -157,8 +201,7 @@ def fit_column(fit: FitSummary) -> Column:
     lam = fit.lam if fit.lam >= _SMALLEST_FIXED else f"{fit.lam:.3g}"
     statistics = {
         "Estimator": estimator,
-        "N": fit.schema.n,
-        "Groups absorbed": _counts(fit.schema.n_groups),
+        **_sample_statistics(fit.schema),
         "n_clusters": _counts(model.clusters),
         model.lambda_name: lam,
         "Alpha": model.alpha if 0 < model.alpha < 1 else None,
@@ -166,25 +209,46 @@ def fit_column(fit: FitSummary) -> Column:
         "Selected": len(fit.selected),
         _r2_key(fit): fit.r2,
     }
-    coefs = _fit_coefs(fit)
-    return Column(fit.schema, coefs, _known(statistics), has_errors=False, notes=_fit_notes(fit))
+    return Column(
+        schema=fit.schema,
+        coefs=_fit_coefs(fit),
+        statistics=_known(statistics),
+        roles=_cluster_role(fit.schema, is_clustered=bool(model.clusters)),
+        has_errors=False,
+        notes=_fit_notes(fit),
+    )
 
 # %% ../../nbs/results/tabulated.ipynb #1e4a5e5d
-_ESTIMATES = {
-    "coef": "b",
-    "se": "se",
-    "z": "t",
-    "pvalue": "p",
-    "ci_low": "ci95l",
-    "ci_high": "ci95u",
+_ESTIMATORS = {  # the abbreviation, and what it stands for
+    "pds": ("PDS", "post-double selection"),
+    "chs_lasso": ("CHS lasso", "Chernozhukov, Hansen and Spindler's partialling out by the lasso"),
+    "chs_post": ("CHS post-lasso", "Chernozhukov, Hansen and Spindler's partialling out by OLS"),
+    "dml": ("DML", "double machine learning"),
+    "aipw": ("AIPW", "augmented inverse-probability weighting"),
 }
-_ESTIMATORS = {
-    "pds": "PDS",
-    "chs_lasso": "CHS lasso",
-    "chs_post": "CHS post-lasso",
-    "dml": "DML",
-    "aipw": "AIPW",
+_AVERAGE_EFFECTS = {
+    "ate": "ATE is the average treatment effect, and ATET that on the treated.",
+    "late": "LATE is the average effect on compliers, and LATET that on treated compliers.",
 }
+
+
+def _effect_coefs(fit: Any, estimator: str) -> pd.DataFrame:
+    estimates = fit.estimates.xs(estimator, level="estimator")
+    coefs = estimates.rename(columns={"coef": "b", "z": "t", "pvalue": "p"})
+    for percent in (90, 95):
+        interval = fit.conf_int(percent / 100, estimator)
+        coefs[f"ci{percent}l"] = interval["ci_low"].to_numpy()
+        coefs[f"ci{percent}u"] = interval["ci_high"].to_numpy()
+    return pd.DataFrame(coefs.rename(index=str))
+
+
+def _degrees_of_freedom(fit: Any, estimator: str) -> str | None:
+    """Those of the jackknife, as a range if they differ between the effects."""
+    dof = fit._estimate(estimator).degrees_of_freedom
+    known = dof[np.isfinite(dof)]
+    if not len(known):
+        return None
+    return " to ".join(dict.fromkeys(f"{value:,.1f}" for value in (known.min(), known.max())))
 
 
 def _first_stage(strengths: "pd.Series[float] | None") -> float | str | None:
@@ -194,24 +258,81 @@ def _first_stage(strengths: "pd.Series[float] | None") -> float | str | None:
         return float(strengths.iloc[0])
     return ", ".join(f"{strength:.1f}" for strength in strengths)
 
-# %% ../../nbs/results/tabulated.ipynb #ba596e11
-def effect_column(fit: Any, estimator: str | None = None) -> Column:
-    """The estimates of a `CausalFit` under `estimator`, by default its first."""
-    estimates = fit.estimates
-    estimator = estimator or estimates.index[0][0]
-    coefs = estimates.xs(estimator, level="estimator")[list(_ESTIMATES)]
-    statistics = {
-        "Estimator": _ESTIMATORS[estimator],
-        "N": fit.n_obs,
-        "Groups absorbed": _counts(fit._schema.n_groups),
-        "n_clusters": fit.n_clusters,
-        "se_type": fit._errors,
+# %% ../../nbs/results/tabulated.ipynb #2c7a8b3b
+def _effect_statistics(fit: Any, estimator: str) -> dict[str, Any]:
+    options = fit.options
+    return {
+        "Estimator": _ESTIMATORS[estimator][0],
+        **_sample_statistics(fit._schema),
+        "se_type": fit._errors_in_words,
+        "Degrees of freedom": _degrees_of_freedom(fit, estimator),
+        "n_clusters": _counts(fit._clusters),
+        "Folds": options.get("nfolds"),
+        "Repeats": options["reps"] if (options.get("reps") or 1) > 1 else None,
         "Controls kept": len(fit.selected_controls),
         "Instruments kept": len(fit.selected_instruments) or None,
         "fstat_1st": _first_stage(fit.first_stage),
     }
-    notes = []
-    if getattr(fit, "ratios", None) is not None:
-        notes.append("Effects in a logit or Poisson model are logarithms of odds or rate ratios.")
-    coefs = coefs.rename(index=str, columns=_ESTIMATES)
-    return Column(fit._schema, coefs, _known(statistics), has_errors=True, notes=tuple(notes))
+
+
+def _effect_notes(fit: Any, estimator: str) -> tuple[str, ...]:
+    abbreviation, meaning = _ESTIMATORS[estimator]
+    notes = [
+        "Only the effects are shown, and not the controls that were kept.",
+        f"{abbreviation} is {meaning}.",
+    ]
+    if fit._uses_jackknife:
+        notes.append("Tests and intervals use Student's t with the jackknife's degrees of freedom.")
+    if learners := fit.options.get("learners"):
+        notes.append(f"The learners are {', '.join(map(str, learners))}.")
+    if np.isnan(fit._estimate(estimator).coef).any():
+        notes.append("A dash in place of an effect means that it is not identified.")
+    if fit._ratio is not None:
+        notes.append(f"Each effect is the logarithm of the {fit._ratio.lower()}.")
+    return (*notes, *_sample_notes(fit._schema))
+
+# %% ../../nbs/results/tabulated.ipynb #59519464
+def _with_treatment(column: Column, fit: Any) -> Column:
+    roles = {"Treatment": [fit._treatment]}
+    effect = "ate"
+    if fit.selected_instruments:
+        roles["Instrument"] = [fit._arm_name]
+        effect = "late"
+    statistics = {**column.statistics, "Instruments kept": None}
+    notes = [*column.notes, _AVERAGE_EFFECTS[effect]]
+    if extreme := int(fit.overlap["clipped"].sum()):
+        low, high = fit._bounds
+        bounds = f"[{low:.4g}, {high:.4g}]"
+        if fit.options["trim"]:
+            statistics["Rows trimmed"] = extreme
+            notes.append(
+                f"Trimmed rows have a propensity outside {bounds}. They count among the "
+                "observations, but the effects are those for the other rows."
+            )
+        else:
+            statistics["Rows clipped"] = extreme
+            notes.append(f"Clipped rows had their propensity moved into {bounds}.")
+    return replace(
+        column,
+        statistics=_known(statistics),
+        roles={**column.roles, **roles},
+        notes=tuple(notes),
+        labels={name: name.upper() for name in (effect, f"{effect}t")},
+    )
+
+# %% ../../nbs/results/tabulated.ipynb #ba596e11
+def effect_column(fit: Any, estimator: str | None = None) -> Column:
+    """The estimates of a `CausalFit` under `estimator`, by default its first."""
+    estimator = estimator or fit.estimates.index[0][0]
+    by = fit.options.get("by")
+    column = Column(
+        schema=fit._schema,
+        coefs=_effect_coefs(fit, estimator),
+        statistics=_known(_effect_statistics(fit, estimator)),
+        roles=_cluster_role(fit._schema, is_clustered=bool(fit._clusters)),
+        has_errors=True,
+        notes=_effect_notes(fit, estimator),
+        by=None if by is None else str(by),
+        level=fit._level,
+    )
+    return _with_treatment(column, fit) if fit._command == "telasso" else column

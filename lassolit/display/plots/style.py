@@ -7,8 +7,10 @@ __all__ = ['BLUE', 'RED', 'AMBER', 'COLOURS', 'GREY', 'INK', 'MARKERS', 'LABEL_S
            'say']
 
 # %% ../../../nbs/display/plots/style.ipynb #44580870
+import re
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from ...errors import InputError
@@ -52,13 +54,28 @@ def prepare(ax: Axes | None, xlabel: str, ylabel: str, height: float = 4.2) -> A
     return ax
 
 # %% ../../../nbs/display/plots/style.ipynb #2206439d
+_AUTOMATIC_LABEL = re.compile(r"(_child\d+|_nolegend_)?")
+
+
+def _has_own_label(artist: Artist) -> bool:
+    return not _AUTOMATIC_LABEL.fullmatch(str(artist.get_label() or ""))
+
+
 def legend_above(ax: Axes) -> None:
     """Put the legend above the axes, where it can hide no data."""
+    artists = {*ax.patches, *ax.collections, *ax.lines}
+    labelled = [each for each in ax.get_children() if each in artists and _has_own_label(each)]
     legend = ax.legend(
-        frameon=False, fontsize=LABEL_SIZE, ncols=4, loc="lower left", bbox_to_anchor=(0, 1)
+        labelled,
+        ["name"] * len(labelled),
+        frameon=False,
+        fontsize=LABEL_SIZE,
+        ncols=4,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
     )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    for text, artist in zip(legend.get_texts(), labelled, strict=True):
+        text.set(text=artist.get_label(), parse_math=False)
 
 
 def say(ax: Axes, text: str) -> None:

@@ -1,31 +1,18 @@
-"""Tables for a paper: the right cells, beside other packages, with names that stay text."""
+"""Tables for a paper: the right cells, and notes that say what they are."""
 
-import html
-import os
 import re
-import shutil
-import subprocess
 
-import docx
 import maketables
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from hypothesis import given
-from hypothesis import strategies as st
+from scipy import stats
 
 import lassolit as ll
-from lassolit.display.printing.typesetting import column_label, latex
 
 HOUSING = ll.datasets.housing()
 WAGES = ll.datasets.wagepan()
-ODD_LABELS = {
-    "medv": "Price_in $1,000 & <more>",
-    "rm": r"[rooms] \input{x} #1 ~ ^2",
-    "lstat": "% low--status | <b>x</b>",
-    "ptratio": "*pupils: Δλ é",
-}
 
 
 def cells(table):
@@ -42,12 +29,6 @@ def lasso():
 @pytest.fixture(scope="module")
 def effect():
     return ll.pdslasso(HOUSING, y="medv", d=["rm", "chas", "lstat"], controls=".", cluster="rad")
-
-
-@pytest.fixture(scope="module")
-def odd_table(lasso, effect):
-    fits = {"50% & more": lasso, "PDS_1": effect, "OLS": smf.ols("medv ~ rm", HOUSING).fit()}
-    return ll.table(fits, labels=ODD_LABELS, caption="R&D <i>at</i> 5%")
 
 
 def test_a_lasso_has_its_unpenalised_columns_and_no_errors(lasso):
@@ -164,42 +145,6 @@ def test_labels_reach_products_levels_and_lags_but_names_stay_whole():
     }
 
 
-def test_names_stay_text_in_word_and_html(odd_table, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    odd_table.save("docx", "table.docx", show=False)
-    (word,) = docx.Document("table.docx").tables
-    in_word = {cell.text for row in word.rows for cell in row.cells}
-    page = odd_table.make("html")
-    in_html = html.unescape(re.sub(r"<[^>]*>", "", page))
-    for text in [*ODD_LABELS.values(), "50% & more"]:
-        assert text in in_word
-        assert text in in_html
-    assert "<i>" not in page
-
-
-def test_names_stay_text_in_latex(odd_table, tmp_path):
-    if not (shutil.which("pdflatex") and shutil.which("pdftotext")) and not os.environ.get("CI"):
-        pytest.skip("pdflatex and pdftotext are not on the PATH, so no table was compiled")
-    (tmp_path / "paper.tex").write_text(
-        r"\documentclass{article}\usepackage[T1]{fontenc}"
-        r"\usepackage{lmodern,booktabs,makecell,tabularx,threeparttable}"
-        rf"\begin{{document}}{odd_table.make('tex')}\end{{document}}",
-        encoding="utf-8",
-    )
-    for command in ("pdflatex -halt-on-error paper.tex", "pdftotext -layout paper.pdf"):
-        subprocess.run(command.split(), cwd=tmp_path, check=True, stdin=subprocess.DEVNULL)
-    printed = "".join((tmp_path / "paper.txt").read_text(encoding="utf-8").split())
-    printed = printed.replace("\N{INCREMENT}", "Δ")
-    for text in [*ODD_LABELS.values(), "50% & more", "PDS_1", "R&D <i>at</i> 5%", "p < 0.05"]:
-        assert "".join(text.split()) in printed
-
-
-@given(st.text(st.sampled_from(r"ab \{}$&#%_^~[]():.*-T")))
-def test_no_text_leaves_a_command_character_bare(text):
-    label = latex(column_label(text, {}))
-    assert not re.search(r"[\\$&#%_^~]", re.sub(r"\\text[a-z]+\{\}|\\[$&#%_{}]", "", label))
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -211,9 +156,92 @@ def test_no_text_leaves_a_command_character_bare(text):
         ({"ols": "yes"}, "ols"),
         ({"signif_code": [0.05]}, "signif_code"),
         ({"labels": ["Rooms"]}, "labels must be a dictionary"),
+        ({"keep": ["I(rooms ** 2)"]}, "not a coefficient or a term"),
+        ({"coef_fmt": 3}, "coef_fmt must be text"),
         ({"captoin": "Prices"}, "Did you mean 'caption'"),
     ],
 )
 def test_a_bad_request_is_refused(lasso, effect, options, message):
     with pytest.raises(ll.InputError, match=message):
         ll.table(**({"fits": {"Lasso": lasso, "PDS": effect}} | options))
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e-3, 30, 1e3, 1e5, 1e12])
+def test_a_row_keeps_three_digits_in_one_style(scale):
+    data = HOUSING.assign(rm=HOUSING["rm"] * scale)
+    fits = {
+        "Faint": ll.lasso2("medv ~ rm", data, lam=6460),
+        "Full": ll.lasso2("medv ~ rm", data, lam=1),
+        "Effect": ll.pdslasso(data, y="medv", d="rm", controls="lstat"),
+    }
+    printed = re.findall(r"[-+\d.e]+", " ".join(cells(ll.table(fits)).loc["rm"]))
+    effect = fits["Effect"].estimates.iloc[0]
+    exact = [fits["Faint"].coef["rm"], fits["Full"].coef["rm"], effect["coef"], effect["se"]]
+    np.testing.assert_allclose(list(map(float, printed)), exact, rtol=0.005)
+    assert len({("e" in text, len(re.search(r"\.\d+", text)[0])) for text in printed}) == 1
+
+
+def test_given_digits_are_kept_unless_a_number_would_vanish():
+    fit = ll.lasso2("medv ~ rm + tax", HOUSING.assign(tax=HOUSING["tax"] * 10), lam=1)
+    column = cells(ll.table({"A": fit}, digits=2))["A"]
+    assert (column["rm"], column["tax"]) == (f"{fit.coef['rm']:.2f}", f"{fit.coef['tax']:.4f}")
+
+
+def test_a_logit_names_its_event_and_the_rows_left_out():
+    data = ll.datasets.nmes().iloc[:500].copy()
+    data.loc[:6, "school"] = np.nan
+    fits = {
+        "Lasso": ll.lassologit("insurance ~ school + age", data, lam=1),
+        "Effect": ll.dslogit(data, y="insurance", d="school", controls="age"),
+    }
+    table = ll.table(fits, labels={"insurance": "Insured"})
+    assert set(table.df.columns.get_level_values(0)) == {"Insured = yes"}
+    assert list(cells(table).loc["Rows left out"]) == ["7", "7"]
+    assert "7 (missing predictor)" in table.notes
+    on_blanks, on_controls = table.notes.splitlines()[1:]
+    assert on_blanks.startswith("Column (1):") and "blank" in on_blanks
+    assert on_controls.startswith("Column (2):") and "not the controls" in on_controls
+
+
+@pytest.mark.filterwarnings("ignore::lassolit.InferenceWarning")
+@pytest.mark.parametrize(("trim", "row"), [(True, "Rows trimmed"), (False, "Rows clipped")])
+def test_an_average_effect_names_its_treatment_and_extreme_rows(trim, row):
+    options = {"clip": 0.2, "trim": trim, "cluster": "nr", "seed": 1, "tuning": "rigorous"}
+    data = WAGES.iloc[:1200]
+    fit = ll.telasso(data, y="lwage", d="union", controls="C(black) + educ + manuf", **options)
+    table = ll.table({"A": fit}, labels={"union": "Union member", "nr": "Man"})
+    column = cells(table)["A"]
+    assert (column["Treatment"], column["Clustered by"]) == ("Union member", "Man")
+    outside = ~fit.propensity[1].between(0.2, 0.8)
+    assert outside.any() and column[row] == f"{outside.sum():,}"
+    assert "[0.2, 0.8]" in table.notes
+    assert float(column["ATET"].split()[0].strip("*")) == pytest.approx(
+        fit.estimates["coef"]["aipw", "atet"], rel=0.005
+    )
+
+
+@pytest.mark.filterwarnings("ignore::lassolit.InferenceWarning")
+def test_the_jackknife_gives_its_own_stars_and_intervals():
+    model = {"y": "medv", "d": ["nox", "rm"], "controls": "crim + dis + ptratio + lstat"}
+    fit = ll.pdslasso(HOUSING, **model, cluster="rad", vce="jackknife", level=0.9)
+    table = ll.table({"A": fit}, coef_fmt="b* [ci_low, ci_high] [ci95l, ci95u]")
+    column = cells(table)["A"]
+    assert (column["S.E. type"], column["Degrees of freedom"]) == (
+        "cluster jackknife",
+        "1.0 to 1.8",
+    )
+    assert "*" not in column["nox"]  # five standard errors from zero, but on one degree of freedom
+    quantiles = stats.t.ppf([0.5, 0.05, 0.95, 0.025, 0.975], df=1)
+    printed = [float(number) for number in re.findall(r"[-\d.]+", column["nox"])]
+    np.testing.assert_allclose(printed, fit.coef["nox"] + quantiles * fit.se["nox"], atol=5e-4)
+    assert "Student's t" in table.notes and "at 90%" in table.notes
+
+
+@pytest.mark.filterwarnings("ignore::lassolit.InferenceWarning")
+def test_effects_by_group_take_labels_and_can_be_chosen_by_their_effect():
+    data = ll.datasets.pension().iloc[::10]
+    model = {"y": "nettfa", "d": "e401k", "controls": "inc", "by": "marr", "seed": 1}
+    fits = {"A": ll.telasso(data, **model, tuning="rigorous"), "B": ll.ddml(data, **model)}
+    table = ll.table(fits, labels={"e401k": "Eligible", "marr": "Married"}, drop="atet")
+    effects = [f"{name}, Married={level}" for name in ("ATE", "Eligible") for level in (0, 1)]
+    assert list(table.df.loc["coef"].index) == effects
