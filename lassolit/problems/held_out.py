@@ -21,23 +21,23 @@ from .rows import Rows
 # %% ../../nbs/problems/held_out.ipynb #e30fbd08
 @dataclass(frozen=True)
 class PredictionErrors:
-    """The errors of m fits: combinations of the columns less an origin, less their nuisance."""
+    """The errors of m fits: combinations of the columns, less the intercept or fixed effects."""
 
     columns: Ints
     weights: Floats  # (columns, m)
-    nuisance: UnpenalisedCoefficients
-    origin: Floats | None
+    unpenalised: UnpenalisedCoefficients
+    origin: Floats | None  # subtracted from every row first
 
     @classmethod
     def of(cls, problem: Problem, support: Ints, coefs: Floats) -> "PredictionErrors":
-        """The errors of the fits in the rows of `coefs`."""
+        """The errors of the fits in `coefs`."""
         columns, weights = problem.roles.residual(support, coefs)
-        origin = problem.far_origin()
-        nuisance = problem.nuisance_of(columns, weights, origin)
-        if len(nuisance.slopes):
+        origin = problem.origin_of_huge_means()
+        unpenalised = problem.unpenalised_of(columns, weights, origin)
+        if len(unpenalised.slopes):
             columns = np.append(columns, problem.roles.partial)
-            weights = np.vstack([weights, -nuisance.slopes])
-        return cls(columns, weights, nuisance, origin)
+            weights = np.vstack([weights, -unpenalised.slopes])
+        return cls(columns, weights, unpenalised, origin)
 
 # %% ../../nbs/problems/held_out.ipynb #6882f9f4
 def _errors_in(rows: Rows, chosen: Ints, errors: PredictionErrors) -> Floats:
@@ -51,17 +51,19 @@ def _errors_in(rows: Rows, chosen: Ints, errors: PredictionErrors) -> Floats:
         found = values @ errors.weights
     if rows.groups:
         found -= effects_by_row(
-            errors.nuisance.effects, tuple(codes[chosen] for codes in rows.groups)
+            errors.unpenalised.effects, tuple(codes[chosen] for codes in rows.groups)
         )
     else:
-        found -= errors.nuisance.intercept
+        found -= errors.unpenalised.intercept
     return found
 
 # %% ../../nbs/problems/held_out.ipynb #da3a03e3
 def error_in_rows(rows: Rows, chosen: Ints, errors: PredictionErrors) -> Floats | None:
     """Each fit's mean squared error in the `chosen` rows, or None if none can be predicted."""
     if rows.groups:
-        chosen = chosen[errors.nuisance.identified(tuple(codes[chosen] for codes in rows.groups))]
+        chosen = chosen[
+            errors.unpenalised.identified(tuple(codes[chosen] for codes in rows.groups))
+        ]
     if not len(chosen):
         return None
     n_columns, n_fits = errors.weights.shape
@@ -71,7 +73,7 @@ def error_in_rows(rows: Rows, chosen: Ints, errors: PredictionErrors) -> Floats 
         squares = _errors_in(rows, chosen[block], errors)
         squares *= squares
         if rows.weights is None:
-            sums += np.add.reduce(squares)
+            sums += squares.sum(axis=0)
         else:
             sums += rows.weights[chosen[block]] @ squares
     total = len(chosen) if rows.weights is None else rows.weights[chosen].sum()
@@ -85,6 +87,8 @@ def error_in_moments(held_out: Moments, errors: PredictionErrors) -> Floats:
     within = np.einsum("jk,jk->k", weights, held_out.scatter @ weights)
     origin = held_out.origin if errors.origin is None else held_out.origin - errors.origin
     gaps = (origin + held_out.means) @ weights
-    nuisance = errors.nuisance
-    gaps -= nuisance.effects[0][held_out.groups] if nuisance.effects else nuisance.intercept
+    unpenalised = errors.unpenalised
+    gaps -= (
+        unpenalised.effects[0][held_out.groups] if unpenalised.effects else unpenalised.intercept
+    )
     return np.asarray((np.maximum(within, 0) + held_out.totals @ gaps**2) / held_out.totals.sum())

@@ -61,9 +61,6 @@ class Moments:
         require_array(self.scatter, "cross-products", (q, q))
 
 # %% ../../nbs/problems/moments.ipynb #11aba43d
-_ONE_GROUP = np.zeros(1, dtype=np.intp)
-
-
 def _pooled(parts: list[Moments]) -> Moments:
     """The sum of the parts."""
     ungrouped = [
@@ -73,8 +70,8 @@ def _pooled(parts: list[Moments]) -> Moments:
     ]
     if len(parts) == 1 or len(ungrouped) < len(parts):
         return sum(parts[1:], parts[0])
-    count = sum([part.count for part in parts])
-    return Moments(count, parts[0].origin, _ONE_GROUP, *pool_ungrouped(ungrouped))
+    count = sum(part.count for part in parts)
+    return Moments(count, parts[0].origin, parts[0].groups, *pool_ungrouped(ungrouped))
 
 # %% ../../nbs/problems/moments.ipynb #07a03573
 def _slots(
@@ -165,7 +162,7 @@ class Cells:
     def add(self, total: Moments | None, chosen: Mask) -> Moments | None:
         """`total`, pooled with the chosen cells."""
         parts = [] if total is None else [total]
-        cells = chosen.nonzero()[0].tolist()
+        cells = np.flatnonzero(chosen).tolist()
         parts += [self.measured[cell] for cell in cells if cell in self.measured]
         if self.loose is not None and len(rows := np.flatnonzero(chosen[self.loose_cells])):
             parts += cell_moments(self.loose, rows)
@@ -181,7 +178,7 @@ class Cells:
         self, sets: Mask, total: Moments | None = None, done: Mask | None = None
     ) -> Iterator[Moments]:
         """The moments of each row of `sets`, given the `total` of the cells that are `done`."""
-        common: Mask = np.logical_and.reduce(sets) if len(sets) > 1 else sets[0]
+        common = np.asarray(sets.all(axis=0))
         total = self.add(total, common if done is None else common & ~done)
         if len(sets) > 1:
             half = len(sets) // 2

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arrays import Compressed, Floats, Ints, Mask
 from .checks import require, require_array
-from .problem import FAR_MEAN, Problem, Sizes
-from .projection import Projector, UnpenalisedCoefficients, inherited
+from .problem import HUGE_MEAN, Problem, SumsOfSquares
+from .projection import Projector, UnpenalisedCoefficients, rounding_in_residuals
 from .rows import Roles, Rows
 
 # %% ../../nbs/problems/row_problems.ipynb #f5c8c6cc
@@ -22,8 +22,8 @@ from .rows import Roles, Rows
 class ColumnSummary:
     """What one pass finds out about all columns of X."""
 
-    xy: Floats  # after projection
-    left: Floats  # x'x after projection
+    xy: Floats  # after partialling out
+    left: Floats  # x'x after partialling out
     means: Floats
     centred: Floats  # x'x about the mean
 
@@ -34,25 +34,27 @@ def _stored_in_roles(projector: Projector, roles: Roles, outcome: Floats) -> Flo
     if in_X is None or projector.stored is None:
         return None
     combination = (roles.outcome, roles.outcome_weights[:, None])
-    in_outcome = inherited(projector.stored, combination, roles.partial, projector.slopes(outcome))
+    in_outcome = rounding_in_residuals(
+        projector.stored, combination, roles.partial, projector.slopes(outcome)
+    )
     return np.append(in_X[roles.model], in_outcome)
 
 # %% ../../nbs/problems/row_problems.ipynb #9209c5fa
-def _sizes(
+def _sums_of_squares(
     summary: ColumnSummary, projector: Projector, roles: Roles, *, outcome: Floats, yy: float
-) -> tuple[Sizes, Mask]:
-    """The sizes of the model columns and the outcome; and which columns have a far mean."""
+) -> tuple[SumsOfSquares, Mask]:
+    """The sizes of the model columns and the outcome; and which columns have a huge mean."""
     y_mean, y_centred = projector.spreads(outcome)
     centred = np.append(summary.centred, y_centred)
     in_means = projector.n * np.append(summary.means, y_mean) ** 2
     used = np.append(roles.model, -1)
-    sizes = Sizes(
+    sizes = SumsOfSquares(
         left=np.append(summary.left[roles.model], yy),
         centred=centred[used],
         raw=(centred + in_means)[used],
         stored=_stored_in_roles(projector, roles, outcome),
     )
-    return sizes, in_means > FAR_MEAN * centred
+    return sizes, in_means > HUGE_MEAN * centred
 
 # %% ../../nbs/problems/row_problems.ipynb #5e28269f
 class RowProblem(Problem):
@@ -66,7 +68,9 @@ class RowProblem(Problem):
         self.y = np.ascontiguousarray(projector.residuals(outcome)[:, 0])
         summary = self._summarise()
         yy = float(self.y @ self.y)
-        sizes, self._far = _sizes(summary, projector, roles, outcome=outcome, yy=yy)
+        sizes, self._has_huge_mean = _sums_of_squares(
+            summary, projector, roles, outcome=outcome, yy=yy
+        )
         n = projector.n
         super().__init__(
             roles, n, summary.xy[roles.model], sizes, rows.constant, len(projector.kept)
@@ -88,18 +92,18 @@ class RowProblem(Problem):
         """Some columns as `sweep_rows` takes them: X, B and the number of rows of B."""
 
     def columns(self, chosen: Ints) -> Floats:
-        """Some model columns, projected and dense. Rows outside the training set are zero."""
+        """Some model columns, residualised and dense. Rows outside the training set are zero."""
         return self.projector.residuals(self.rows.columns(self.roles.model[chosen]))
 
-    def far_origin(self) -> Floats | None:
-        if self.constant and self._far.any():
-            return self.rows.row(self.projector.first) * self._far
+    def origin_of_huge_means(self) -> Floats | None:
+        if self.constant and self._has_huge_mean.any():
+            return self.rows.row(self.projector.first) * self._has_huge_mean
         return None
 
     def idle_controls(self) -> Ints:
         return np.delete(self.roles.partial, self.projector.kept)
 
-    def nuisance_of(
+    def unpenalised_of(
         self, columns: Ints, weights: Floats, origin: Floats | None = None
     ) -> UnpenalisedCoefficients:
         projector = self.projector

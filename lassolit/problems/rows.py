@@ -23,7 +23,7 @@ from lassolit.problems.checks import (
 from ..state import PRIVATE, stored
 
 # %% ../../nbs/problems/rows.ipynb #7392c5b2
-_SHARE_WORTH_COPYING = 0.25
+_SHARE_WORTH_COPYING = 0.25  # of the columns: a copy costs about four times a product
 
 
 def _combined(X: Any, y: Floats, positions: Ints, weights: Floats) -> Floats:
@@ -62,7 +62,7 @@ class Rows:
     n_groups: tuple[int, ...] = ()
     constant: bool = True
     precision: Floats | None = None  # (q,) relative rounding in storage; None if all are double
-    offset: Floats | None = field(default=None, metadata=PRIVATE)  # (n,) in a likelihood's index
+    offset: Floats | None = field(default=None, metadata=PRIVATE)  # (n,) in the linear predictor
 
     def take(self, rows: Ints) -> "Rows":
         """A copy of some rows."""
@@ -128,7 +128,7 @@ def _check_rows(rows: Rows) -> None:
 @stored("roles")
 @dataclass(frozen=True)
 class Roles:
-    """Which columns the solver sees, and which are projected out first."""
+    """Which columns the solver sees, and which are partialled out first."""
 
     model: Ints  # ascending
     partial: Ints  # ascending
@@ -138,16 +138,12 @@ class Roles:
     @classmethod
     def of(cls, p: int, partial: Ints = NO_POSITIONS) -> "Roles":
         """y on all `p` columns, with some partialled out."""
-        model = np.arange(p, dtype=np.intp)
-        if len(partial):
-            model = np.delete(model, partial)
+        model = np.delete(np.arange(p, dtype=np.intp), partial)
         return cls(model, partial, outcome=np.array([p], dtype=np.intp))
 
     def residual(self, support: Ints, coefs: Floats) -> tuple[Ints, Floats]:
-        """Outcome less fit for each row of `coefs`, as the arguments of `Rows.combine`."""
-        weights = np.empty((len(coefs), len(support) + len(self.outcome)))
-        np.negative(coefs, out=weights[:, : len(support)])
-        weights[:, len(support) :] = self.outcome_weights
+        """The outcome less each fit in `coefs`, as the arguments of `Rows.combine`."""
+        weights = np.hstack([-coefs, np.tile(self.outcome_weights, (len(coefs), 1))])
         return np.concatenate([self.model[support], self.outcome]), weights.T
 
     def check(self, p: int) -> None:
@@ -181,8 +177,7 @@ class Splits:
 
     def validation_rows(self, k: int) -> Ints:
         """The positions of the rows that split k is scored on."""
-        held_out: Mask = self.test[k][self.cells]
-        return held_out.nonzero()[0]
+        return np.flatnonzero(self.test[k][self.cells])
 
     def _check(self) -> None:
         require_array(self.train, "training sets", (None, None), np.bool_)

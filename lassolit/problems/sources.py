@@ -67,14 +67,14 @@ class Source(ABC):
 # %% ../../nbs/problems/sources.ipynb #55bc17e4
 def _are_large(cells: Cells, chosen: Mask) -> bool:
     """Whether each of the chosen cells has more rows than columns."""
-    parts = (cells.measured.get(cell) for cell in chosen.nonzero()[0].tolist())
+    parts = (cells.measured.get(cell) for cell in np.flatnonzero(chosen).tolist())
     return all(part is not None and part.count > len(part.origin) for part in parts)
 
 
 def _error_in_few_rows(
     rows: Rows, chosen: Ints, cross: CrossProducts, fits: tuple[Ints, Floats]
 ) -> Floats:
-    """The errors of fits whose only nuisance is the intercept, in one call of a kernel."""
+    """The errors of fits with no controls or effects. Leave-one-out needs this once a row."""
     support, coefs = fits
     coefs = np.ascontiguousarray(coefs)
     return mean_squared_errors(
@@ -108,7 +108,7 @@ class MomentSource(Source):
         return GramProblem(self._cross_of(moments, roles.partial), roles)
 
     def cross(self, partial: Ints) -> CrossProducts:
-        """The whole sample's cross-products, with these columns projected out."""
+        """The whole sample's cross-products, with these columns partialled out."""
         if (key := partial.tobytes()) not in self._crosses:
             self._crosses[key] = self._cross_of(self.whole, partial)
         return self._crosses[key]
@@ -180,11 +180,11 @@ def is_narrow(n: int, p: int, shallow: bool) -> bool:
     return p <= min(n / _TALL_ROWS_A_COLUMN, _NARROW_IF_TALL)
 
 
-def _store_of(rows: Rows, narrow: bool) -> DenseStore | SparseStore | None:
+def _private_copy(rows: Rows, narrow: bool) -> Rows | DenseStore | SparseStore:
     if is_sparse(rows.X):
         return SparseStore.of(rows)
     if narrow:
-        return None
+        return rows.copy()
     remedy = "Use fewer columns, or pass X as a sparse matrix."
     require_memory(rows.X.size, "A working copy of X", remedy)
     return DenseStore.of(rows)
@@ -194,10 +194,17 @@ def _store_of(rows: Rows, narrow: bool) -> DenseStore | SparseStore | None:
 class RowSource(Source):
     """Problems from a private copy of the rows."""
 
-    def __init__(self, rows: Rows, narrow: bool) -> None:
-        self.store = _store_of(rows, narrow)
-        self.rows = self.store.rows if self.store else rows.copy()
+    def __init__(self, kept: Rows | DenseStore | SparseStore, narrow: bool | None = None) -> None:
+        if narrow is not None and isinstance(kept, Rows):
+            kept = _private_copy(kept, narrow)
+        self.store = None if isinstance(kept, Rows) else kept
+        self.rows = kept if isinstance(kept, Rows) else kept.rows
         self._crosses: dict[bytes, CrossProducts] = {}
+
+    @classmethod
+    def of(cls, rows: Rows, narrow: bool) -> "RowSource":
+        """The source with its own copy of these rows. If `narrow`, its problems form X'X."""
+        return cls(_private_copy(rows, narrow))
 
     def _cross_of(self, partial: Ints, train: Mask | None) -> CrossProducts:
         if train is not None:
@@ -228,16 +235,9 @@ class RowSource(Source):
     def _from_stored(
         cls, kept: Rows | DenseStore | SparseStore, splits: Splits | None
     ) -> "RowSource":
-        source = cls.__new__(cls)  # what was kept is a private copy already
-        source._crosses = {}
-        if isinstance(kept, Rows):
-            require(not is_sparse(kept.X), "dense rows")
-            source.store = None
-            source.rows = kept
-        else:
-            require(isinstance(kept, DenseStore | SparseStore), "rows")
-            source.store = kept
-            source.rows = kept.rows
+        is_dense = isinstance(kept, Rows) and not is_sparse(kept.X)
+        require(is_dense or isinstance(kept, DenseStore | SparseStore), "rows")
+        source = cls(kept)
         source._restore_splits(splits)
         require(splits is None or len(splits.cells) == len(source.rows.y), "splits")
         return source
@@ -259,13 +259,13 @@ def _moment_source(rows: Rows, splits: Splits | None) -> MomentSource:
 def open_source(
     rows: Rows, partial: Ints, splits: Splits | None = None, shallow: bool = False
 ) -> Source:
-    """The source that suits these rows, with the `partial` columns to be projected out."""
+    """The source that suits these rows, with the `partial` columns to be partialled out."""
     rows = dense_if_needed(rows, partial)
     narrow = not is_sparse(rows.X) and is_narrow(len(rows.y), rows.X.shape[1], shallow)
     moments = _moment_source(rows, splits) if narrow and len(rows.groups) < 2 else None
     source: Source
     if moments is None or moments.cross(partial).fragile:
-        source = RowSource(rows, narrow)
+        source = RowSource.of(rows, narrow)
     else:
         source = moments
     if splits is not None:

@@ -62,23 +62,26 @@ def null_fit(problem: LikelihoodProblem, free: Ints) -> NullFit:
     require_memory(_MATRICES * len(free) ** 2, what, "Leave fewer columns unpenalised.")
     free = interruptible(len(free) ** 3, lambda: problem.linear.independent(free))
     try:
-        found = maximise(problem.rows_with(free), problem.family)
+        if len(free) or not problem.rows.constant:
+            found = maximise(problem.rows_with(free), problem.family)
+        else:
+            found = problem.without_slopes
     except NoMaximum as error:
         raise NoMaximum(free[error.columns]) from None
     residuals = problem.weights * problem.family.residuals(problem.rows.y, found.eta)
     return NullFit(_as_fits(problem, free, found), free, _gradient(problem, residuals), found)
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #67122570
-def _shortest(correlations: Floats, kept: Ints, coef: Floats) -> Floats:
-    """The shortest coefficients of unit columns that fit as `coef` on the `kept` ones does."""
-    recipes = linalg.lapack.dposv(correlations[np.ix_(kept, kept)], correlations[kept])[1]
-    return np.asarray(recipes.T @ np.linalg.solve(recipes @ recipes.T, coef))
+def _minimum_norm(correlations: Floats, kept: Ints, coef: Floats) -> Floats:
+    """The minimum-norm coefficients of unit columns that equal the fit `coef` on those `kept`."""
+    combinations = linalg.lapack.dposv(correlations[np.ix_(kept, kept)], correlations[kept])[1]
+    return np.asarray(combinations.T @ np.linalg.solve(combinations @ combinations.T, coef))
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #cb764cdd
 _MATRICES = 4.0  # the Hessian, its scaled copy, the factor, and the first Gram matrix
 
 
-def _maximum_of_any(problem: LikelihoodProblem, columns: Ints, rows: Rows) -> Maximum:
+def _maximum_with_collinearity(problem: LikelihoodProblem, columns: Ints, rows: Rows) -> Maximum:
     """Maximum likelihood in `rows`, which hold these columns, however collinear they are."""
     what = f"Maximum likelihood on {len(columns):,} columns"
     require_memory(_MATRICES * len(columns) ** 2, what, "Raise the penalty.")
@@ -95,11 +98,11 @@ def _maximum_of_any(problem: LikelihoodProblem, columns: Ints, rows: Rows) -> Ma
         return replace(found, coef=coef)
     lengths = np.sqrt(gram.diagonal())
     shortest = np.zeros(len(columns))
-    shortest[varying] = _shortest(
+    shortest[varying] = _minimum_norm(
         gram / np.outer(lengths, lengths), kept, found.coef * lengths[kept]
     )
     shortest[varying] /= lengths
-    moved = weighting.effects(rows.X @ (coef - shortest))  # what the dependence shares with Z
+    moved = weighting.effects(rows.X @ (coef - shortest))  # the columns may be collinear with Z too
     return Maximum(shortest, [a + b for a, b in zip(found.effects, moved, strict=True)], found.eta)
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #af0bcad6
@@ -111,7 +114,7 @@ def maximum_likelihood(problem: LikelihoodProblem, columns: Ints) -> Fits | None
     ):
         return None
     try:
-        found = _maximum_of_any(problem, columns, problem.rows_with(columns))
+        found = _maximum_with_collinearity(problem, columns, problem.rows_with(columns))
     except NoMaximum:
         return None
     return _as_fits(problem, columns, found)
@@ -130,19 +133,19 @@ def _no_fit(problem: LikelihoodProblem, columns: Ints) -> Fits:
 def _refit_on(problem: LikelihoodProblem, columns: Ints) -> Fits:
     if len(columns) >= problem.n:
         return _no_fit(problem, columns)
-    coef, decided = separating_columns(problem.rows, problem.family, columns)
-    if decided.all():
+    coef, separated = separating_columns(problem.rows, problem.family, columns)
+    if separated.all():
         return _no_fit(problem, columns)
     finite = coef == 0
     rows = problem.rows_with(columns[finite])
-    if decided.any():
-        rows = rows.take(np.flatnonzero(~decided))
+    if separated.any():
+        rows = rows.take(np.flatnonzero(~separated))
     try:
-        found = _maximum_of_any(problem, columns[finite], rows)
+        found = _maximum_with_collinearity(problem, columns[finite], rows)
     except NoMaximum:
         return _no_fit(problem, columns)
     eta = np.where(problem.rows.y > 0, np.inf, -np.inf)
-    eta[~decided] = found.eta
+    eta[~separated] = found.eta
     coef[finite] = found.coef
     fit = _as_fits(problem, columns[finite], replace(found, eta=eta))
     return replace(fit, support=columns, coefs=coef[None])
@@ -153,11 +156,11 @@ def refit(problem: LikelihoodProblem, fits: Fits) -> Fits:
     done: dict[bytes, Fits] = {}
     each = []
     coefs = np.zeros_like(fits.coefs)
-    for row, nonzero in enumerate(fits.coefs != 0):
+    for step, nonzero in enumerate(fits.coefs != 0):
         if (key := nonzero.tobytes()) not in done:
             done[key] = _refit_on(problem, fits.support[nonzero])
         each.append(done[key])
-        coefs[row, nonzero] = done[key].coefs[0]
+        coefs[step, nonzero] = done[key].coefs[0]
     return Fits(
         support=fits.support,
         coefs=coefs,

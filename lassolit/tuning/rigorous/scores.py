@@ -19,6 +19,7 @@ from scipy import sparse
 from ...arrays import Floats, Ints, blocks, is_sparse
 from ...calls import interruptible, tick
 from ...problems.absorb import indicators
+from ...problems.densifying import has_many_effects
 from ...problems.problem import Problem
 from ...problems.projection import Projector
 from ...problems.rows import Rows
@@ -219,7 +220,9 @@ def _members(dependence: Dependence) -> Any:
 def _row_variances(columns: ProjectedColumns, dependence: Dependence, e: Floats) -> Floats:
     problem = columns.problem
     one_way = len(dependence.clusters) == 1
-    if isinstance(problem, SparseProblem) and (dependence.kind == "robust" or one_way):
+    is_simple = dependence.kind == "robust" or one_way
+    # With many effects, each set of columns has its coordinates in a basis of its own.
+    if isinstance(problem, SparseProblem) and is_simple and not has_many_effects(problem.rows):
         return _sparse_variances(problem, dependence, columns.projector, e)
     return np.concatenate([variances(dependence, X, e) for _, X in columns])
 
