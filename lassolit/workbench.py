@@ -8,18 +8,20 @@ __all__ = ['explore']
 # %% ../nbs/workbench.ipynb #10553b64
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from .calls import warn
-from .display.widgets.shorthand import Spelling, spell_formula, spell_names
-from .errors import InputError
+from .calls import quietly
+from .display.widgets.shorthand import ShortFormula, spell_formula, spell_names
+from .errors import InputError, suggest
 from .results.comparison import compare
 from .results.penalised_fit import Fit
 from .sample.stata.varlist import varlist
+from .sample.tables.columns import Labels, read_column
 from .sample.tables.frames import to_pandas
 from .tuning.information.lasso2 import lasso2
 from .tuning.information.lassologit import lassologit, lassopoisson
@@ -29,8 +31,7 @@ from .tuning.validation.cvlasso import cvlasso
 from .tuning.validation.cvlassologit import cvlassologit, cvlassopoisson
 
 if TYPE_CHECKING:
-    from lassolit.display.widgets.workbench import Workbench
-from .errors import DataWarning
+    from lassolit.display.widgets.workbench import Comparison, Workbench
 
 # %% ../nbs/workbench.ipynb #665367e1
 @dataclass(frozen=True)
@@ -54,10 +55,29 @@ _ESTIMATORS: dict[str, dict[str, Any]] = {
     "Elastic net": {"alpha": 0.5},
     "Ridge": {"alpha": 0},
 }
-_COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
-    "Linear": {"criterion": lasso2, "validation": cvlasso, "theory": rlasso},
-    "Logit": {"criterion": lassologit, "validation": cvlassologit, "theory": rlassologit},
-    "Poisson": {"criterion": lassopoisson, "validation": cvlassopoisson, "theory": rlassopoisson},
+
+# %% ../nbs/workbench.ipynb #633f6cf4
+@dataclass(frozen=True, kw_only=True)
+class _FamilyCommands:
+    commands: Mapping[str, Callable[..., Any]]  # by the kind of tuning
+    option_for_controls: str = "notpen"
+    estimators: tuple[str, ...] = ("Lasso", "Elastic net", "Ridge")
+    stratifies_folds: bool = False  # or a rare event could be missing from a fold
+
+
+_FAMILIES = {
+    "Linear": _FamilyCommands(
+        commands={"criterion": lasso2, "validation": cvlasso, "theory": rlasso},
+        option_for_controls="partial",
+        estimators=tuple(_ESTIMATORS),
+    ),
+    "Logit": _FamilyCommands(
+        commands={"criterion": lassologit, "validation": cvlassologit, "theory": rlassologit},
+        stratifies_folds=True,
+    ),
+    "Poisson": _FamilyCommands(
+        commands={"criterion": lassopoisson, "validation": cvlassopoisson, "theory": rlassopoisson}
+    ),
 }
 
 # %% ../nbs/workbench.ipynb #6e7bbf50
@@ -76,7 +96,7 @@ def _families(data: pd.DataFrame, outcome: str) -> tuple[list[str], str]:
 
 # %% ../nbs/workbench.ipynb #765ba780
 @dataclass(frozen=True)
-class _Model:
+class _Choices:
     outcome: str
     family: str
     estimator: str
@@ -87,7 +107,7 @@ class _Model:
     weights: str | None
 
 
-def _regressors(model: _Model) -> list[str]:
+def _regressors(model: _Choices) -> list[str]:
     """The penalised columns, then the controls."""
     if model.outcome in (*model.controls, *model.fe):
         raise InputError(
@@ -104,10 +124,10 @@ def _regressors(model: _Model) -> list[str]:
     return [*penalised, *model.controls]
 
 # %% ../nbs/workbench.ipynb #c8c8f2e0
-def _estimator_options(model: _Model, approach: _Approach) -> dict[str, Any]:
+def _estimator_options(model: _Choices, approach: _Approach) -> dict[str, Any]:
     options = _ESTIMATORS[model.estimator]
     name = model.estimator.lower()
-    if model.family != "Linear" and options.keys() - {"alpha"}:
+    if model.estimator not in _FAMILIES[model.family].estimators:
         raise InputError(f"The {name} is for the linear family. Choose another estimator.")
     if approach.tuning == "theory" and options.keys() - {"sqrt"}:
         raise InputError(
@@ -116,29 +136,32 @@ def _estimator_options(model: _Model, approach: _Approach) -> dict[str, Any]:
     return options
 
 
-def _options(model: _Model, approach: _Approach, command: Callable[..., Any]) -> dict[str, Any]:
+def _options(model: _Choices, approach: _Approach, command: Callable[..., Any]) -> dict[str, Any]:
     """The options that differ from the command's defaults."""
     options = dict(_estimator_options(model, approach))
-    options["partial" if model.family == "Linear" else "notpen"] = list(model.controls) or None
+    family = _FAMILIES[model.family]
+    options[family.option_for_controls] = list(model.controls) or None
     options["fe"] = list(model.fe) or None
     options["weights"] = model.weights
     if approach.tuning != "criterion":
         options["cluster"] = model.cluster
-    if approach.tuning == "validation" and model.family == "Logit" and model.cluster is None:
-        options["stratified"] = True  # or a rare event could be missing from a fold
+    if approach.tuning == "validation" and family.stratifies_folds and model.cluster is None:
+        options["stratified"] = True
     options |= approach.options
     defaults = {name: each.default for name, each in inspect.signature(command).parameters.items()}
     return {name: value for name, value in options.items() if value != defaults.get(name)}
 
 # %% ../nbs/workbench.ipynb #a4e953cd
-def _text(spelling: Spelling, data: pd.DataFrame) -> str:
+def _text(spelling: ShortFormula, data: pd.DataFrame) -> str:
     expanded = varlist(spelling.patterns, data) if spelling.patterns else ""
     return f"{spelling.before}{expanded}{spelling.after}"
 
 
-def _call(data: pd.DataFrame, model: _Model, approach: _Approach) -> tuple[str, Callable[[], Any]]:
+def _call(
+    data: pd.DataFrame, model: _Choices, approach: _Approach
+) -> tuple[str, Callable[[], Any]]:
     """A line of Python, and a function that does what it says."""
-    command = _COMMANDS[model.family][approach.tuning]
+    command = _FAMILIES[model.family].commands[approach.tuning]
     options = _options(model, approach, command)
     columns = [str(name) for name in data.columns]
     reserved = {*model.fe, *(options[name] for name in ("cluster", "weights") if name in options)}
@@ -156,7 +179,7 @@ def _call(data: pd.DataFrame, model: _Model, approach: _Approach) -> tuple[str, 
 _Fits = dict[str, tuple[Fit, str] | InputError]
 
 
-def _fit_all(data: pd.DataFrame, model: _Model) -> _Fits:
+def _fit_all(data: pd.DataFrame, model: _Choices) -> _Fits:
     results: dict[str, Any] = {}
     fits: _Fits = {}
     for label, approach in _APPROACHES.items():
@@ -173,52 +196,86 @@ def _fit_all(data: pd.DataFrame, model: _Model) -> _Fits:
     return fits
 
 # %% ../nbs/workbench.ipynb #b2abccab
-def _run(
-    fit_all: Callable[[_Model], _Fits], approach: str, **choices: Any
-) -> tuple[Fit, str, pd.DataFrame]:
-    fits = fit_all(_Model(**choices))
+def _run(fit_all: Callable[[_Choices], _Fits], approach: str, **choices: Any) -> "Comparison":
+    from lassolit.display.widgets.workbench import Comparison
+
+    fits = fit_all(_Choices(**choices))
     chosen = fits[approach]
     if isinstance(chosen, InputError):
         raise chosen
     fitted = {}
+    not_fitted = {}
     for label, found in fits.items():
-        if not isinstance(found, InputError):
-            fitted[label] = found[0]
-        elif _APPROACHES[label].tuning != "theory":  # which most estimators lack
-            warn(DataWarning, "workbench", f"{label} is left out: {found}")
-    return *chosen, compare(fitted)
+        if isinstance(found, InputError):
+            not_fitted[label] = str(found)
+        else:
+            fitted[label], _ = found
+    fit, code = chosen
+    return Comparison(fit=fit, code=code, coefs=compare(fitted), not_fitted=not_fitted)
+
+# %% ../nbs/workbench.ipynb #a957f106
+_MOST_LEVELS = 100  # a factor with more is an identifier, or belongs among the fixed effects
+
+
+def _why_left_out(column: "pd.Series[Any]") -> str | None:
+    """Why a column is not a predictor at first; None if it is one."""
+    if 2 * column.isna().sum() > len(column):
+        return "mostly missing"
+    try:
+        values = read_column(column, column.name)
+    except InputError:
+        return "neither numbers nor categories"
+    if isinstance(values, Labels):
+        count = len(np.unique(values.codes[values.codes >= 0]))
+        return f"{count:,} categories" if count > min(_MOST_LEVELS, len(column) / 2) else None
+    if np.isinf(values).any():
+        return "infinite values"
+    numbers_the_rows = len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
+    return "numbers the rows" if numbers_the_rows else None
 
 # %% ../nbs/workbench.ipynb #c0236e77
-def _columns(data: Any) -> tuple[list[str], list[str]]:
-    """The names that a formula can hold, and those of them that are numeric."""
+def _columns(data: Any) -> dict[str, "pd.Series[Any]"]:
+    """The columns whose names a formula can hold."""
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore needs a table in memory; got {type(data).__name__}.")
-    types = {str(name): dtype for name, dtype in data.dtypes.items() if "`" not in str(name)}
-    numeric = [name for name, dtype in types.items() if dtype.kind in "biuf"]
-    if not numeric or len(types) < 2:
-        raise InputError(
-            "explore needs at least two columns, one of them numeric. Check how the file was read."
-        )
-    return list(types), numeric
+    columns = {str(name): column for name, column in data.items() if "`" not in str(name)}
+    if len(columns) < 2:
+        raise InputError("explore needs at least two columns. Check how the file was read.")
+    return columns
+
+
+def _outcome(y: Any, columns: Collection[str]) -> str | None:
+    if y is None:
+        return None
+    if not isinstance(y, str | int):
+        raise InputError(f"y must be the name of one column; got {type(y).__name__}.")
+    if str(y) not in columns:
+        raise InputError(f"y is {y!r}, which is not a column of the data.{suggest(y, columns)}")
+    return str(y)
 
 # %% ../nbs/workbench.ipynb #6e091ae0
-def explore(data: Any) -> "Workbench":
+def explore(data: Any, y: Any = None) -> "Workbench":
     """A widget to pick a model's columns, clusters, weights, family, estimator and tuning.
 
-    It shows the approaches' choices side by side. Its `fit` is the chosen model, and its `code`
-    reproduces that.
+    `y` names the outcome; without it, the widget asks for one. The widget shows what each way of
+    choosing the penalty selects. Its `fit` is the chosen model, and its `code` reproduces that.
     """
-    from lassolit.display.widgets.widget import remembering
+    from lassolit.display.widgets.widget import with_last_result_cached
     from lassolit.display.widgets.workbench import Menu, Workbench
 
     data = to_pandas(data)
-    columns, numeric = _columns(data)
+    columns = _columns(data)
+    outcome = _outcome(y, columns)
+    with quietly():  # the fits give any warnings, in the widget
+        reasons = {name: _why_left_out(column) for name, column in columns.items()}
     data = data.copy()  # the caller may edit theirs while the widget is open
     # With the last fits kept, a change of approach refits nothing.
-    fit_all = remembering(functools.partial(_fit_all, data))
+    fit_all = with_last_result_cached(functools.partial(_fit_all, data))
     menu = Menu(
-        columns=columns,
-        numeric=numeric,
+        columns=list(columns),
+        numeric=[name for name, column in columns.items() if column.dtype.kind in "biuf"],
+        outcome=outcome,
+        left_out={name: reason for name, reason in reasons.items() if reason},
         estimators=list(_ESTIMATORS),
         approaches=list(_APPROACHES),
         families=functools.partial(_families, data),

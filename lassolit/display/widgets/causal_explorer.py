@@ -25,9 +25,9 @@ from lassolit.display.widgets.widget import (
     Picture,
     Shown,
     constant_slider,
-    facts,
-    remembering,
+    readout,
     snapped,
+    with_last_result_cached,
 )
 from ...errors import InputError, listed
 
@@ -147,7 +147,7 @@ def _comparison(fit: Any, first: _Point, row: tuple[str, Any]) -> str:
         "entered": listed(name for name in now.kept if name not in first.kept) or "none",
         "left": listed(name for name in first.kept if name not in now.kept) or "none",
     }
-    return facts(figures) + facts(changes)
+    return readout(figures) + readout(changes)
 
 # %% ../../../nbs/display/widgets/causal_explorer.ipynb #7a7702f0
 def _controls(c: float, assumptions: Sequence[str], estimates: pd.DataFrame) -> dict[str, Any]:
@@ -174,7 +174,7 @@ class CausalExplorer(Explorer):
         *,
         outcome: str,
     ) -> None:
-        refit = remembering(refit)
+        refit = with_last_result_cached(refit)
         with warnings.catch_warnings(action="ignore"):  # the first update shows them
             fit, _ = refit(assumptions[0], c)
         self._first = _Point.of(fit)
@@ -190,4 +190,4 @@ class CausalExplorer(Explorer):
         fit, code = _visit(self._source, choice["errors"], choice["c"])
         _draw(self._picture, self._source, choice)
         row = (choice["estimator"], choice["name"])
-        return Shown(fit, code, _comparison(fit, self._first, row))
+        return Shown(fit, code, _comparison(fit, self._first, row), caption="")

@@ -51,9 +51,16 @@ class _Picker(widgets.VBox):  # type: ignore[misc]
 class OneColumn(_Picker):
     """A choice of one of the `options`, which may include None."""
 
-    def __init__(self, description: str, options: Sequence[str | None], value: str | None) -> None:
+    def __init__(
+        self,
+        description: str,
+        options: Sequence[str | None],
+        value: str | None = None,
+        text_for_none: str = "(none)",
+    ) -> None:
+        self._text_for_none = text_for_none
         view = widgets.Dropdown(description=description, layout={"width": "auto"})
-        super().__init__(options, view, value, children=[view], layout={"flex": "1 1 300px"})
+        super().__init__(options, view, value, children=[view])
 
     @traitlets.validate("value")
     def _check(self, proposal: Any) -> Any:
@@ -66,7 +73,7 @@ class OneColumn(_Picker):
         listed = {None, self.value, *matching(names, self._search)}
         # The list holds positions, since it would show a value of None as a blank.
         self._view.options = [
-            ("(none)" if name is None else name, position)
+            (self._text_for_none if name is None else name, position)
             for position, name in enumerate(self.options)
             if name in listed
         ]
@@ -92,14 +99,16 @@ def _known(names: Sequence[str], options: Sequence[str]) -> tuple[str, ...]:
 class SomeColumns(_Picker):
     """A choice of any of the `options`. Its `value` is a tuple."""
 
-    def __init__(self, description: str, options: Sequence[str], value: Sequence[str] = ()) -> None:
-        view = widgets.SelectMultiple(description=description, rows=8, layout={"width": "auto"})
+    def __init__(
+        self, description: str, options: Sequence[str], value: Sequence[str] = (), rows: int = 8
+    ) -> None:
+        view = widgets.SelectMultiple(description=description, rows=rows, layout={"width": "auto"})
         self._count = widgets.Label()
-        add = _button("All", "Add all the names on show", lambda: self._take(view.options))
-        remove = _button("None", "Remove all the names on show", lambda: self._take(()))
-        only = _button("Only", "Choose the names on show, and no others", self._take_only)
+        add = _button("All", "Add all the listed names", lambda: self._take(view.options))
+        remove = _button("None", "Remove all the listed names", lambda: self._take(()))
+        only = _button("Only", "Choose the listed names, and no others", self._take_only)
         children = [view, widgets.HBox([add, only, remove, self._count])]
-        super().__init__(options, view, value, children=children, layout={"flex": "1 1 300px"})
+        super().__init__(options, view, value, children=children)
 
     @traitlets.validate("value")
     def _check(self, proposal: Any) -> tuple[str, ...]:

@@ -18,11 +18,14 @@ from matplotlib.lines import Line2D
 from ..plots.labels import name_rows
 from ..plots.style import BLUE, RED, legend_above, prepare
 from lassolit.display.widgets.widget import (
+    NAME_LENGTH,
+    WHOLE_LABEL,
     Explorer,
     Picture,
     Shown,
     constant_slider,
-    facts,
+    dropdown,
+    readout,
     snapped,
 )
 
@@ -32,9 +35,9 @@ _MOST_ROWS = 20
 
 def borderline(scores: pd.DataFrame, count: int) -> pd.DataFrame:
     """The `count` rows around the last selected one, in falling order of score over threshold."""
-    strength = (scores["score"] / scores["threshold"]).fillna(0).to_numpy()
+    ratios = (scores["score"] / scores["threshold"]).fillna(0).to_numpy()
     selected = scores["selected"].to_numpy()
-    ranked = scores.iloc[np.lexsort([-strength, ~selected])]
+    ranked = scores.iloc[np.lexsort([-ratios, ~selected])]
     first = np.clip(selected.sum() - count // 2, 0, max(len(scores) - count, 0))
     return ranked.iloc[first : first + count]
 
@@ -56,16 +59,16 @@ def _largest(scores: pd.DataFrame) -> float:
     return float(np.nanmax(scores[["score", "threshold"]].to_numpy(), initial=0))
 
 
-def _still_serves(drawing: _Drawing, scores: pd.DataFrame) -> bool:
+def _still_in_sight(drawing: _Drawing, scores: pd.DataFrame) -> bool:
     in_sight = borderline(scores, _KEPT_IN_SIGHT).index.isin(drawing.names).all()
     return bool(in_sight) and _largest(scores.loc[drawing.names]) <= drawing.limit
 
 # %% ../../../nbs/display/widgets/rigorous_explorer.ipynb #a8881af0
 def _draw(picture: Picture, scores: pd.DataFrame) -> _Drawing:
     shown = borderline(scores, _MOST_ROWS)
-    xlabel = "Score, in standard errors"
+    xlabel = "Score: the covariance with the residual, in standard errors"
     if len(shown) < len(scores):
-        xlabel += f" ({len(shown)} of {len(scores):,} predictors, near the threshold)"
+        xlabel += f"\n(the {len(shown)} of {len(scores):,} predictors nearest to their thresholds)"
     ax = prepare(picture.clear()[0], xlabel, "")
     dot: dict[str, Any] = {"marker": "o", "linestyle": "", "clip_on": False}
     (selected,) = ax.plot([], [], color=BLUE, label="selected", **dot)
@@ -73,7 +76,7 @@ def _draw(picture: Picture, scores: pd.DataFrame) -> _Drawing:
     bar: dict[str, Any] = {"color": RED, "markersize": 12, "markeredgewidth": 2}
     (thresholds,) = ax.plot([], [], "|", label="threshold", **bar)
     limit = _HEADROOM * (_largest(shown) or 1)
-    name_rows(ax, list(shown.index))
+    name_rows(ax, list(shown.index), NAME_LENGTH)
     ax.set_xlim(0, limit)
     legend_above(ax)
     picture.freeze([selected, unselected, thresholds])
@@ -97,7 +100,13 @@ def _gamma_slider(start: float) -> Any:
     steps_up = np.floor(-power / step - 1e-9)  # strictly below 1, whatever the rounding
     highest = power + step * steps_up + 1e-12
     return widgets.FloatLogSlider(
-        start, min=power - 25 * step, max=highest, step=step, description="gamma"
+        start,
+        min=power - 25 * step,
+        max=highest,
+        step=step,
+        description="Significance level gamma",
+        style=WHOLE_LABEL,
+        layout={"width": "440px"},
     )
 
 
@@ -105,20 +114,26 @@ def _controls(start: Mapping[str, Any], assumptions: Sequence[str]) -> dict[str,
     controls = {
         "c": constant_slider(start["c"]),
         "gamma": _gamma_slider(start["gamma"]),
-        "errors": widgets.Dropdown(options=assumptions, description="Errors"),
+        "errors": dropdown("Errors", assumptions),
     }
     if "sqrt" in start:
         controls["sqrt"] = widgets.Checkbox(start["sqrt"], description="Square-root lasso")
     return controls
 
 
-def _penalty_facts(fit: Any) -> str:
-    figures = {"lambda": f"{fit.lam:.6g}", "selected": str(len(fit.selected))}
+def _penalty_readout(fit: Any) -> str:
+    figures = {"penalty level lambda": f"{fit.lam:.6g}"}
     if getattr(fit, "lambda0", None) is not None:  # only least squares has a noise level
-        figures = {"lambda0": f"{fit.lambda0:.6g}"} | figures
-    return facts(figures)
+        figures["without the noise level, lambda0"] = f"{fit.lambda0:.6g}"
+    return readout(figures | {"predictors selected": str(len(fit.selected))})
 
 # %% ../../../nbs/display/widgets/rigorous_explorer.ipynb #90f2f9ca
+_CAPTION = (
+    "A predictor is selected when its score passes its threshold. A larger c or a smaller gamma "
+    "raises the thresholds. Unpenalised predictors have no threshold to pass."
+)
+
+
 class RigorousExplorer(Explorer):
     """Vary a rigorous fit. `refit(errors, **start)` gives a fit, its code and its scores."""
 
@@ -140,7 +155,7 @@ class RigorousExplorer(Explorer):
         for name in ("c", "gamma"):
             values[name] = snapped(values[name], self._initial[name])
         fit, code, scores = self._source(**values)
-        if self._drawing is None or not _still_serves(self._drawing, scores):
+        if self._drawing is None or not _still_in_sight(self._drawing, scores):
             self._drawing = _draw(self._picture, scores)
         _move_marks(self._drawing, scores)
-        return Shown(fit, code, _penalty_facts(fit))
+        return Shown(fit, code, summary=_penalty_readout(fit), caption=_CAPTION)

@@ -157,3 +157,19 @@ def test_each_arm_of_the_overlap_is_scaled_to_itself():
     shares = [list(patch.get_data().values) for patch in ax.patches[::2]]
     assert shares == [[0.9, 0.1], [0.25, 0.75]]
     assert [line.get_xdata()[0] for line in ax.lines] == [0.05, 0.95]
+
+
+@pytest.mark.parametrize("name", ["_treated", "$a$"])
+def test_a_legend_shows_a_name_as_it_is(name):
+    data = ll.datasets.pension().iloc[::20].rename(columns={"e401k": name})
+    fit = ll.telasso(data, y="nettfa", d=name, controls="inc", seed=1, tuning="rigorous")
+    texts = fit.plot_overlap(ax=new_axes()).get_legend().get_texts()
+    assert [text.get_text() for text in texts[:2]] == [f"{name} = 0", f"{name} = 1"]
+    assert not any(text.get_parse_math() for text in texts)
+
+
+def test_a_long_name_keeps_its_level_whole():
+    races = np.resize(["White", "Black or other", "Asian"], len(HOUSING))
+    fit = ll.lasso2("medv ~ C(race, contr.treatment('White'))", HOUSING.assign(race=races), lam=1)
+    labels = {label.get_text() for label in fit.plot(ax=new_axes()).get_yticklabels()}
+    assert labels == {"race=Black or other", "race=Asian"}

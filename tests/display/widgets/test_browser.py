@@ -29,8 +29,9 @@ CELLS = {
     "rigorous": "ll.rlasso('medv ~ .', data).explore()",
     "workbench": "ll.explore(data)",
     "causal": "ll.pdslasso(data, y='medv', d='nox', controls='.').explore()",
-    "wide": f"{SURVEY}\nll.explore(survey)",
+    "wide": f"{SURVEY}\nll.explore(survey, y='spending')",
 }
+BROWSER_TOOLBARS = 130  # pixels of the screen that a page does not get
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)
 
@@ -145,7 +146,12 @@ def test_rigorous(page):
 
 
 def test_workbench(page):
-    open_explorer(page, "workbench")
+    page.set_viewport_size({"width": 1366, "height": 768 - BROWSER_TOOLBARS})
+    page.goto("/voila/render/workbench.ipynb")
+    expect(page.get_by_role("alert")).to_contain_text("Choose the outcome")
+    page.get_by_label("Outcome").select_option("medv")
+    expect(page.locator(".lassolit-code")).to_contain_text("medv ~ .")
+    expect(page.locator("img.widget-image")).to_be_in_viewport(ratio=1)
     page.get_by_label("Predictors").select_option(["rm", "lstat", "age"])
     page.get_by_label("Tuning").select_option("Rigorous")
     expect_fit(page, ll.rlasso("medv ~ rm + age + lstat", HOUSING))

@@ -1,6 +1,7 @@
 """Explorers without a browser: the model on show, and the line of Python that makes it."""
 
 import gc
+import re
 import weakref
 
 import ipywidgets
@@ -111,7 +112,7 @@ def test_rigorous(data, options):
 
 
 def test_workbench(data):
-    bench = ll.explore(data)
+    bench = ll.explore(data, y="medv")
     controls = bench.controls
     controls["controls"].value, controls["fe"].value = ("lambda",), ("town",)
     for estimator in ("Lasso", "Square-root lasso"):
@@ -136,7 +137,7 @@ def test_workbench(data):
     ],
 )
 def test_a_bad_choice_shows_its_message_and_can_be_undone(data, name, bad, good, message):
-    bench = ll.explore(data)
+    bench = ll.explore(data, y="medv")
     bench.controls["approach"].value = "Rigorous"
     before = bench.fit
     bench.controls[name].value = bad
@@ -174,7 +175,7 @@ def survey():
 )
 def test_the_workbench_writes_many_columns_short(survey, chosen, controls):
     names = survey.columns[:60]
-    bench = ll.explore(survey)
+    bench = ll.explore(survey, y="total_income")
     bench.controls["controls"].value = list(names[controls])
     bench.controls["predictors"].value = list(names[chosen])
     assert len(bench.code) < 200
@@ -200,7 +201,7 @@ def test_the_workbench_takes_clusters_and_weights(survey):
 
 
 def test_a_search_refits_nothing_and_keeps_the_choice(data):
-    bench = ll.explore(data)
+    bench = ll.explore(data, y="medv")
     before = (bench.fit, bench.controls["predictors"].value)
     bench.controls["search"].value = "LSTAT"
     assert bench.controls["predictors"].children[0].options == ("lstat",)
@@ -217,7 +218,7 @@ def test_an_old_model_never_passes_as_the_new(data):
     )
     explorer.controls["id"].value = 5
     assert states == [True, False]
-    bench = ll.explore(data)
+    bench = ll.explore(data, y="medv")
     bench.controls["predictors"].value = ()
     assert "lassolit-stale" in bench._dom_classes
 
@@ -302,7 +303,7 @@ def test_a_closed_workbench_frees_its_copy_of_the_data(data):
         frames = [each for each in gc.get_objects() if type(each) is pd.DataFrame]
         return sum("marked" in frame.columns for frame in frames)
 
-    bench = ll.explore(data.assign(marked="x"))
+    bench = ll.explore(data.assign(marked="x"), y="medv")
     assert copies() >= 1
     bench.close()
     assert copies() == 0
@@ -310,7 +311,7 @@ def test_a_closed_workbench_frees_its_copy_of_the_data(data):
 
 def test_the_workbench_offers_the_family_that_suits_the_outcome():
     data = ll.datasets.nmes().iloc[:400]
-    bench = ll.explore(data)
+    bench = ll.explore(data, y="income")
     controls = bench.controls
     controls["controls"].value = ["age"]
     controls["outcome"].value = "insurance"  # yes or no
@@ -338,3 +339,38 @@ def test_the_explorers_of_a_logit_use_its_words():
     assert "sqrt" not in rigorous.controls and rigorous.fit.options["c"] == 2.2
     for explorer in (curve, rigorous, ll.lassologit(*call, lcount=8).explore()):
         assert_reproduced(explorer, data=data)
+
+
+def test_the_workbench_asks_for_the_outcome_and_includes_the_factors():
+    data = ll.datasets.nmes().iloc[:400]
+    data = data.assign(
+        row=range(400), name=[f"name {k // 2}" for k in range(400)], gaps=[np.nan] * 399 + [1]
+    )
+    bench = ll.explore(data)
+    assert bench.fit is None and "Choose the outcome" in shown(bench)
+    bench.controls["outcome"].value = "visits"
+    expected = ll.lasso2("visits ~ . - row - name - gaps", data).select("ebic")
+    assert any(name.startswith("health[") for name in expected.selected)
+    pd.testing.assert_series_equal(bench.fit.coef.sort_index(), expected.coef.sort_index())
+    assert "row (numbers the rows), name (200 categories), gaps (mostly" in bench._advice.value
+    with pytest.raises(ll.InputError, match="Did you mean 'visits'"):
+        ll.explore(data, y="visit")
+
+
+def test_the_workbench_accounts_for_all_that_it_does_not_draw(survey):
+    bench = ll.explore(survey.drop(columns=["village", "weight"]), y="total_income")
+    bench.controls["estimator"].value = "Elastic net"
+    assert re.fullmatch(r"\d+ that every approach selects", plotted_names(bench)[0])
+    assert f"<b>selected by every approach</b> {survey.columns[0]}" in shown(bench)
+    assert "Not fitted: Rigorous, Robust." in shown(bench)
+
+
+def test_a_path_starts_standardised_if_a_rare_dummy_would_fill_the_plot():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(400, 3)), columns=["y", "a", "b"])
+    data["rare"] = 1 * (data.index < 4)
+    for formula, starts_standardised in (("y ~ a + b", False), ("y ~ a + b + rare", True)):
+        explorer = ll.lasso2(formula, data, lcount=5).explore()
+        assert explorer.controls["stdcoef"].value is starts_standardised
+        label = explorer._picture.figure.axes[0].get_ylabel()
+        assert label.startswith("Standardised") is starts_standardised
