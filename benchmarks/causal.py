@@ -53,7 +53,9 @@ def _compare(
     first = latest["ours"].estimates.iloc[0]
     peer = latest["theirs"]
     note = f"{first.coef:.3f} ({first.se:.3f}) against {peer.coef[0]:.3f} ({peer.se[0]:.3f})"
-    return Comparison(work, "pension", "DoubleML", own / other, at_most=at_most, note=note)
+    return Comparison(
+        work, "pension", "DoubleML", own / other, at_most, note=note, seconds=own, peer="DoubleML"
+    )
 
 
 def causal(seed: int) -> Iterator[Comparison]:
@@ -81,3 +83,6 @@ def causal(seed: int) -> Iterator[Comparison]:
         lambda: peer(doubleml.DoubleMLIRM, _logit()),
         at_most=1 / 3,
     )
+
+
+GROUPS = (causal,)

@@ -1,4 +1,4 @@
-"""Time and memory, measured the same way for every solver."""
+"""Time and memory of calls in this process, and the record of one comparison."""
 
 import time
 import tracemalloc
@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+LONG_CALL = 1.0  # seconds; a longer call averages over the machine's noise, and is timed once
+
 
 def seconds_of(call: Callable[[], Any]) -> float:
     """How long one call takes."""
@@ -16,23 +18,17 @@ def seconds_of(call: Callable[[], Any]) -> float:
     return time.perf_counter() - started
 
 
-def best_times(*calls: Callable[[], Any], seconds: float = 2.0, rounds: int = 3) -> list[float]:
-    """The shortest time of each call, in turns: at least `rounds`, and about `seconds` a call."""
-    best = np.full(len(calls), np.inf)
-    deadline = time.perf_counter() + seconds * len(calls)
-    done = 0
+def best_times(*calls: Callable[[], Any], seconds: float = 0.4, rounds: int = 3) -> list[float]:
+    """The shortest time of each call. Short calls take turns for `rounds`, and for `seconds`."""
+    best = np.array([seconds_of(call) for call in calls])
+    short = np.flatnonzero(best < LONG_CALL)
+    deadline = time.perf_counter() + seconds * len(short)
+    done = 1
     while done < rounds or time.perf_counter() < deadline:
-        best = np.minimum(best, [seconds_of(call) for call in calls])
+        for k in short:
+            best[k] = min(best[k], seconds_of(calls[k]))
         done += 1
     return best.tolist()
-
-
-def time_ratio(
-    call: Callable[[], Any], plain: Callable[[], Any], seconds: float = 0.4, rounds: int = 3
-) -> float:
-    """The best time of `call` over that of `plain`, in turns."""
-    own, base = best_times(call, plain, seconds=seconds, rounds=rounds)
-    return own / base
 
 
 def peak_bytes(call: Callable[[], Any]) -> int:
@@ -56,3 +52,24 @@ class Comparison:
     at_least: float | None = None
     kkt: float | None = None
     note: str = ""
+    seconds: float | None = None  # of the work
+    peer: str = ""  # the other package, if `against` is its call
+
+
+def timed_against(
+    calls: dict[str, Callable[[], Any]],
+    base: Callable[[], Any],
+    *,
+    workload: str,
+    against: str,
+    at_most: float,
+    peer: str = "",
+) -> list[Comparison]:
+    """The time of each of the named calls over that of `base`."""
+    base_seconds, *times = best_times(base, *calls.values())
+    return [
+        Comparison(
+            work, workload, against, seconds / base_seconds, at_most, seconds=seconds, peer=peer
+        )
+        for work, seconds in zip(calls, times, strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""lassolit beside its peers, or beside another checkout: the same data, grid and folds."""
+"""One race: lassolit and its peers on the same data, grid and folds."""
 
 import tempfile
 from collections.abc import Iterator
@@ -9,28 +9,30 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy import Accuracy, accuracy_of
-from benchmarks.measure import Comparison
-from benchmarks.processes import ROOT, Timing, Workers
-from benchmarks.races import RACES, Race
+from benchmarks.measure import LONG_CALL
+from benchmarks.processes import Timing, Workers
+from benchmarks.races import Race
+from benchmarks.report import OURS
 from benchmarks.worker import save
 from benchmarks.workloads import Workload
 
-OURS = "lassolit"
 REPEAT_SECONDS = 0.25  # a quick task is repeated for this long in each turn
 LONGEST_RUN = 90.0  # seconds, until some peer has finished
 BEHIND = 1.25  # after that, a peer may take this many times as long as the quickest so far
 EXTRA_TURNS = 2
-LONGEST_TURN = 3.0  # seconds; a longer run averages over the machine's drift by itself
 
 
 @dataclass(frozen=True)
 class Entry:
     """One solver's result in one race."""
 
+    group: str
     work: str
     workload: str
+    rows: int
+    columns: int
     floor: float | None
-    solver: str
+    solver: str = OURS
     ms: float | None = None
     kkt: float | None = None
     excess: float | None = None  # of the objective over its minimum, as a share of that
@@ -61,7 +63,7 @@ def _quickest_peer(found: dict[str, Timing]) -> str | None:
 
 
 def _time_all(workers: Workers, race: Race, work: Workload, cap: float) -> dict[str, Timing]:
-    """Every solver's result. We and the quickest peer take more turns, as a machine drifts."""
+    """Every solver's result. We and the quickest peer get more turns, if they are short."""
     found: dict[str, Timing] = {}
     with _saved(work) as folder:
         for solver in (OURS, *race.running_order()):
@@ -74,9 +76,8 @@ def _time_all(workers: Workers, race: Race, work: Workload, cap: float) -> dict[
         rival = _quickest_peer(found)
         if rival is None or found[OURS].seconds is None:
             return found
-        if max(found[OURS].seconds, found[rival].seconds) > LONGEST_TURN:
-            return found
-        for solver in (OURS, rival) * EXTRA_TURNS:
+        short = [solver for solver in (OURS, rival) if found[solver].seconds < LONG_CALL]
+        for solver in short * EXTRA_TURNS:
             again = workers.time(
                 solver, race.task, folder, repeat=REPEAT_SECONDS, limit=LONGEST_RUN
             )
@@ -98,20 +99,17 @@ def _accuracies(race: Race, work: Workload, found: dict[str, Timing]) -> dict[st
 
 
 def _least_objective(accuracies: list[Accuracy]) -> np.ndarray:
-    """The best of the bounds; or, for a likelihood, the least that any solver reached."""
+    """The best of the dual bounds; without those, the least that any solver reached."""
     if accuracies[0].bound is None:
         return np.min([each.objective for each in accuracies], axis=0)
     return np.max([each.bound for each in accuracies], axis=0)
 
 
-def run_race(workers: Workers, race: Race, seed: int, cap: float) -> Iterator[Entry]:
-    """An entry for each solver. Every peer is given at least `cap` seconds."""
-    blank = Entry(race.work, race.workload, floor=race.floor, solver=OURS)
-    try:
-        work = race.make(seed)
-    except (FileNotFoundError, ModuleNotFoundError):
-        yield replace(blank, note="missing data")
-        return
+def run_race(workers: Workers, race: Race, *, seed: int, cap: float) -> Iterator[Entry]:
+    """An entry for each solver, ours first. Every peer is given at least `cap` seconds."""
+    work = race.make(seed)
+    n, p = work.X.shape
+    blank = Entry(race.group, race.work, race.workload, rows=n, columns=p, floor=race.floor)
     found = _time_all(workers, race, work, cap)
     accuracies = _accuracies(race, work, found)
     for solver in (OURS, *race.peers):
@@ -127,28 +125,3 @@ def run_race(workers: Workers, race: Race, seed: int, cap: float) -> Iterator[En
             excess = accuracies[solver].excess(_least_objective(list(accuracies.values())))
             entry = replace(entry, kkt=accuracies[solver].kkt, excess=excess)
         yield entry
-
-
-CHECKOUT_TURNS = 4
-NOISE = 1.1  # two runs of the same code differ by up to this
-CHECKOUT_RACES = [
-    *RACES["simulated"],
-    *(race for race in RACES["validation"] if race.workload not in ("flights", "movies")),
-    *(Race("path", name) for name in ("housing", "pension", "ames", "genes", "qsar")),
-    Race("four commands, printed", "paper100", task="everyday"),
-]
-
-
-def run_against(workers: Workers, race: Race, seed: int, checkout: Path) -> Comparison:
-    """This checkout's time over that of another, which must be built; in turns."""
-    timings: dict[Path, list[Timing]] = {ROOT: [], checkout: []}
-    with _saved(race.make(seed)) as folder:
-        for side in (ROOT, checkout) * CHECKOUT_TURNS:
-            timing = workers.time(side, race.task, folder, repeat=REPEAT_SECONDS, limit=LONGEST_RUN)
-            timings[side].append(timing)
-    result = Comparison(race.work, race.workload, "the other checkout", np.nan, at_most=NOISE)
-    if notes := [timing.note for timing in timings[ROOT] + timings[checkout] if timing.note]:
-        return replace(result, note=notes[0])
-    own = min(timing.seconds for timing in timings[ROOT])
-    other = min(timing.seconds for timing in timings[checkout])
-    return replace(result, ratio=own / other, note=f"{1000 * own:.3g} to {1000 * other:.3g} ms")

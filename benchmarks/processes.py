@@ -9,8 +9,6 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 ADELIE_PYTHON = ROOT / ".venv-adelie" / "bin" / "python"
-TIGHT_GLMNET = "glmnet, tightened"
-TIGHT_THRESH = "1e-26"  # glmnet's bound on a squared step; its default is 1e-7
 
 
 @dataclass(frozen=True)
@@ -22,23 +20,18 @@ class Timing:
     note: str = ""
 
 
-def _command(solver: str | Path) -> list[str | Path]:
-    """A path stands for the lassolit of that checkout."""
-    worker = ["-m", "benchmarks.worker"]
-    if isinstance(solver, Path):
-        return [sys.executable, *worker, "lassolit", solver]
+def _command(solver: str) -> list[str | Path]:
     if solver == "glmnet":
         return ["Rscript", "benchmarks/worker.R"]
-    if solver == TIGHT_GLMNET:
-        return ["Rscript", "benchmarks/worker.R", TIGHT_THRESH]
-    return [ADELIE_PYTHON if solver == "adelie" else sys.executable, *worker, solver]
+    python = ADELIE_PYTHON if solver == "adelie" else sys.executable
+    return [python, "-m", "benchmarks.worker", solver]
 
 
 class Workers:
     """The solvers' processes. They end when the `with` block does."""
 
     def __init__(self) -> None:
-        self._running: dict[str | Path, subprocess.Popen[str]] = {}
+        self._running: dict[str, subprocess.Popen[str]] = {}
 
     def __enter__(self) -> "Workers":
         return self
@@ -47,7 +40,7 @@ class Workers:
         for process in self._running.values():
             process.communicate()
 
-    def _reply(self, solver: str | Path, request: str) -> str:
+    def _reply(self, solver: str, request: str) -> str:
         try:
             if solver not in self._running:
                 self._running[solver] = subprocess.Popen(
@@ -71,7 +64,7 @@ class Workers:
 
     def time(
         self,
-        solver: str | Path,
+        solver: str,
         task: str,
         folder: Path,
         *,

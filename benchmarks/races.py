@@ -1,32 +1,45 @@
-"""What is timed against whom, and the floors: the least that the fastest peer takes, over us."""
+"""Which peers are timed on which problems, and the targets.
+
+A race's floor is the least that the fastest peer's time, divided by ours, should be. A race in
+which we take under 20 ms has no floor, since nobody can feel the difference.
+"""
 
 from dataclasses import dataclass
 
 from benchmarks import tables, workloads
-from benchmarks.processes import TIGHT_GLMNET
-from benchmarks.workloads import Family, Workload
+from benchmarks.workloads import Workload
 
 EVERYONE = ("glmnet", "adelie", "scikit-learn", "scikit-learn LARS", "celer", "skglm")
-QUICKEST = ("glmnet", "adelie", "scikit-learn")
-WITH_LIKELIHOODS = ("glmnet", "adelie", "skglm")
-LIKELY_WINNERS = {"tall": "scikit-learn", "wide": "adelie"}  # elsewhere glmnet is quick enough
+# Where a race takes seconds, it runs only the peers that have a chance in it. LARS takes no sparse
+# X. scikit-learn, celer and skglm have no path for a logit or Poisson model, and the dense races
+# show how they fare on wide data and the `sparse` race how they fare on sparse data.
+GLM_SOLVERS = ("glmnet", "adelie")
+GLMNET = ("glmnet",)
+LIKELY_WINNERS = {"tall": "scikit-learn LARS", "wide": "adelie"}  # elsewhere glmnet goes first
+
+DENSE_TABLES = "least squares, dense real tables"
+SIMULATED = "least squares, simulated"
+FACTORS = "least squares, dummies for large factors"
+TEXT = "least squares and logit, word counts"
+DENSE_GLM = "logit and Poisson, dense"
+FACTORS_GLM = "logit and Poisson, dummies for large factors"
+VALIDATION = "ten-fold cross-validation"
+RIGOROUS = "rigorous lasso with a simulated penalty"
 
 
 @dataclass(frozen=True)
 class Race:
-    work: str  # its name in the results
+    """One task on one workload, for us and some peers."""
+
+    group: str  # its line in the README's table
     workload: str
     floor: float | None = None
-    task: str = "path"
     peers: tuple[str, ...] = EVERYONE
+    work: str = "path"  # its name in the results
+    task: str = "path"  # the key of its call in `solvers.SOLVERS`
     alpha: float = 1.0
-    family: Family = "gaussian"
 
     def make(self, seed: int) -> Workload:
-        if self.workload == "spam":
-            return tables.make_spam(seed)
-        if self.family != "gaussian":
-            return workloads.make_likelihood(self.family, self.workload, seed)
         make = tables.make_real if self.workload in tables.TABLES else workloads.make
         work = make(self.workload, seed)
         return work if self.alpha == 1 else work.mixed(self.alpha)
@@ -36,49 +49,60 @@ class Race:
         return sorted(self.peers, key=lambda peer: peer != LIKELY_WINNERS.get(self.workload))
 
 
-def _paths(**floors: float) -> list[Race]:
-    return [Race("path", name, floor) for name, floor in floors.items()]
+def _validation(workload: str, floor: float | None, peers: tuple[str, ...]) -> Race:
+    return Race(VALIDATION, workload, floor, peers, work="10-fold CV", task="cv")
 
 
-def _validations(peers: tuple[str, ...], **floors: float) -> list[Race]:
-    return [
-        Race("10-fold CV", name, floor, task="cv", peers=peers) for name, floor in floors.items()
-    ]
-
-
-def _mixed(work: str, alpha: float, **floors: float) -> list[Race]:
-    return [
-        Race(work, name, floor, peers=("glmnet",), alpha=alpha) for name, floor in floors.items()
-    ]
-
-
-def _likelihood(work: str, family: Family, **floors: float) -> list[Race]:
-    return [
-        Race(work, name, floor, peers=WITH_LIKELIHOODS, family=family)
-        for name, floor in floors.items()
-    ]
+def _elastic_net(workload: str, floor: float) -> Race:
+    return Race(FACTORS, workload, floor, GLMNET, work="elastic net path", alpha=0.5)
 
 
 RACES = {
-    "simulated": [
-        *_paths(paper100=8, paper220=4, tall=1, square=1.6, wide=8, sparse=3),
-        *_mixed("elastic net path", 0.5, paper100=2, paper220=2),
-        *_mixed("ridge path", 0, paper100=2, paper220=2),
-        Race("X-dependent rlasso", "rigorous_small", 100, task="rigorous", peers=("hdmpy",)),
-        *(Race("path", name, peers=QUICKEST) for name in workloads.BORDER_DESIGNS),
+    "dense": [
+        Race(DENSE_TABLES, "housing"),
+        Race(DENSE_TABLES, "pension", floor=15),
+        Race(DENSE_TABLES, "ames"),
+        Race(DENSE_TABLES, "genes"),
+        Race(DENSE_TABLES, "qsar"),
+        Race(SIMULATED, "paper100"),
+        Race(SIMULATED, "paper220"),
+        Race(SIMULATED, "tall", floor=1),
+        Race(SIMULATED, "square", floor=1.6),
+        Race(SIMULATED, "wide", floor=8),
+        Race(RIGOROUS, "paper100", 100, ("hdmpy",), work="X-dependent rlasso", task="rigorous"),
+    ],
+    "glm": [
+        Race(DENSE_GLM, "pension_logit", None, GLM_SOLVERS),
+        Race(DENSE_GLM, "small_logit", None, GLM_SOLVERS),
+        Race(DENSE_GLM, "tall_logit", 1.2, GLM_SOLVERS),
+        Race(DENSE_GLM, "wide_logit", 2, GLM_SOLVERS),
+        Race(DENSE_GLM, "small_poisson", None, GLM_SOLVERS),
+        Race(DENSE_GLM, "tall_poisson", 1.2, GLM_SOLVERS),
+        Race(DENSE_GLM, "wide_poisson", 2, GLM_SOLVERS),
+    ],
+    "sparse": [
+        Race(SIMULATED, "sparse", floor=3),
+        Race(FACTORS, "flights", 1.5, GLM_SOLVERS),
+        Race(FACTORS, "movies", 1.5, GLM_SOLVERS),
+        _elastic_net("flights", floor=1.5),
+        _elastic_net("movies", floor=1.5),
+        Race(FACTORS, "lectures", 0.6, GLMNET),
+        Race(FACTORS, "crossed", 1, GLMNET),
+        Race(TEXT, "words", 0.5, GLMNET),
+        Race(FACTORS_GLM, "flights_logit", 1.5, GLMNET),
+        Race(FACTORS_GLM, "routes_logit", 1.8, GLMNET),
+        Race(FACTORS_GLM, "flights_poisson", 1.2, GLMNET),
+        Race(FACTORS_GLM, "baseball_poisson", 1, GLMNET),
+        Race(FACTORS_GLM, "movies_logit", 1.5, GLMNET),
+        Race(TEXT, "tweets_logit", 1, GLMNET),
+        Race(TEXT, "words_logit", 0.7, GLMNET),
     ],
     "validation": [
-        *_validations(EVERYONE, paper100=12, paper220=5, tall=14, wide=7),
-        *_validations(("glmnet",), flights=1.5, movies=1.5),
-    ],
-    "real": [
-        *_paths(housing=2.5, pension=15, ames=10, genes=3, qsar=4),
-        *_paths(flights=1.5, movies=1.5, words=0.125),
-        Race("path, equal accuracy", "words", peers=(TIGHT_GLMNET,)),
-        *_mixed("elastic net path", 0.5, qsar=1.5, flights=1.5, movies=1.5),
-    ],
-    "likelihood": [
-        *_likelihood("logit path", "logit", small=1.5, tall=1.2, wide=2, spam=1.5),
-        *_likelihood("Poisson path", "poisson", small=1.5, tall=1.2, wide=2),
+        _validation("paper220", None, ("glmnet", "adelie", "scikit-learn", "scikit-learn LARS")),
+        _validation("tall", 14, ("glmnet", "scikit-learn", "scikit-learn LARS")),
+        _validation("wide", 7, GLM_SOLVERS),
+        _validation("flights", 1.5, GLMNET),
+        _validation("movies", 1.5, GLMNET),
+        _validation("flights_logit", 1, GLMNET),
     ],
 }

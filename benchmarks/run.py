@@ -7,97 +7,82 @@ import argparse
 import importlib
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import pandas as pd
 
+from benchmarks import report
+from benchmarks.machine import describe_run
 from benchmarks.measure import Comparison
-from benchmarks.peers import CHECKOUT_RACES, Entry, run_against, run_race
+from benchmarks.peers import Entry, run_race
 from benchmarks.processes import Workers
-from benchmarks.races import RACES, Race
-from benchmarks.targets import checklist
+from benchmarks.races import RACES
+from benchmarks.report import SECTIONS
 
-RESULTS = Path(__file__).resolve().parent / "results"
-FEATURE_MODULES = ("features", "factors", "families", "causal")
-SECTIONS = (*RACES, *FEATURE_MODULES)
-CHECKOUT = "checkout"
-CAP = 2.0
-NUMBERS = ("floor", "ms", "kkt", "excess", "times_ours", "ratio", "at_most", "at_least")
+CAP = 1.5  # seconds that every peer is given, however quick another one was
+NUMBERS = ("floor", "ms", "kkt", "excess", "times_ours", "ratio", "at_most", "at_least", "seconds")
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}; default all")
     parser.add_argument(
-        "-k", default="", help="only races such as 'path wide', or groups such as 'scaling'"
+        "-k", default="", help="only races such as 'path wide', or groups such as 'sparse_logit'"
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cap", type=float, default=CAP, help="seconds that every peer is given")
-    parser.add_argument("--peers", nargs="*", help="only these peers")
-    parser.add_argument(
-        "--against", type=Path, metavar="FOLDER", help="instead, time another built checkout"
-    )
+    parser.add_argument("--peers", nargs="*", help="race only these peers")
     parser.add_argument("--dry", action="store_true", help="store nothing")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
-    if arguments.against and not (arguments.against / "lassolit").is_dir():
-        parser.error(f"{arguments.against} holds no lassolit")
     return arguments
 
 
-def _chosen(races: list[Race], arguments: argparse.Namespace) -> Iterator[Race]:
-    for race in races:
-        if arguments.peers is not None:
-            race = replace(race, peers=tuple(p for p in race.peers if p in arguments.peers))
-        if arguments.k in f"{race.work} {race.workload}":
-            yield race
-
-
-def _features(section: str) -> Iterable[Callable[[int], Iterator[Comparison]]]:
-    """Imported only when wanted, since a section may need packages that the others do not."""
-    module = importlib.import_module(f"benchmarks.{section}")
-    return [module.causal] if section == "causal" else module.FEATURES
-
-
-def _groups(
+def _races(
     workers: Workers, section: str, arguments: argparse.Namespace
-) -> Iterator[Iterable[Entry] | Iterable[Comparison]]:
-    """The results of a section, in groups that are printed together."""
-    if section == CHECKOUT:
-        checkout = arguments.against.resolve()
-        races = _chosen(CHECKOUT_RACES, arguments)
-        yield [run_against(workers, race, arguments.seed, checkout) for race in races]
-    elif section in RACES:
-        for race in _chosen(RACES[section], arguments):
-            yield run_race(workers, race, arguments.seed, arguments.cap)
-    else:
-        for feature in _features(section):
-            if arguments.k in feature.__name__:
-                yield feature(arguments.seed)
+) -> Iterator[Iterable[Entry]]:
+    for race in RACES[section]:
+        if arguments.peers is not None:
+            race = replace(race, peers=tuple(arguments.peers))
+        if arguments.k in f"{race.work} {race.workload}":
+            yield run_race(workers, race, seed=arguments.seed, cap=arguments.cap)
+
+
+def _comparisons(section: str, arguments: argparse.Namespace) -> Iterator[Iterable[Comparison]]:
+    """The module is imported only now, since it may need a package that the others do not."""
+    for group in importlib.import_module(f"benchmarks.{section}").GROUPS:
+        if arguments.k in group.__name__:
+            yield group(arguments.seed)
 
 
 def _run(workers: Workers, section: str, arguments: argparse.Namespace) -> pd.DataFrame:
+    if section in RACES:
+        groups = _races(workers, section, arguments)
+    else:
+        groups = _comparisons(section, arguments)
     tables = []
-    for group in _groups(workers, section, arguments):
+    for group in groups:
         table = pd.DataFrame(map(asdict, group))
-        if len(table):
-            tables.append(table.astype({name: float for name in NUMBERS if name in table}))
-            shown = tables[-1].dropna(axis=1, how="all")
-            text = shown.to_string(index=False, na_rep="", float_format="{:.3g}".format)
-            print(text, end="\n\n", flush=True)
+        table = table.astype({name: float for name in NUMBERS if name in table})
+        tables.append(table)
+        shown = table.drop(columns="group", errors="ignore").dropna(axis=1, how="all")
+        print(shown.to_string(index=False, na_rep="", float_format="{:.3g}".format), flush=True)
+        print()
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def _store(section: str, results: pd.DataFrame) -> None:
-    RESULTS.mkdir(exist_ok=True)
-    results.to_csv(RESULTS / f"{section}.csv", index=False, float_format="%.4g")
-    files = {name: RESULTS / f"{name}.csv" for name in (*SECTIONS, CHECKOUT)}
-    stored = {name: pd.read_csv(file) for name, file in files.items() if file.exists()}
+def _store(section: str, results: pd.DataFrame, seconds: float) -> None:
+    """Replace this section's results and its line of runs.csv, and write the checklist again."""
+    folder = report.RESULTS
+    results.to_csv(folder / f"{section}.csv", index=False, float_format="%.4g")
+    peers = results["solver" if section in RACES else "peer"]
+    runs = report.stored_runs().drop(index=section, errors="ignore").reset_index()
+    run = pd.DataFrame([{"section": section, **describe_run(seconds, set(peers))}])
+    pd.concat([runs, run]).to_csv(folder / "runs.csv", index=False)
     heading = "# Targets\n\n`make bench` writes this page from the results beside it.\n"
-    (RESULTS / "targets.md").write_text(heading + checklist(stored), encoding="utf-8")
+    (folder / "targets.md").write_text(heading + report.checklist(report.stored()), "utf-8")
 
 
 def main() -> None:
@@ -106,16 +91,17 @@ def main() -> None:
     is_standard = not (arguments.k or arguments.seed) and arguments.peers is None
     measured = {}
     with Workers() as workers:
-        for section in [CHECKOUT] if arguments.against else arguments.sections or SECTIONS:
+        for section in arguments.sections or SECTIONS:
             started = time.perf_counter()
             results = _run(workers, section, arguments)
+            seconds = time.perf_counter() - started
             if not len(results):
                 continue
             measured[section] = results
-            print(f"{section}: {time.perf_counter() - started:.0f} s", end="\n\n", flush=True)
+            print(f"{section}: {seconds:.0f} s", end="\n\n", flush=True)
             if is_standard and not arguments.dry:
-                _store(section, results)
-    print(checklist(measured))
+                _store(section, results, seconds)
+    print(report.checklist(measured))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ timed. The answer of a path is its (penalties, p) slopes.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ def lassolit_path(work: Workload, **changes: Any) -> Answer:
     name = "lasso2" if work.family == "gaussian" else f"lasso{work.family}"
     path = getattr(ll, name)(work.X, work.y, **lassolit_options(work) | changes)
     return lambda: path.coefs.to_numpy()
+
+
+def path_call(work: Workload, **changes: Any) -> Callable[[], Answer]:
+    """The call that is raced against the peers, with some options changed, ready to be timed."""
+    return partial(lassolit_path, work, **changes)
 
 
 def lassolit_cv(work: Workload, **changes: Any) -> Answer:
@@ -95,28 +101,9 @@ def celer_path(work: Workload) -> Answer:
     return lambda: coefs.T
 
 
-def _skglm_likelihood_path(work: Workload) -> Answer:
-    """Its estimators of these families have no path, so its solver is started from the last fit."""
-    from skglm.datafits import Logistic, Poisson
-    from skglm.penalties import L1
-    from skglm.solvers import ProxNewton
-
-    loss = Logistic() if work.family == "logit" else Poisson()
-    y = 2 * work.y - 1 if work.family == "logit" else work.y
-    solver = ProxNewton(fit_intercept=True)
-    fits = [np.zeros(work.X.shape[1] + 1)]
-    for lam in work.lambdas:
-        start = fits[-1].copy()
-        index = work.X @ start[:-1] + start[-1]
-        fits.append(solver.solve(work.X, y, loss, L1(lam), start, index)[0])
-    return lambda: np.array(fits)[1:, :-1]
-
-
 def skglm_path(work: Workload) -> Answer:
     from skglm import Lasso
 
-    if work.family != "gaussian":
-        return _skglm_likelihood_path(work)
     model = Lasso(fit_intercept=sparse.issparse(work.X))
     coefs = model.path(work.X, work.y - work.y.mean(), work.lambdas)[1]
     return lambda: coefs[: work.X.shape[1]].T
@@ -147,31 +134,8 @@ def hdmpy_rigorous(work: Workload) -> Answer:
     return lambda: np.ravel(fit.est["lambda0"])[0]
 
 
-def lassolit_everyday(work: Workload) -> Answer:
-    """Each linear command with its defaults, from a formula to the printed result."""
-    import pandas as pd
-
-    import lassolit as ll
-
-    names = [f"x{j}" for j in range(work.X.shape[1])]
-    frame = pd.DataFrame(np.column_stack([work.X, work.y]), columns=[*names, "y"])
-    results = [
-        ll.lasso2("y ~ .", frame).select(),
-        ll.cvlasso("y ~ .", frame, seed=0).select(),
-        ll.rlasso("y ~ .", frame),
-        ll.pdslasso(frame, y="y", d="x0", controls="."),
-    ]
-    printed = "".join(map(str, results))
-    return lambda: len(printed)
-
-
 SOLVERS: dict[str, dict[str, Solver]] = {
-    "lassolit": {
-        "path": lassolit_path,
-        "cv": lassolit_cv,
-        "rigorous": lassolit_rigorous,
-        "everyday": lassolit_everyday,
-    },
+    "lassolit": {"path": lassolit_path, "cv": lassolit_cv, "rigorous": lassolit_rigorous},
     "scikit-learn": {"path": sklearn_path, "cv": sklearn_cv},
     "scikit-learn LARS": {"path": lars_path},
     "celer": {"path": celer_path},

@@ -1,8 +1,6 @@
-# Time glmnet on request, as worker.py does the others: Rscript worker.R [THRESH]
+# Time glmnet on request, as worker.py does the others: Rscript worker.R
 if (!suppressMessages(require(glmnet, quietly = TRUE))) quit(status = 1)
 glmnet.control(fdev = 0, devmax = 1)  # the whole grid, like the others
-thresh <- as.numeric(commandArgs(trailingOnly = TRUE))
-tolerance <- if (length(thresh)) list(thresh = thresh, maxit = 1e8) else list()
 FAMILIES <- c(gaussian = "gaussian", logit = "binomial", poisson = "poisson")
 LEAST_RUNS <- 3
 SPARE_SECONDS <- 1  # for starting the child, and for writing the answer
@@ -28,12 +26,15 @@ load_workload <- function(folder) {
 path <- function(work, x = work$x, y = work$y) {
   # Quoted, so that the fit's record of its call does not hold a copy of the data.
   settings <- list(lambda = work$lambda, alpha = work$alpha, family = work$family)
-  do.call("glmnet", c(list(quote(x), quote(y), standardize = FALSE), settings, tolerance))
+  do.call("glmnet", c(list(quote(x), quote(y), standardize = FALSE), settings))
 }
 
 run <- function(task, work) {
   if (task == "path") return(path(work))
-  cv.glmnet(work$x, work$y, lambda = work$lambda, foldid = work$folds, standardize = FALSE)
+  cv.glmnet(
+    work$x, work$y, lambda = work$lambda, foldid = work$folds, family = work$family,
+    standardize = FALSE
+  )
 }
 
 measure <- function(task, work, folder, seconds, answer_wanted) {

@@ -1,4 +1,4 @@
-"""Time one Python solver on request: python -m benchmarks.worker SOLVER [CHECKOUT].
+"""Time one Python solver on request: python -m benchmarks.worker SOLVER.
 
 A request is a line of tab-separated fields: the task, the workload's folder, the seconds for which
 to repeat it, the seconds allowed to one run, and 1 if the answer is wanted. The reply is a line:
@@ -129,13 +129,7 @@ def _serve(tasks: dict[str, Solver], request: list[str], replies: TextIO) -> Non
         print("limit" if code == -signal.SIGALRM else "failed: crashed", file=replies, flush=True)
 
 
-def main(solver: str, checkout: str | None = None) -> None:
-    if checkout is not None:
-        sys.path.insert(0, checkout)
-        import lassolit
-
-        if not Path(lassolit.__file__).is_relative_to(checkout):
-            raise SystemExit(f"{checkout} holds no lassolit")
+def main(solver: str) -> None:
     warnings.simplefilter("ignore")  # peers warn that they stop short, which the accuracy shows
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a solver prints is no reply
@@ -144,4 +138,4 @@ def main(solver: str, checkout: str | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1])

@@ -80,6 +80,7 @@ class Design:
     sigma: float = 1.0  # of the noise, in least squares
     slope: float = 1.0
     density: float = 1.0
+    family: Family = "gaussian"
 
 
 DESIGNS = {
@@ -89,20 +90,13 @@ DESIGNS = {
     "square": Design(n=2_000, p=1_000, rho=0.5, signals=50, depth=1e-3, sigma=3),
     "wide": Design(n=500, p=20_000, rho=0.5, signals=20, depth=1e-2),
     "sparse": Design(n=20_000, p=5_000, rho=0, signals=50, depth=1e-2, density=0.005),
-    "rigorous_small": Design(n=200, p=100, rho=0.9, signals=20, depth=1e-4),
-    "rigorous_tall": Design(n=20_000, p=100, rho=0.9, signals=20, depth=1e-4),
 }
-BORDER_DESIGNS = {  # shapes near the borders between the solver's routes
-    "100x500": Design(n=100, p=500, rho=0.7, signals=10, depth=1e-2),
-    "1000x1400": Design(n=1_000, p=1_400, rho=0.7, signals=30, depth=1e-2, sigma=2),
-    "1000x3000": Design(n=1_000, p=3_000, rho=0.7, signals=30, depth=1e-2, sigma=2),
-    "10000x500": Design(n=10_000, p=500, rho=0.7, signals=30, depth=1e-4, sigma=3),
-}
-LIKELIHOOD_DESIGNS = {
-    "small": Design(n=200, p=100, rho=0.5, signals=10, depth=1e-2, slope=0.5),
-    "tall": Design(n=5_000, p=500, rho=0.5, signals=20, depth=1e-3, slope=0.3),
-    "wide": Design(n=500, p=20_000, rho=0.5, signals=20, depth=1e-2, slope=0.5),
-}
+for family in ("logit", "poisson"):
+    DESIGNS |= {
+        f"small_{family}": Design(200, 100, 0.5, signals=10, depth=1e-2, slope=0.5, family=family),
+        f"tall_{family}": Design(5_000, 500, 0.5, signals=20, depth=1e-3, slope=0.3, family=family),
+        f"wide_{family}": Design(500, 20_000, 0.5, 20, depth=1e-2, slope=0.5, family=family),
+    }
 
 
 def _predictors(design: Design, rng: np.random.Generator) -> Any:
@@ -123,26 +117,18 @@ def _predictors(design: Design, rng: np.random.Generator) -> Any:
 
 
 def make(name: str, seed: int = 0, **changes: int) -> Workload:
-    """A least-squares problem; `changes` replace fields of its design."""
-    design = replace((DESIGNS | BORDER_DESIGNS)[name], **changes)
+    """A simulated problem; `changes` replace fields of its design."""
+    design = replace(DESIGNS[name], **changes)
     rng = np.random.default_rng(seed)
     X = _predictors(design, rng)
     signal = X[:, : design.signals] @ np.full(design.signals, design.slope)
-    y = 1 + signal + design.sigma * rng.standard_normal(design.n)
-    return Workload.of(X, y, design.depth, rng)
-
-
-def make_likelihood(family: Family, name: str, seed: int = 0, **changes: int) -> Workload:
-    """A binary or count outcome. The counts' index has unit variance."""
-    design = replace(LIKELIHOOD_DESIGNS[name], **changes)
-    rng = np.random.default_rng(seed)
-    X = _predictors(design, rng)
-    index = design.slope * X[:, : design.signals].sum(axis=1)
-    if family == "logit":
-        y = rng.random(design.n) < special.expit(index)
+    if design.family == "logit":
+        y = rng.random(design.n) < special.expit(signal)
+    elif design.family == "poisson":
+        y = rng.poisson(np.exp(signal / signal.std()))
     else:
-        y = rng.poisson(np.exp(index / index.std()))
-    return replace(Workload.of(X, y.astype(float), design.depth, rng), family=family)
+        y = 1 + signal + design.sigma * rng.standard_normal(design.n)
+    return replace(Workload.of(X, y.astype(float), design.depth, rng), family=design.family)
 
 
 def make_factors(n: int, levels: tuple[int, ...], seed: int = 0) -> Workload:
