@@ -7,6 +7,7 @@ __all__ = ['USE_JACKKNIFE', 'FEW_UNITS', 'warned', 'terms_of', 'partial_option',
            'with_checks']
 
 # %% ../../nbs/inference/interval_warnings.ipynb #090624e1
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -18,7 +19,7 @@ from ..calls import warn
 from ..errors import InferenceWarning, InputError, listed
 from .checks import Checks, Findings
 from .design import Design
-from .roles import CausalRoles
+from .roles import CausalRoles, group_dummies
 from ..results.causal_fit import WEAK_FIRST_STAGE, CausalFit, JackknifeSummary
 from ..sample.building.schema import Schema, as_list
 from ..tuning.rigorous.dependence import Dependence
@@ -56,7 +57,9 @@ def _narrow_cause(fit: CausalFit, found: Findings, dof: float, label: Hashable |
     if found.top_share > _DOMINANT_SHARE:
         which = f"One {unit}" if label is None else f"One {unit}, {label!r},"
         cause = f"{which} accounts for {found.top_share:.0%} of the variance."
-        if unit == "row" and fit._command == "ddml" and fit.options.get("nfolds") != 1:
+        if unit == "row" and fit.options.get("learners") and fit._command == "ddml":
+            cause += " Its prediction may be an extrapolation."
+        elif unit == "row" and fit._command == "ddml" and fit.options.get("nfolds") != 1:
             cause += " Its prediction may be an extrapolation, which nfolds=1 would avoid."
         return cause
     if dof < FEW_UNITS:
@@ -132,6 +135,10 @@ def _suspect_terms(schema: Schema, suspects: dict[int, float]) -> list[str]:
 
 
 def _left_out_remedy(fit: CausalFit, parts: CausalRoles, terms: list[str]) -> str:
+    if (by := fit.options.get("by")) is not None:  # `partial` alone would share the slopes
+        typed = (term if re.search(r"[(:]|^\w+$", term) else f"`{term}`" for term in terms)
+        slopes = f"{group_dummies(by)} * ({' + '.join(typed)})"
+        return f"Add {slopes!r} to controls and to partial, and use {USE_JACKKNIFE}."
     if fit.n_clusters is None:
         return f"Keep them in the model with {partial_option(fit, terms)}, {USE_JACKKNIFE}."
     reason = "With cluster, the lasso cannot select a dummy that lies within one cluster"
@@ -155,11 +162,16 @@ def _warn_if_left_out(fit: _Fit, checks: Checks, parts: CausalRoles) -> _Fit:
     by_estimate = (_suspect_terms(fit._schema, checks.findings[j].suspects) for j in failing)
     terms = list(dict.fromkeys(term for own in by_estimate for term in own))
     found = checks.findings[first]
+    culprit = "The lasso"
+    remedy = _left_out_remedy(fit, parts, terms)
+    if fit.options.get("learners"):
+        culprit = "The learners"
+        remedy += " Only a lasso keeps what is in partial, so have one among the learners."
     message = (
-        f"The lasso left out controls that matter together, mainly {listed(terms, 5)}. They would "
+        f"{culprit} left out controls that matter together, mainly {listed(terms, 5)}. They would "
         f"move the coefficient of {fit._names[first]} by {found.shift:+.3g}, which is "
         f"{abs(found.shift) / se[first]:.1f} standard errors (t = {abs(found.shift_t):.1f})."
-        f"{_also(fit, others)} {_left_out_remedy(fit, parts, terms)}"
+        f"{_also(fit, others)} {remedy}"
     )
     return warned(fit, "left-out controls", message)
 

@@ -8,6 +8,7 @@ __all__ = ['ROLES', 'CausalRoles', 'has_dot', 'group_dummies', 'read_parts', 'ta
 # %% ../../nbs/inference/roles.ipynb #9db7ffd5
 import functools
 import itertools
+import keyword
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, ParamSpec, TypeVar
@@ -127,7 +128,8 @@ def _group_column(by: Any, table: Table) -> str:
 
 def group_dummies(by: Any) -> str:
     """The term of the dummies for the groups of `by`."""
-    return f"C(`{as_list(by)[0]}`)"
+    name = str(as_list(by)[0])
+    return f"C({name})" if name.isidentifier() and not keyword.iskeyword(name) else f"C(`{name}`)"
 
 
 def _with_groups(terms: dict[str, list[Term]], by: Any, table: Table) -> list[Term]:

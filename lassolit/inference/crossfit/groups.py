@@ -42,9 +42,7 @@ class Groups:
     @property
     def term(self) -> str:
         """The groups' dummies, as they are written in a formula."""
-        return (
-            f"C({self.column})" if str(self.column).isidentifier() else group_dummies(self.column)
-        )
+        return group_dummies(self.column)
 
     def split(self, estimation_data: InMemoryData) -> Iterator[InMemoryData]:
         """Each group's rows, with their clusters and fixed effects numbered afresh."""

@@ -1,5 +1,7 @@
 """by=: effects within groups, from shared nuisance fits."""
 
+import re
+
 import doubleml
 import numpy as np
 import pandas as pd
@@ -165,6 +167,10 @@ def test_slopes_that_differ_by_group_are_pointed_out_and_the_remedy_works(comman
         )
     assert (abs(wrong.coef - 1) > 3 * wrong.se).any() and (abs(right.coef - 1) < 3 * right.se).all()
     assert "balance" not in " ".join(after)
+    if command is ll.ddml:  # the check for left-out controls sees it too
+        slopes = re.search("Add '(.*)' to controls and to partial", before[-1])[1]
+        mended = command(rows, **MODEL | {"controls": [*CONTROLS, slopes]}, partial=slopes)
+        assert (abs(mended.coef - 1) < 3 * mended.se).all() and mended._warnings == ()
 
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])

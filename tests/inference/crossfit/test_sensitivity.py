@@ -111,7 +111,7 @@ def test_the_bold_contour_passes_through_the_robustness_value(ci):
     fit = plain_pension_fit(ll.telasso)
     ax = fit.plot_sensitivity("atet", cf_y=0.02, cf_d=0.2, null=1, ci=ci, ax=Figure().subplots())
     rv = fit.sensitivity(null=1).loc["atet", "rv_ci" if ci else "rv"]
-    scenario, robustness = (line.get_xydata()[0] for line in ax.lines)
+    scenario, robustness = (line.get_xydata()[0] for line in ax.lines[:2])
     assert_close([scenario, robustness], [[0.2, 0.02], [rv, rv]])
     assert min(ax.get_xlim()[1], ax.get_ylim()[1]) > 0.2
     cf_d, cf_y = ax.collections[-1].get_paths()[0].vertices.T
