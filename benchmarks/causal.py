@@ -1,5 +1,6 @@
-"""Cross-fitting against DoubleML with scikit-learn's learners, on the same folds and grid sizes."""
+"""Cross-fitting against DoubleML with scikit-learn's learners, on the same folds; and by groups."""
 
+import functools
 import inspect
 import warnings
 from collections.abc import Callable, Iterator
@@ -12,9 +13,10 @@ from formulaic import model_matrix
 from sklearn.linear_model import LassoCV, LogisticRegressionCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 import lassolit as ll
-from benchmarks.measure import Comparison, best_times
+from benchmarks.measure import Comparison, best_times, timed_against
 
 CONTROLS = "(inc + age + fsize + marr + male + pira)**2 + I(inc**2) + I(age**2)"
 FOLDS = 5
@@ -58,31 +60,71 @@ def _compare(
     )
 
 
-def causal(seed: int) -> Iterator[Comparison]:
-    """Our times include building the columns; DoubleML is handed them."""
+def _pension_model() -> tuple[pd.DataFrame, dict[str, Any]]:
     pension = ll.datasets.pension()
     folds = np.arange(len(pension)) % FOLDS
+    model = {"y": "nettfa", "d": "e401k", "controls": CONTROLS, "foldvar": folds, "progress": False}
+    return pension, model
+
+
+def _doubleml_on(pension: pd.DataFrame, folds: np.ndarray) -> Callable[..., Any]:
+    """A function that fits one of DoubleML's models. It is handed the columns, which we build."""
     splits = [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(FOLDS)]
     X = pd.DataFrame(model_matrix(f"{CONTROLS} - 1", pension)).to_numpy()
     data = doubleml.DoubleMLData.from_arrays(X, pension["nettfa"], pension["e401k"])
-    model = {"y": "nettfa", "d": "e401k", "controls": CONTROLS, "foldvar": folds, "tuning": "cv"}
 
-    def peer(kind: Any, second_learner: Any) -> Any:
-        estimator = kind(data, _lasso(), second_learner, draw_sample_splitting=False)
-        return estimator.set_sample_splitting(splits).fit()
+    def peer(kind: Any, *learners: Any) -> Any:
+        return kind(data, *learners, draw_sample_splitting=False).set_sample_splitting(splits).fit()
 
+    return peer
+
+
+def causal(seed: int) -> Iterator[Comparison]:
+    """Our cross-validated lassos against scikit-learn's."""
+    pension, model = _pension_model()
+    peer = _doubleml_on(pension, model["foldvar"])
     yield _compare(
         'ddml, tuning="cv"',
-        lambda: ll.ddml(pension, **model, progress=False),
-        lambda: peer(doubleml.DoubleMLPLR, _lasso()),
+        lambda: ll.ddml(pension, **model, tuning="cv"),
+        lambda: peer(doubleml.DoubleMLPLR, _lasso(), _lasso()),
         at_most=1 / 10,
     )
     yield _compare(
         'telasso, tuning="cv"',
-        lambda: ll.telasso(pension, **model, progress=False),
-        lambda: peer(doubleml.DoubleMLIRM, _logit()),
+        lambda: ll.telasso(pension, **model, tuning="cv"),
+        lambda: peer(doubleml.DoubleMLIRM, _lasso(), _logit()),
         at_most=1 / 3,
     )
 
 
-GROUPS = (causal,)
+def same_learners(seed: int) -> Iterator[Comparison]:
+    """Both packages with the same two trees. Slower learners would hide the packages' own work."""
+    pension, model = _pension_model()
+    peer = _doubleml_on(pension, model["foldvar"])
+    settings = {"max_depth": 3, "min_samples_leaf": 100, "random_state": seed}
+    trees = [DecisionTreeRegressor(**settings), DecisionTreeClassifier(**settings)]
+    for command, kind in ((ll.ddml, doubleml.DoubleMLPLR), (ll.telasso, doubleml.DoubleMLIRM)):
+        yield _compare(
+            f"{command.__name__}, learners=trees",
+            functools.partial(command, pension, **model, learners=trees),
+            functools.partial(peer, kind, *trees),
+            at_most=1,
+        )
+
+
+def groups(seed: int) -> Iterator[Comparison]:
+    """Effects in five groups, against the one effect of a plain call."""
+    pension, model = _pension_model()
+    pension["quintile"] = pd.qcut(pension["inc"], 5, labels=False)
+    for command in (ll.ddml, ll.telasso):
+        plain = functools.partial(command, pension, **model)
+        yield from timed_against(
+            {f"{command.__name__}, by= five groups": functools.partial(plain, by="quintile")},
+            plain,
+            workload="pension",
+            against="the plain call",
+            at_most=1.5,
+        )
+
+
+GROUPS = (causal, same_learners, groups)

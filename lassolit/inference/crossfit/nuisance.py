@@ -110,7 +110,7 @@ def _predictions(problem: Problem, support: Ints, coef: Floats, rows: Rows) -> F
     errors = PredictionErrors.of(problem, support, coef[None, :])
     residuals = rows.combine(errors.columns, errors.weights, errors.origin)
     actual = rows.combine(problem.roles.outcome, np.ones((1, 1)))
-    return np.asarray(actual - (residuals - errors.nuisance.intercept))[:, 0]
+    return np.asarray(actual - (residuals - errors.unpenalised.intercept))[:, 0]
 
 # %% ../../../nbs/inference/crossfit/nuisance.ipynb #415f8aca
 @dataclass(frozen=True, eq=False)
