@@ -229,12 +229,18 @@ website:
                 contents:
                   - results/storage/labels.ipynb
                   - results/storage/codec.ipynb
+                  - results/storage/limits.ipynb
                   - results/storage/files.ipynb
+                  - results/storage/field_types.ipynb
+                  - results/storage/shapes.ipynb
+              - results/attribute_hints.ipynb
               - results/base.ipynb
               - results/model.ipynb
               - results/predict.ipynb
               - results/scoring.ipynb
+              - results/tabulated.ipynb
               - results/penalised_fit.ipynb
+              - results/linear_fit.ipynb
               - results/likelihood_fit.ipynb
               - results/comparison.ipynb
               - results/choices.ipynb
@@ -244,7 +250,6 @@ website:
               - results/path.ipynb
               - results/curve.ipynb
               - results/crossvalidation.ipynb
-              - results/tabulated.ipynb
               - results/table.ipynb
               - results/supscore.ipynb
               - results/rigorous_fit.ipynb

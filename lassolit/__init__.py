@@ -110,4 +110,6 @@ class _RetiredModules:
         return spec
 
 
+# Reloading this module runs it again, and must replace the earlier finder.
+_sys.meta_path[:] = [each for each in _sys.meta_path if type(each).__module__ != __name__]
 _sys.meta_path.append(_RetiredModules())

@@ -31,14 +31,14 @@ from .problems.rows import Roles, Rows, Splits
 from .problems.sources import MomentSource, RowSource, Source
 from .problems.sparse_rows import SparseProblem, SparseStore
 from .results.causal_fit import CausalFit
-from .results.crossvalidation import CrossValidation
+from .results.crossvalidation import LinearValidation
 from .results.curve import Curve
 from .results.joint import Estimate
+from .results.linear_fit import LinearFit
 from .results.model import Model, Reporting, estimator_name
 from .results.path import Path
-from .results.penalised_fit import Fit
 from .results.predict import Equation
-from .results.rigorous_fit import RigorousFit
+from .results.rigorous_fit import RigorousLinearFit
 from .results.supscore import SupScore
 from .sample.building.schema import Schema
 from .sample.dask.encoded_partitions import Encoding, LazyFolds, Partitions
@@ -92,11 +92,20 @@ def _fields(old: Any, names: str) -> dict[str, Any]:
     return {name: current(getattr(old, name)) for name in names.split()}
 
 # %% ../nbs/format0.ipynb #b8210897
-_MODULES = re.compile(
-    r"lassolit\.(design(\.\w+)?|inference\.causal_fit|results\.(fit|prediction)|solver\.penalty"
-    r"|tuning\.(crossvalidation|cvlasso|dependence|estimation|loadings|path|rigorous_fit|scores"
-    r"|splits|supscore))"
-)
+_MODULES_BY_PACKAGE = {
+    "design": "absorb columns encoding expressions formula frames moments partitions problem "
+    "projection row_problems rows sample schema sources timeline",
+    "inference": "causal_fit",
+    "results": "fit prediction",
+    "solver": "penalty",
+    "tuning": "crossvalidation cvlasso dependence estimation loadings path rigorous_fit scores "
+    "splits supscore",
+}
+_MODULES = {"lassolit.design"} | {
+    f"lassolit.{package}.{module}"
+    for package, modules in _MODULES_BY_PACKAGE.items()
+    for module in modules.split()
+}
 _RESULTS = {"Fit", "RigorousFit", "Path", "SplitPath", "CrossValidation", "SupScore", "CausalFit"}
 
 
@@ -118,7 +127,7 @@ class _Loader:
 
 def find_spec(name: str) -> ModuleSpec | None:
     """A stand-in, if version 0.1 had a module of this name that its pickles mention."""
-    if not _MODULES.fullmatch(name):
+    if name not in _MODULES:
         return None
     return ModuleSpec(name, _Loader(), is_package=name == "lassolit.design")  # type: ignore[arg-type]
 
@@ -290,8 +299,8 @@ def _refitter(old: Any) -> RlassoRefitter:
     return RlassoRefitter(estimation_data, current(old.problem.roles), old.pnotpen)
 
 
-def _rigorous_fit(old: Any) -> RigorousFit:
-    return RigorousFit(
+def _rigorous_fit(old: Any) -> RigorousLinearFit:
+    return RigorousLinearFit(
         **_fit_fields(old, chosen_by="Rigorous"),
         **_fields(old, "lambda0 n_iter supscore _std_loadings"),
         _is_step=old._origin is None,
@@ -318,7 +327,7 @@ def _path(old: Any) -> Path:
 
 
 def _folds(old: Any) -> Any:
-    """They were a function with its arguments bound, or a method of a Dask sample."""
+    """The folds were a function with bound arguments, or a method of a Dask sample."""
     if old is None:
         return None
     return FoldLabels(*old.args) if hasattr(old, "args") else current(old.__self__).folds
@@ -328,12 +337,12 @@ def _curve(old: Any, lambdas: Any) -> Curve:
     return Curve(lambdas=lambdas, mean=old.mspe, **_fields(old, "errors se lopt lse"))
 
 
-def _cross_validation(old: Any) -> CrossValidation:
+def _cross_validation(old: Any) -> LinearValidation:
     run = old._validation
     estimators = current(old._estimators)
     is_per_row = old._options["lglmnet"] and not old._options["stata_compat"]
     shares = np.ones(len(run.plan.sizes)) if is_per_row else run.plan.sizes / run.n
-    return CrossValidation(
+    return LinearValidation(
         **_fields(old, "_schema _options _scored _notes"),
         _command="cvlasso",
         _title=run.plan.title,
@@ -374,7 +383,7 @@ _CONVERTERS |= {
     "Encoder": _encoder,
     "Estimator": _estimator,
     "Expression": _expression,
-    "Fit": lambda old: Fit(**_fit_fields(old)),
+    "Fit": lambda old: LinearFit(**_fit_fields(old)),
     "GramProblem": lambda old: GramProblem(current(old.cross), current(old.roles)),
     "MomentSource": _source,
     "PartitionedSample": _partitioned_sample,

@@ -57,7 +57,7 @@ class Dispensable:
 @stored("withheld")
 @dataclass(frozen=True, repr=False)
 class Withheld:
-    """Stands where a file left a value out."""
+    """The placeholder for a value that a file left out."""
 
     def __repr__(self) -> str:
         return "<not saved>"

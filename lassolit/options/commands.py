@@ -114,8 +114,8 @@ def with_hints(method: Callable[_P, _R]) -> Callable[_P, _R]:
         if lacks_data:
             raise ArgumentError(
                 f"{name} needs the data as its first argument, because a result does not keep "
-                f"them. Use result.{name}(data), with the table or array that you fitted or with "
-                "new rows."
+                f"them. Use result.{name}(data), with the DataFrame or array that you fitted or "
+                "with new rows."
             )
         return method(*args, **keywords)
 

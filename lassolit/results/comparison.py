@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, listed
+from ..options.commands import with_hints
 from ..options.rules import flag
 from .penalised_fit import Fit
 
@@ -35,13 +36,15 @@ def _names_to_show(fit: Fit, unpenalised: bool) -> list[Hashable]:
     return fit.selected
 
 # %% ../../nbs/results/comparison.ipynb #f9b35838
+@with_hints
 def compare(fits: Mapping[Any, Fit], ols: bool = False, unpenalised: bool = False) -> pd.DataFrame:
-    """The coefficients of several fits: a column per fit, a row per predictor that any selected.
+    """Put the coefficients of several fits side by side in a DataFrame.
 
-    A predictor that is not in a fit's model at all is NaN there.
+    It has a column for each fit, and a row for each predictor that any of them selected. The
+    entry is NaN if the predictor is not in that fit's model at all.
 
-    - `ols`: show the refits: post-estimation OLS, post-logit or post-Poisson.
-    - `unpenalised`: also show the predictors in `partial`, `notpen` and `pnotpen`.
+    - `ols=True` shows the refits, which are post-estimation OLS, post-logit or post-Poisson.
+    - `unpenalised=True` also shows the predictors in `partial`, `notpen` and `pnotpen`.
     """
     _require_fits(fits)
     refitted = flag("ols", ols)

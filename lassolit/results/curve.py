@@ -18,7 +18,7 @@ from ..state import stored
 @stored("curve")
 @dataclass(frozen=True, kw_only=True)
 class Curve:
-    """The errors of one alpha, and the rows, counted from 0, that the two rules choose."""
+    """The errors of one alpha, and the steps, counted from 0, that the two rules choose."""
 
     lambdas: Floats
     errors: Floats | None  # (splits, lambdas); None if a file had to leave them out
@@ -42,24 +42,24 @@ def curve_of(
     return Curve(lambdas=lambdas, errors=errors, mean=mean, se=se, lopt=lopt, lse=lse)
 
 # %% ../../nbs/results/curve.ipynb #f70af125
-_SHORT_GRID = 25  # is printed whole
-_NEIGHBOURS = 2  # rows on each side of a landmark
+_SHORT_GRID = 25  # a grid of this length is printed whole
+_NEIGHBOURS = 2  # steps on each side of an end or a choice
 
 
-def _mark(curve: Curve, row: int) -> str:
+def _mark(curve: Curve, step: int) -> str:
     marks = {"* lopt": curve.lopt, "^ lse": curve.lse}
-    return " ".join(mark for mark, place in marks.items() if place == row)
+    return " ".join(mark for mark, place in marks.items() if place == step)
 
 
 def curve_lines(curve: Curve) -> list[list[str]]:
-    """The printed rows: id, lambda, error, standard error and mark. Dots stand for a gap."""
+    """The printed lines: id, lambda, error, standard error and mark. Dots stand for a gap."""
     count = len(curve.lambdas)
     landmarks = [0, curve.lse, curve.lopt, count - 1]
     lines = []
-    for row in range(count):
-        if count <= _SHORT_GRID or min(abs(row - each) for each in landmarks) <= _NEIGHBOURS:
-            numbers = [f"{values[row]:.8g}" for values in (curve.lambdas, curve.mean, curve.se)]
-            lines.append([str(row + 1), *numbers, _mark(curve, row)])
+    for step in range(count):
+        if count <= _SHORT_GRID or min(abs(step - each) for each in landmarks) <= _NEIGHBOURS:
+            numbers = [f"{values[step]:.8g}" for values in (curve.lambdas, curve.mean, curve.se)]
+            lines.append([str(step + 1), *numbers, _mark(curve, step)])
         elif lines[-1][0] != "...":
             lines.append(["...", "", "", "", ""])
     return lines

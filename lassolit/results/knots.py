@@ -19,13 +19,13 @@ from .model import Model
 
 # %% ../../nbs/results/knots.ipynb #a7443160
 def find_knots(table: pd.DataFrame, selection: Mask, names: "pd.Index[Any]") -> pd.DataFrame:
-    """The rows of `table` whose selection differs from the row before, and what changed there."""
-    steps = np.diff(selection.astype(np.int8), axis=0, prepend=0)
-    rows = np.flatnonzero(steps.any(axis=1))
-    knots = table.iloc[rows]
+    """The steps of `table` whose selection differs from the step before, and what changed there."""
+    changes = np.diff(selection.astype(np.int8), axis=0, prepend=0)
+    steps = np.flatnonzero(changes.any(axis=1))
+    knots = table.iloc[steps]
 
-    def changed(step: int) -> "pd.Series[Any]":
-        lists = [names[steps[row] == step].tolist() for row in rows]
+    def changed(direction: int) -> "pd.Series[Any]":
+        lists = [names[changes[step] == direction].tolist() for step in steps]
         return pd.Series(lists, knots.index, dtype=object)
 
     return knots.assign(added=changed(1), removed=changed(-1))
@@ -34,13 +34,13 @@ def find_knots(table: pd.DataFrame, selection: Mask, names: "pd.Index[Any]") -> 
 def changes_in_words(knots: pd.DataFrame, has_constant: bool) -> dict[int, str]:
     """What happened at each knot, by `id`."""
     sentences: dict[int, list[str]] = {1: ["Added _cons."]} if has_constant else {}
-    for row, added, removed in zip(knots.index, knots["added"], knots["removed"], strict=True):
-        own = sentences.setdefault(row, [])
+    for step, added, removed in zip(knots.index, knots["added"], knots["removed"], strict=True):
+        own = sentences.setdefault(step, [])
         if added:
             own.append(f"Added {listed(added)}.")
         if removed:
             own.append(f"Removed {listed(removed)}.")
-    return {row: " ".join(own) for row, own in sentences.items()}
+    return {step: " ".join(own) for step, own in sentences.items()}
 
 # %% ../../nbs/results/knots.ipynb #4eac640e
 _ROUNDING = 1e-9  # an empty model's R-squared can come out just below zero
@@ -49,16 +49,16 @@ _ROUNDING = 1e-9  # an empty model's R-squared can come out just below zero
 def knot_columns(
     shown: pd.DataFrame, changes: dict[int, str], criterion: str, model: Model
 ) -> dict[str, list[str]]:
-    """The printed columns for these rows of a path's table."""
-    numbers = {row: str(number) for number, row in enumerate(changes, 1)}
+    """The printed columns for these steps of a path's table."""
+    numbers = {step: str(number) for number, step in enumerate(changes, 1)}
     r2_name = model.words.r2
     return {
-        "Knot": [numbers.get(row, "") for row in shown.index],
+        "Knot": [numbers.get(step, "") for step in shown.index],
         "ID": list(map(str, shown.index)),
         model.lambda_name: format_numbers(shown["lam"], 5),
         "s": list(map(str, shown["s"])),
         "L1-norm": format_numbers(shown["l1_norm"], 5),
         CRITERIA[criterion]: format_numbers(shown[criterion], 5),
         r2_name: [f"{abs(r2) if r2 > -_ROUNDING else r2:.4f}" for r2 in shown["r2"]],
-        "Entered/removed": [changes.get(row, "") for row in shown.index],
+        "Entered/removed": [changes.get(step, "") for step in shown.index],
     }

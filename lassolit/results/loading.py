@@ -14,34 +14,45 @@ from ..options.rules import flag
 from .base import Result
 from .storage.codec import read_state
 from .storage.files import damaged, digest_of, read_file
+from .storage.shapes import check_record
+from ..sample.building.schema import Schema
 from ..sample.formulas.parsing import Expression
 from ..sample.formulas.safety import is_safe
+from ..sample.formulas.workload import is_affordable
 
 # %% ../../nbs/results/loading.ipynb #f15306c1
-def _unsafe_terms(records: list[Any]) -> list[str]:
-    # Every expression is judged, wherever it stands: a forged file may put one in any field.
+def _reason_to_distrust(records: list[Any]) -> str:
+    """What is wrong with the formulas among these records, or "" if they are harmless."""
+    # Every expression is judged, wherever it stands: an edited file may put one in any field.
     expressions = [record for record in records if isinstance(record, Expression)]
-    return list(dict.fromkeys(str(each) for each in expressions if not is_safe(each)))
+    if unsafe := dict.fromkeys(str(each) for each in expressions if not is_safe(each)):
+        return f"has a term that could run any code: {listed(unsafe, 3)}"
+    n_columns = max((len(each.names) for each in records if isinstance(each, Schema)), default=0)
+    if not is_affordable(expressions, n_columns):
+        return "asks for far more work than a model of its size needs"
+    return ""
 
 # %% ../../nbs/results/loading.ipynb #5e2f19b0
 def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
-    """The result that `save` wrote to this file.
+    """Open the result that `save` wrote to this file.
 
-    - `trusted`: accept a formula with any Python in it, which `predict` will then run.
+    With `trusted=True` the file's formula may contain any Python code, which `predict` will then
+    run. A damaged or oversized file raises an `InputError`, whether it is trusted or not.
     """
     trusted = flag("trusted", trusted)
     state = read_file(path)
     try:
-        result, records = read_state(state)
-        unsafe = [] if trusted else _unsafe_terms(records)
-        is_intact = trusted or digest_of(state) == state["digest"]
+        if digest_of(state) != state["digest"]:
+            raise ValueError("it has changed since it was saved, and trusted=True cannot mend that")
+        result, records = read_state(state, check=check_record)
+        doubt = "" if trusted else _reason_to_distrust(records)
     except Exception as error:  # a record may be given fields of any kind
         raise damaged(path, error) from error
-    if unsafe:
+    if doubt:
         raise InputError(
-            f"The formula in {str(path)!r} has a term that could run any code: "
-            f"{listed(unsafe, 3)}. If you trust whoever made the file, set trusted=True."
+            f"The formula in {str(path)!r} {doubt}. If you trust whoever made the file, set "
+            "trusted=True."
         )
-    if not is_intact or not isinstance(result, Result):
-        raise damaged(path, "its contents have changed since it was saved")
+    if not isinstance(result, Result):
+        raise damaged(path, "it holds no result")
     return result

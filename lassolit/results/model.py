@@ -44,7 +44,7 @@ class Model:
 
     name: str
     alpha: float
-    columns: Ints  # the model columns, ascending; the next three run over them
+    columns: Ints  # the model columns, ascending; the next three arrays have one entry for each
     penalised: Mask
     loadings: Floats
     scales: Floats  # each turns a coefficient into the standardised one

@@ -18,14 +18,15 @@ from ..arrays import Floats
 from ..calls import warn
 from ..display.printing.tables import Report
 from ..errors import InputError
+from ..options.commands import with_hints
 from ..options.rules import choice, flag, integer, number
 from .base import Result, ids, without_data
-from .choices import CRITERIA, Criterion, first_minimum
+from .choices import CRITERIA, CRITERIA_IN_FULL, Criterion, first_minimum
 from .knots import changes_in_words, find_knots, knot_columns
 from .model import Model
-from .path_fits import GIVEN, Choice, fit_at_step
+from .path_fits import GIVEN, Choice, fit_at_step, fit_class
 from .penalised_fit import Fit
-from .refitter import LazyFits, PathRefitter, StoredFits, Trace, finished
+from .refitter import LazyFits, PathRefitter, SolverPath, StoredFits, finished
 from ..state import PRIVATE, stored
 
 if TYPE_CHECKING:
@@ -39,11 +40,11 @@ def _coefficient_table(path: "Path") -> pd.DataFrame:
     model = path._model
     shown = model.reporting
     if len(shown.columns) > len(model.columns):  # the partial columns too
-        columns = path._rows.equations.columns
-        coefs = path._rows.equations.coefs
+        columns = path._fits.equations.columns
+        coefs = path._fits.equations.coefs
     else:
         columns = model.columns[path._solution.support]
-        coefs = path._rows.coefs
+        coefs = path._fits.coefs
     places = np.searchsorted(shown.columns, columns)
     values = np.zeros((len(coefs), len(shown.columns)), order="F")  # as pandas keeps it
     values[:, places] = coefs
@@ -72,9 +73,9 @@ def _interpolated(path: "Path", lam: float) -> Fit:
         return path.at(id=below + 1)
     share = (lam - lambdas[below]) / (lambdas[below - 1] - lambdas[below])
     pair = path._solution.rows(slice(below - 1, below + 1))
-    rows = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
-    how = Choice(note=f"Interpolated between rows {below} and {below + 1}.")
-    return fit_at_step(path._schema, path._options, rows, step=0, choice=how)
+    fits = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
+    how = Choice(note=f"Interpolated between steps {below} and {below + 1}.")
+    return fit_at_step(path._schema, path._options, fits, step=0, choice=how)
 
 # %% ../../nbs/results/path.ipynb #1c3dfbf7
 def _summary(path: "Path", criterion: str, long: bool) -> Report:
@@ -82,14 +83,14 @@ def _summary(path: "Path", criterion: str, long: bool) -> Report:
     table = path.table
     has_constant = path._schema.has_constant(bool(path.options["noconstant"]))
     changes = changes_in_words(path.knots, has_constant)
-    notes = []
+    notes = [f"s: the number selected. {CRITERIA[criterion]}: {CRITERIA_IN_FULL[criterion]}."]
     if table[criterion].notna().any():
         best = path._chosen(criterion)
         notes.append(
             f"{CRITERIA[criterion]} is smallest at ID {best}, "
             f"{model.lambda_name.lower()} = {table['lam'][best]:.8g}: .select({criterion!r})."
         )
-    notes += [*path._notes, *path._rows.notes]
+    notes += [*path._notes, *path._fits.notes]
     if not path.converged:
         notes.append("The solver did not converge at every lambda.")
     title = f"{model.name} path of {path._schema.outcome}"
@@ -108,14 +109,15 @@ _AXIS = choice("lnlambda", "lambda", "norm")
 @stored("path")
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Path(Result):
-    """Fits along a decreasing grid of penalties. It prints as the table of knots.
+    """Fits along a decreasing grid of penalties. Each step of the grid has an `id`, from 1.
 
-    - `ebicxi`: the xi of the EBIC.
+    A path prints as a table of its knots, which are the steps at which the selection changes.
+    `ebicxi` is the parameter xi of the extended Bayesian information criterion (EBIC).
     """
 
     _command: str
     _model: Model
-    _solution: Trace
+    _solution: SolverPath
     _uses_refit: bool
     _notes: tuple[str, ...] = ()
     _split: int | None = None  # of a cross-validation, if this is the path of its training rows
@@ -124,7 +126,7 @@ class Path(Result):
     ebicxi: float
 
     @cached_property
-    def _rows(self) -> LazyFits | StoredFits:
+    def _fits(self) -> LazyFits | StoredFits:
         if self._finished is not None:
             return self._finished
         return LazyFits(
@@ -137,18 +139,18 @@ class Path(Result):
 
     def _require_refitter(self) -> PathRefitter:
         if self._refitter is None:
-            raise without_data("A fit between the rows of a path")
+            raise without_data("A fit between the steps of a path")
         return self._refitter
 
     def _without_data(self) -> Self:
-        if isinstance(self._rows, StoredFits):
+        if isinstance(self._fits, StoredFits):
             return self
         criteria = [label.lower() for label in self._choices()]
-        return replace(self, _refitter=None, _finished=finished(self._rows, criteria))
+        return replace(self, _refitter=None, _finished=finished(self._fits, criteria))
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """The options of the call, as resolved."""
+        """The options of the call, with defaults filled in."""
         return self._options.updated(ebicxi=self.ebicxi) if self._split is None else self._options
 
     @property
@@ -158,26 +160,29 @@ class Path(Result):
 
     @property
     def coefs(self) -> pd.DataFrame:
-        """The coefficients, by `id` and predictor; the refit's under `ols` or `postlogit`."""
+        """The coefficients, by `id` and predictor.
+
+        They are those of the refit if the call had `ols`, `postlogit` or `postpoisson`.
+        """
         return _coefficient_table(self)
 
     @property
     def intercepts(self) -> "pd.Series[float]":
         """The intercepts, by `id`."""
         shown = self._model.reporting.intercept
-        values = self._rows.equations.intercepts.copy() if shown is None else shown
+        values = self._fits.equations.intercepts.copy() if shown is None else shown
         return pd.Series(values, ids(len(self._solution.lambdas)), name="intercept")
 
     @property
     def table(self) -> pd.DataFrame:
-        """By `id`: `lam`, the number selected `s`, `l1_norm`, `df`, `r2` and the four criteria."""
-        return pd.DataFrame(self._rows.table, ids(len(self._solution.lambdas)), copy=True)
+        """Each step's `lam`, number selected `s`, `l1_norm`, `df`, `r2` and four criteria."""
+        return pd.DataFrame(self._fits.table, ids(len(self._solution.lambdas)), copy=True)
 
     @property
     def knots(self) -> pd.DataFrame:
-        """The rows of `table` where the selection changes, with the names `added` and `removed`."""
+        """The steps of `table` where the selection changes, with names `added` and `removed`."""
         names = self._schema.labels(self._model.columns[self._solution.support])
-        return find_knots(self.table, self._rows.selection, names)
+        return find_knots(self.table, self._fits.selection, names)
 
     @property
     def kkt_violation(self) -> float:
@@ -190,30 +195,41 @@ class Path(Result):
         return bool(self._solution.converged.all())
 
     def _chosen(self, criterion: str) -> int:
-        values = self._rows.table[criterion]
+        values = self._fits.table[criterion]
         return first_minimum(values, CRITERIA[criterion], self._model.family) + 1
 
     def _choices(self) -> dict[str, int]:
-        known = [name for name in CRITERIA if np.isfinite(self._rows.table[name]).any()]
+        known = [name for name in CRITERIA if np.isfinite(self._fits.table[name]).any()]
         return {CRITERIA[name]: self._chosen(name) for name in known}
 
     def _fit(self, id: int, how: Choice) -> Fit:
-        rows, place = self._rows.fits_with(id - 1)
-        return fit_at_step(self._schema, self._options, rows, step=place, choice=how)
+        fits, place = self._fits.fits_with(id - 1)
+        return fit_at_step(self._schema, self._options, fits, step=place, choice=how)
 
+    def _fit_class(self) -> type[Fit]:
+        return fit_class(self._model)
+
+    @with_hints
     def select(self, criterion: Criterion = "ebic") -> Fit:
-        """The fit with the smallest "aic", "aicc", "bic" or "ebic".
+        """The fit with the smallest information criterion.
 
-        It warns if a penalty below the path's last would do materially better.
+        The criteria are Akaike's ("aic"), its small-sample correction ("aicc"), the Bayesian
+        ("bic") and the extended Bayesian ("ebic"). The method warns if a penalty below the last
+        one of the path would do much better.
         """
         name = _CRITERION("criterion", criterion)
-        row = self._chosen(name)
-        if shortfall := self._rows.shortfall(name):
+        best = self._chosen(name)
+        if shortfall := self._fits.shortfall(name):
             warn(TuningWarning, "grid", shortfall)
-        return self._fit(row, Choice(CRITERIA[name], f"Lambda chosen by {CRITERIA[name]}."))
+        note = f"Lambda chosen by {CRITERIA[name]} ({CRITERIA_IN_FULL[name]})."
+        return self._fit(best, Choice(CRITERIA[name], note))
 
+    @with_hints
     def at(self, lam: float | None = None, id: int | None = None, approx: bool = False) -> Fit:
-        """The fit in row `id`, or at any `lam`: solved afresh, or with `approx` interpolated."""
+        """The fit at step `id`, or at any penalty `lam`.
+
+        The fit at `lam` is solved again. With `approx` it is interpolated between two steps.
+        """
         if (lam is None) == (id is None) or (flag("approx", approx) and lam is None):
             raise InputError("Give either lam or id; approx goes with lam.")
         if id is not None:
@@ -224,11 +240,12 @@ class Path(Result):
         value = number(0, strict=True)("lam", lam)
         if approx:
             return _interpolated(self, value)
-        rows = self._require_refitter().fit_at(value)
-        return fit_at_step(self._schema, self._options, rows, step=0, choice=GIVEN)
+        fits = self._require_refitter().fit_at(value)
+        return fit_at_step(self._schema, self._options, fits, step=0, choice=GIVEN)
 
+    @with_hints
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
-        """The printed table with criterion `ic`: the knots, or with `long` every row."""
+        """The printed table, with the criterion `ic`. With `long` it shows every step."""
         return _summary(self, _CRITERION("ic", ic), flag("long", long))
 
     def _report(self) -> Report:
@@ -246,10 +263,10 @@ class Path(Result):
     ) -> "Axes":
         """Plot the coefficients against "lnlambda", "lambda" or the L1 "norm".
 
-        - `columns`: the predictors to draw; by default all that are ever non-zero.
-        - `labels`: name the lines at their ends, as many of the largest as fit.
-        - `stdcoef`: draw standardised coefficients, which are comparable whatever the units.
-        - `falling`: let the axis fall to the right, as it does in `explore`.
+        - `columns` names the predictors to draw. The default is all that are ever non-zero.
+        - `labels` names the lines at their ends, starting with the largest, while there is room.
+        - `stdcoef` draws standardised coefficients, which are comparable whatever the units.
+        - `falling` lets the axis fall towards the right, as it does in `explore`.
         """
         from lassolit.display.plots.paths import plot_path
 
@@ -287,7 +304,7 @@ class Path(Result):
             coefs.loc[:, coefs.any()],
             self.table,
             self._choices(),
-            model=lambda row: (self.at(id=row), f"{call}.at(id={row})"),
+            model=lambda step: (self.at(id=step), f"{call}.at(id={step})"),
             scales=_scales(self),
             lambdan=self._model.lambdan,
         )

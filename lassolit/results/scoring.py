@@ -31,9 +31,9 @@ from ..sample.building.schema import Schema
 from ..solver.families import Family, family_named
 
 # %% ../../nbs/results/scoring.ipynb #f3bf6068
-def area_under_curve(y: Floats, index: Floats, w: Floats) -> float:
+def area_under_curve(y: Floats, eta: Floats, w: Floats) -> float:
     """The weighted AUC; NaN if the rows have only one outcome."""
-    places = np.unique(index, return_inverse=True)[1]
+    places = np.unique(eta, return_inverse=True)[1]
     events = np.bincount(places, w * y)
     others = np.bincount(places, w * (1 - y))
     others_so_far = np.cumsum(others)
@@ -72,28 +72,28 @@ def measures(family_name: str, y: Floats, eta: Floats, w: Floats) -> dict[str, f
     return {name: float(_MEASURES[name](family, y, eta, w)) for name in family.measures}
 
 # %% ../../nbs/results/scoring.ipynb #be495ec0
-def _three_columns(
-    data: Any, schema: Schema, given: Mapping[str, Any], index: Callable[[NewData], Floats]
+def _scoring_columns(
+    data: Any, schema: Schema, given: Mapping[str, Any], eta: Callable[[NewData], Floats]
 ) -> pd.DataFrame:
     new = NewData(schema, data, given)
     if not new.n:
-        return pd.DataFrame(np.empty((0, 3)), columns=["y", "index", "w"])
+        return pd.DataFrame(np.empty((0, 3)), columns=["y", "eta", "w"])
     w = weights(new)
-    return pd.DataFrame({"y": outcome(new), "index": index(new), "w": 1.0 if w is None else w})
+    return pd.DataFrame({"y": outcome(new), "eta": eta(new), "w": 1.0 if w is None else w})
 
 # %% ../../nbs/results/scoring.ipynb #2c4dc445
 def score(
     schema: Schema,
     data: Any,
     given: Mapping[str, Any],
-    index: Callable[[NewData], Floats],
+    eta: Callable[[NewData], Floats],
     family: str,
 ) -> "pd.Series[float]":
-    """`n` and the family's measures. `index` gives the linear index of some new rows."""
+    """`n` and the family's measures. `eta` gives the linear predictor of some new rows."""
     with Call("score", progress=False):
-        read = functools.partial(_three_columns, schema=schema, given=given, index=index)
+        read = functools.partial(_scoring_columns, schema=schema, given=given, eta=eta)
         if is_lazy(schema, data, given):
-            meta = dict.fromkeys(["y", "index", "w"], "f8")
+            meta = dict.fromkeys(["y", "eta", "w"], "f8")
             rows = by_partition(data, read, meta).compute()
         else:
             rows = read(data)
@@ -118,5 +118,5 @@ def linear_score(
     kinds = ("xbu", "xb") if schema.n_groups else ("xb",)
     name = kinds[0] if kind is None else choice(*kinds)("kind", kind)
     policy = UNSEEN("unseen", unseen)
-    index = functools.partial(predicted, equation=equation, kind=name, unseen=policy)
-    return score(schema, data, given, index, family="gaussian")
+    eta = functools.partial(predicted, equation=equation, kind=name, unseen=policy)
+    return score(schema, data, given, eta, family="gaussian")

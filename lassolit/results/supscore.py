@@ -20,8 +20,9 @@ from ..state import stored
 class SupScore(Result):
     """A test that all penalised coefficients are zero.
 
-    - `statistic`, `critical_value`, `reject`: the test at level `ssgamma`.
-    - `pvalue`: by multiplier bootstrap; NaN if none was drawn.
+    - `statistic` is the sup-score statistic. `critical_value` and `reject` give the test at the
+      significance level `ssgamma`.
+    - `pvalue` comes from a multiplier bootstrap. It is NaN if no draws were made.
     """
 
     statistic: float
@@ -33,7 +34,10 @@ class SupScore(Result):
 
     @property
     def confidence_set(self) -> list[tuple[float, float]] | None:
-        """From `ivlasso` with `sscset`: the intervals not rejected. An open end is infinite."""
+        """The intervals of values that the test does not reject, from `ivlasso` with `sscset`.
+
+        An end that reaches the edge of the grid is infinite. Without `sscset` this is None.
+        """
         return None if self._intervals is None else list(self._intervals)
 
     def _report(self) -> Report:

@@ -7,6 +7,7 @@ __all__ = ['FORMAT', 'ARRAY_KINDS', 'Purpose', 'to_state', 'read_state', 'requir
 
 # %% ../../../nbs/results/storage/codec.ipynb #ae81c52c
 import math
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -45,6 +46,8 @@ def _parts(value: Any, purpose: Purpose) -> tuple[str, dict[str, Any]] | None:
 
 # %% ../../../nbs/results/storage/codec.ipynb #840a56ae
 class _Writer:
+    """Numbers each record, array and object when it first meets it."""
+
     def __init__(self, purpose: Purpose) -> None:
         self.purpose = purpose
         self.entries: dict[str, list[Any]] = {"record": [], "array": [], "object": []}
@@ -116,14 +119,18 @@ def _read(value: Any, entries: dict[str, list[Any]]) -> Any:
     return entries[kind][content]
 
 
-def read_state(state: dict[str, Any]) -> tuple[Any, list[Any]]:
-    """The value that a state describes, and all the records in it."""
+def read_state(
+    state: dict[str, Any], check: Callable[[Any], None] | None = None
+) -> tuple[Any, list[Any]]:
+    """The value that a state describes, and all the records in it. `check` sees each record."""
     records: list[Any] = []
     entries = {"record": records, "array": state["array"], "object": state["object"]}
     for entry in state["record"]:
         fields = {name: _read(value, entries) for name, value in entry["fields"].items()}
         tag = entry["kind"]
         records.append(FORMS[tag].rebuilt(**fields) if tag in FORMS else rebuilt(tag, fields))
+        if check is not None:
+            check(records[-1])
     return _read(state["root"], entries), records
 
 # %% ../../../nbs/results/storage/codec.ipynb #a2be405b

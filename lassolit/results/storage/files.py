@@ -22,6 +22,7 @@ import numpy as np
 
 from ...errors import InputError, require_memory
 from .codec import ARRAY_KINDS, require_format, to_state
+from .limits import is_within_limits
 
 # %% ../../../nbs/results/storage/files.ipynb #bd74c639
 _MANIFEST = "lassolit.json"
@@ -85,11 +86,18 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 def write_file(value: Any, path: str | os.PathLike[str], data: bool) -> None:
     """Save a value. If that fails, an earlier file of the same name stays as it was."""
     with replacing(path) as file:
-        _write_archive(file, to_state(value, "with data" if data else "without data"), data)
+        state = to_state(value, "with data" if data else "without data")
+        _write_archive(file, state, data)
+        if not is_within_limits(state, file.tell()):
+            raise InputError(
+                "This result repeats its parts so often that load would refuse the file. "
+                "Use pickle for it."
+            )
 
 # %% ../../../nbs/results/storage/files.ipynb #7d0ed9d1
-_HARMLESS_BYTES = 2**26  # unpacking this much takes a moment, whatever the file's size
+_HARMLESS_BYTES = 2**26  # unpacking this much of arrays takes a moment, whatever the file's size
 _MOST_EXPANSION = 20  # allows for a file that someone has zipped again, with compression
+_HARMLESS_MANIFEST_BYTES = 2**20  # JSON is much slower to read than arrays
 _MOST_MANIFEST_BYTES = 2**29  # parsed JSON takes up to twenty times its size
 
 
@@ -98,14 +106,24 @@ def damaged(path: object, cause: object) -> InputError:
     return InputError(f"{str(path)!r} is damaged ({cause}). Get a fresh copy, or save it again.")
 
 
+def _oversized(path: object, cause: str) -> InputError:
+    return InputError(
+        f"{str(path)!r} is oversized: {cause}, which is too large for a file of its size that "
+        "save() wrote. Ask for the file as it was saved."
+    )
+
+
 def _require_modest_size(archive: zipfile.ZipFile, path: Path) -> None:
     unpacked = sum(member.file_size for member in archive.infolist())
-    allowed = max(_HARMLESS_BYTES, _MOST_EXPANSION * path.stat().st_size)
-    if unpacked > allowed or archive.getinfo(_MANIFEST).file_size > _MOST_MANIFEST_BYTES:
-        raise InputError(
-            f"{str(path)!r} is oversized: it would unpack to {unpacked / 1e9:,.2f} GB, "
-            "too large for what save() writes. Ask for the file as it was saved."
-        )
+    in_proportion = _MOST_EXPANSION * path.stat().st_size
+    manifest_limit = min(max(_HARMLESS_MANIFEST_BYTES, in_proportion), _MOST_MANIFEST_BYTES)
+    manifest_size = archive.getinfo(_MANIFEST).file_size
+    if unpacked > max(_HARMLESS_BYTES, in_proportion) or manifest_size > manifest_limit:
+        raise _oversized(path, f"it would unpack to {unpacked / 1e6:,.1f} MB")
+    # Python puts no bound on what the other methods unpack in one read.
+    methods = {member.compress_type for member in archive.infolist()}
+    if not methods <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise ValueError("it was zipped again with an unusual method of compression")
     require_memory(unpacked / 8, f"{str(path)!r} is too large here: it", "Save it with data=False.")
 
 # %% ../../../nbs/results/storage/files.ipynb #c2e6f976
@@ -125,13 +143,17 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
 def _read_archive(file: IO[bytes], path: Path) -> dict[str, Any]:
     with zipfile.ZipFile(file) as archive:
         _require_modest_size(archive, path)
-        manifest = json.loads(archive.read(_MANIFEST))
+        with archive.open(_MANIFEST) as member:  # the stated size is all that may be unpacked
+            manifest = json.loads(member.read(archive.getinfo(_MANIFEST).file_size))
         require_format(manifest["format"], repr(str(path)))
         if manifest["format"] < 1:
             raise ValueError(f"there is no format {manifest['format']}")
         count = sum(name.endswith(".npy") for name in archive.namelist())
         arrays = [_read_array(archive, f"arrays/{number}.npy") for number in range(count)]
-    return {**manifest, "array": arrays, "object": []}
+    state = {**manifest, "array": arrays, "object": []}
+    if not is_within_limits(state, path.stat().st_size):
+        raise _oversized(path, "it describes a very large number of values")
+    return state
 
 # %% ../../../nbs/results/storage/files.ipynb #66c17c69
 def _require_ours(file: IO[bytes], path: Path) -> None:

@@ -97,6 +97,10 @@ class LikelihoodProblem:
         )
         return cls(_linear_problem(rows, None if kept.all() else np.flatnonzero(kept)), family)
 
+    def fitted_rows(self, train: Mask) -> Mask:
+        """Those of these rows that `training` keeps, which leaves out their all-zero groups."""
+        return _outside_zero_groups(self.rows, self.family, train)
+
     def training(self, train: Mask) -> "LikelihoodProblem":
         """The problem of some of these rows."""
         return self.of(self.rows, self.family, train)

@@ -18,7 +18,7 @@ from ...options.recorded import Options
 from ...problems.problem import Problem
 from ...problems.sources import Source
 from ...results.model import Model, Reporting, estimator_name
-from ...results.rigorous_fit import RigorousFit
+from ...results.rigorous_fit import RigorousLinearFit
 from ...sample.building.schema import Schema
 from .iteration import Pass, RigorousProblem, iterate
 
@@ -92,7 +92,7 @@ def _measures(schema: Schema, task: RigorousProblem, last: Pass) -> dict[str, An
 # %% ../../../nbs/tuning/rigorous/fitting.ipynb #15f20e81
 def rigorous_fit(
     schema: Schema, task: RigorousProblem, recorded: Options, ols: bool = False
-) -> RigorousFit:
+) -> RigorousLinearFit:
     """Run the iteration, and make its result. With `ols` that predicts by post-OLS."""
     problem = task.problem
     last = iterate(task)
@@ -102,7 +102,7 @@ def rigorous_fit(
         refitted = np.full(len(last.support), np.nan)
     lasso, post = equations(schema, problem, last.support, np.vstack([last.coef, refitted]))
     standardised = np.divide(last.psi, task.spread, out=np.zeros(problem.p), where=problem.alive)
-    return RigorousFit(
+    return RigorousLinearFit(
         _schema=schema,
         _options=recorded,
         _model=_model(schema, task, last),

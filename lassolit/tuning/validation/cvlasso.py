@@ -27,7 +27,7 @@ from ...options.records import SampleOptions, SolverOptions
 from ...problems.problem import Problem
 from ...problems.rows import Rows, Splits
 from ...problems.sources import Source
-from ...results.crossvalidation import CrossValidation
+from ...results.crossvalidation import CrossValidation, LinearValidation
 from ...sample.building.sample import Sample
 from ...sample.opening import open_sample
 from ...solver.objective import Solution
@@ -65,7 +65,7 @@ def _open(
 ) -> Split:
     whole = fitter.estimators[0]
     problem = make_problem()
-    schema = training_schema(whole.schema, problem.n)
+    schema = training_schema(whole.schema, problem.n, fitter.source.splits.training_rows(split))
     loadings = loadings_of(problem, whole.spec)
     return Split(
         Estimator(schema, problem, whole.spec, loadings, alpha=whole.alpha),
@@ -137,7 +137,7 @@ def _cross_validate(
         command="cvlasso",
         options=resolved(options, estimators[0]),
         measure="MSPE",
-        result=CrossValidation,
+        result=LinearValidation,
     )
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #ed501547

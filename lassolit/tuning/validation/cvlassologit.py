@@ -94,7 +94,7 @@ def _on_training_rows(fitter: LikelihoodSplits, split: int) -> tuple[LikelihoodE
             train = train & ~separation.rows
             validation = validation[separation.predictable[validation]]
         problem = whole.problem.training(train)
-        schema = training_schema(whole.schema, problem.n)
+        schema = training_schema(whole.schema, problem.n, whole.problem.fitted_rows(train))
         return estimator_on(schema, problem, whole.spec, whole.alpha), validation
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #13d69c0b

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...arrays import Ints
+from ...arrays import Ints, Mask
 from ...errors import InputError, require_memory
 from ...options.penalties import SplitOptions
 from ...options.recorded import Options
@@ -40,8 +40,10 @@ class SplitPlan:
     unscored: int = 0  # rows that are known beforehand to be beyond prediction
 
 
-def training_schema(schema: Schema, n: int) -> Schema:
-    """The schema of a training set of `n` rows."""
+def training_schema(schema: Schema, n: int, train: Mask) -> Schema:
+    """The schema of a training set of `n` rows. With data in memory, `train` marks those rows."""
+    if schema.unused is not None:
+        return schema.restricted(train, "held out")
     dropped = dict(schema.dropped)
     dropped["held out"] = dropped.get("held out", 0) + schema.n - n
     return replace(schema, n=n, dropped=dropped)
