@@ -77,13 +77,19 @@ website:
               - kernels/bound.ipynb
               - kernels/bootstrap.ipynb
               - kernels/twister.ipynb
+              - kernels/families.ipynb
               - section: Sparse problems
                 contents:
                   - kernels/sparse/products.ipynb
                   - kernels/sparse/arrowhead.ipynb
                   - kernels/sparse/core_model.ipynb
                   - kernels/sparse/elimination.ipynb
-                  - kernels/sparse/conjugate.ipynb
+                  - kernels/sparse/lanes.ipynb
+                  - kernels/sparse/row_groups.ipynb
+                  - kernels/sparse/lane_loss.ipynb
+                  - kernels/sparse/lane_fits.ipynb
+                  - kernels/sparse/quadratic_model.ipynb
+                  - kernels/sparse/proximal_steps.ipynb
               - section: Logit and Poisson
                 contents:
                   - kernels/likelihood/loss.ipynb
@@ -125,7 +131,9 @@ website:
                   - solver/sparse/continuation.ipynb
                   - solver/sparse/elimination.ipynb
                   - solver/sparse/schur.ipynb
-                  - solver/sparse/conjugate.ipynb
+                  - solver/sparse/scaling.ipynb
+                  - solver/sparse/proximal_newton.ipynb
+                  - solver/sparse/large_support.ipynb
               - section: Wide problems
                 contents:
                   - solver/wide/column_set.ipynb
@@ -145,6 +153,7 @@ website:
                   - solver/likelihood/problem.ipynb
                   - solver/likelihood/maximum.ipynb
                   - solver/likelihood/columns.ipynb
+                  - solver/likelihood/sparse_path.ipynb
                   - solver/likelihood/path.ipynb
                   - solver/likelihood/measures.ipynb
                   - solver/likelihood/scores.ipynb
