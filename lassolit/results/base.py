@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from ..arrays import Mask
+from ..calls import Call, ticking
 from ..display.printing.tables import Report
 from ..errors import InputError, listed, require_memory
 from ..options.recorded import Options
@@ -85,10 +86,9 @@ class Result(ABC):
         By default the file holds nothing that belongs to one row or one group. With `data=True`
         it also holds the data needed to fit again, but only from columns that the call used.
         """
-        if flag("data", data):
-            write_file(self, path, data=True)
-        else:
-            write_file(self._without_data(), path, data=False)
+        with_data = flag("data", data)
+        with self._working("save"), ticking():
+            write_file(self if with_data else self._without_data(), path, data=with_data)
 
     def _without_data(self) -> Self:
         """The same result, with all the work done that would need the refitter later."""
@@ -99,6 +99,10 @@ class Result(ABC):
 
     def _sample_notes(self) -> list[str]:
         return [*self._schema.notes, *self._schema.private_notes, describe_sample(self._schema)]
+
+    def _working(self, name: str) -> Call:
+        """For a `with` block: a call that shows a progress bar if the command could."""
+        return Call(name, progress=bool(self._options["progress"]))
 
     def _call(self, command: str) -> str:
         """The line of Python that makes this result from `data`, or from `X` and `y`."""

@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import NO_POSITIONS, Floats, Ints
-from ..calls import Call
 from ..display.printing.tables import Report
 from ..errors import InputError, listed
 from ..options.commands import with_hints
@@ -61,7 +60,7 @@ class FinishedFits:
 def _changes_without_data(result: "CrossValidation", refitter: SplitRefitter) -> dict[str, Any]:
     """The fields to change. Each split's error stays only if it averages many random rows."""
     best = refitter.whole(result._best)
-    with Call(result._command, result._options["progress"]):
+    with result._working("save"):
         fits = FinishedFits(
             along_grid=[
                 refitter.along_grid(place, each.lambdas)
@@ -247,7 +246,8 @@ class CrossValidation(Result):
                 fits = self._finished.by_rule[name]
             else:
                 whole = self._require_refitter("select").whole(self._best)
-                fits = whole.fit_at(getattr(self, name))
+                with self._working("select"):
+                    fits = whole.fit_at(getattr(self, name))
             how = Choice(f"CV ({name})", f"Lambda chosen by cross-validation ({name}).")
             self._selections[name] = self._fit(self._best, fits, 0, how)
         return self._selections[name]
@@ -263,7 +263,9 @@ class CrossValidation(Result):
         place = self._best if alpha is None else alphas.index(alpha)
         if self._finished is not None:
             return self._fit(place, self._finished.along_grid[place], step)
-        fits = self._require_refitter("at").whole(place).fit_at(self._curves[place].lambdas[step])
+        whole = self._require_refitter("at").whole(place)
+        with self._working("at"):
+            fits = whole.fit_at(self._curves[place].lambdas[step])
         return self._fit(place, fits, 0)
 
     @with_hints
@@ -290,7 +292,7 @@ class CrossValidation(Result):
         if integer(1)("k", k) > self._n_planned:
             raise InputError(f"k must be between 1 and {self._n_planned}; got {k}.")
         refitter = self._require_refitter("split_path")
-        with Call(self._command, self._options["progress"]):
+        with self._working("split_path"):
             path = refitter.split_path(int(k) - 1, self._best, self._options)
         return replace(path, _command=self._command, _split=int(k))
 

@@ -168,7 +168,8 @@ class LikelihoodFit(Fit):
             kind=name,
             unseen=UNSEEN("unseen", unseen),
         )
-        return on_rows(self._schema, data, given, compute, name=name)
+        with self._working("predict"):
+            return on_rows(self._schema, data, given, compute, name=name)
 
     @with_hints
     def score(  # type: ignore[override]
@@ -195,7 +196,8 @@ class LikelihoodFit(Fit):
         given |= {"offset": offset, "exposure": exposure}
         equation = self._usable_equation(data, post)
         eta = functools.partial(_eta, equation=equation, unseen=UNSEEN("unseen", unseen))
-        return score(self._schema, data, given, eta, family=self.family)
+        with self._working("score"):
+            return score(self._schema, data, given, eta, family=self.family)
 
     def _goodness(self) -> str:
         text = f"Pseudo-R2 {self.r2:.4f}"

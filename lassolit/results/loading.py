@@ -9,6 +9,7 @@ __all__ = ['load']
 import os
 from typing import Any
 
+from ..calls import Call, ticking
 from ..errors import InputError, listed
 from ..options.rules import flag
 from .base import Result
@@ -33,13 +34,7 @@ def _reason_to_distrust(records: list[Any]) -> str:
     return ""
 
 # %% ../../nbs/results/loading.ipynb #5e2f19b0
-def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
-    """Open the result that `save` wrote to this file.
-
-    With `trusted=True` the file's formula may contain any Python code, which `predict` will then
-    run. A damaged or oversized file raises an `InputError`, whether it is trusted or not.
-    """
-    trusted = flag("trusted", trusted)
+def _checked_result(path: str | os.PathLike[str], trusted: bool) -> Result:
     state = read_file(path)
     try:
         if digest_of(state) != state["digest"]:
@@ -56,3 +51,13 @@ def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
     if not isinstance(result, Result):
         raise damaged(path, "it holds no result")
     return result
+
+# %% ../../nbs/results/loading.ipynb #49da1d4c
+def load(path: str | os.PathLike[str], trusted: bool = False) -> Any:
+    """Open the result that `save` wrote to this file.
+
+    With `trusted=True` the file's formula may contain any Python code, which `predict` will then
+    run. A damaged or oversized file raises an `InputError`, whether it is trusted or not.
+    """
+    with Call("load"), ticking():
+        return _checked_result(path, trusted=flag("trusted", trusted))

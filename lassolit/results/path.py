@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..calls import warn
+from ..arrays import Floats, Ints
+from ..calls import ticking, warn
 from ..display.printing.tables import Report
-from ..errors import InputError
+from ..errors import InputError, TuningWarning, require_memory
 from ..options.commands import with_hints
 from ..options.rules import choice, flag, integer, number
 from .base import Result, ids, without_data
@@ -33,10 +33,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lassolit.display.widgets.explorers import PathExplorer
-from ..errors import TuningWarning
 
 # %% ../../nbs/results/path.ipynb #7d10bec8
-def _coefficient_table(path: "Path") -> pd.DataFrame:
+def _coefficient_table(path: "Path", wanted: Ints | None = None) -> pd.DataFrame:
+    """The coefficients of the `wanted` predictors. By default, of those that are ever non-zero."""
     model = path._model
     shown = model.reporting
     if len(shown.columns) > len(model.columns):  # the partial columns too
@@ -45,12 +45,20 @@ def _coefficient_table(path: "Path") -> pd.DataFrame:
     else:
         columns = model.columns[path._solution.support]
         coefs = path._fits.coefs
-    places = np.searchsorted(shown.columns, columns)
-    values = np.zeros((len(coefs), len(shown.columns)), order="F")  # as pandas keeps it
-    values[:, places] = coefs
+    if wanted is None:
+        wanted = np.sort(columns[np.nan_to_num(coefs).any(axis=0)])
+    require_memory(
+        len(coefs) * len(wanted),
+        f"A table of {len(wanted):,} coefficients at {len(coefs):,} penalties",
+        "Use .at(id=...).coef for one step, or lower lcount.",
+    )
+    is_wanted = np.isin(columns, wanted)
+    values = np.zeros((len(coefs), len(wanted)), order="F")  # as pandas keeps it
+    places = np.searchsorted(wanted, columns[is_wanted])
+    values[:, places] = coefs[:, is_wanted]
     if isinstance(shown.units, np.ndarray):
-        values[:, places] *= shown.units[places]
-    return pd.DataFrame(values, ids(len(values)), path._schema.labels(shown.columns), copy=False)
+        values[:, places] *= shown.units[np.searchsorted(shown.columns, wanted[places])]
+    return pd.DataFrame(values, ids(len(values)), path._schema.labels(wanted), copy=False)
 
 # %% ../../nbs/results/path.ipynb #4549cfde
 def _scales(path: "Path") -> "pd.Series[float]":
@@ -164,7 +172,7 @@ class Path(Result):
 
         They are those of the refit if the call had `ols`, `postlogit` or `postpoisson`.
         """
-        return _coefficient_table(self)
+        return _coefficient_table(self, self._model.reporting.columns)
 
     @property
     def intercepts(self) -> "pd.Series[float]":
@@ -238,15 +246,17 @@ class Path(Result):
                 raise InputError(f"id must be between 1 and {count}; got {id}.")
             return self._fit(int(id), GIVEN)
         value = number(0, strict=True)("lam", lam)
-        if approx:
-            return _interpolated(self, value)
-        fits = self._require_refitter().fit_at(value)
+        with self._working("at"):
+            if approx:
+                return _interpolated(self, value)
+            fits = self._require_refitter().fit_at(value)
         return fit_at_step(self._schema, self._options, fits, step=0, choice=GIVEN)
 
     @with_hints
     def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
         """The printed table, with the criterion `ic`. With `long` it shows every step."""
-        return _summary(self, _CRITERION("ic", ic), flag("long", long))
+        with self._working("summary"), ticking():
+            return _summary(self, _CRITERION("ic", ic), flag("long", long))
 
     def _report(self) -> Report:
         return self.summary()
@@ -270,13 +280,12 @@ class Path(Result):
         """
         from lassolit.display.plots.paths import plot_path
 
-        coefs = self.coefs
-        if columns is None:
-            drawn = coefs.any().to_numpy()
-        else:
-            drawn = np.isin(self._model.reporting.columns, self._schema.locate("columns", columns))
+        drawn = None
+        if columns is not None:
+            named = self._schema.locate("columns", columns)
+            drawn = np.intersect1d(self._model.reporting.columns, named)
         return plot_path(
-            coefs.loc[:, drawn],
+            _coefficient_table(self, drawn),
             self.table,
             x=_AXIS("x", x),
             labels=flag("labels", labels),
@@ -296,12 +305,11 @@ class Path(Result):
         """A widget to slide along the path. Its `fit` is the model on show, and `code` makes it."""
         from lassolit.display.widgets.explorers import PathExplorer
 
-        coefs = self.coefs
         call = self._call(self._command)
         if self._split is not None:
             call += f".split_path({self._split})"
         return PathExplorer(
-            coefs.loc[:, coefs.any()],
+            _coefficient_table(self),
             self.table,
             self._choices(),
             model=lambda step: (self.at(id=step), f"{call}.at(id={step})"),

@@ -208,7 +208,8 @@ class Fit(Result, Tabulated):
         """
         given = {"y": y, "fe": fe, "time": time, "panel": panel}
         equation = self._equation(post, ols)
-        return predict(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
+        with self._working("predict"):
+            return predict(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
 
     @with_hints
     def score(
@@ -234,7 +235,8 @@ class Fit(Result, Tabulated):
         """
         given = {"y": y, "fe": fe, "time": time, "panel": panel, "weights": weights}
         equation = self._equation(post, ols)
-        return linear_score(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
+        with self._working("score"):
+            return linear_score(self._schema, equation, data, kind=kind, given=given, unseen=unseen)
 
     def _refit_series(self) -> "pd.Series[float]":
         """The refit's coefficients, under the name that `to_frame` gives them."""

@@ -4,12 +4,13 @@
 
 # %% auto #0
 __all__ = ['UNSEEN', 'Equation', 'NewData', 'option_columns', 'linear_predictor', 'outcome', 'weights', 'offset', 'group_effects',
-           'is_lazy', 'by_partition', 'on_rows', 'predicted', 'predict']
+           'is_lazy', 'by_partition', 'ticking_if_long', 'on_rows', 'predicted', 'predict']
 
 # %% ../../nbs/results/predict.ipynb #917a0348
 import copy
 import functools
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..calls import Call, warn
+from ..calls import Call, ticking, warn
 from ..errors import DataWarning, FormulaWarning, InputError, listed
 from ..options.rules import choice
 from ..sample.building.matrices import read_matrix, rows_with_missing
@@ -270,6 +271,14 @@ def by_partition(frame: Any, function: Callable[[pd.DataFrame], Any], meta: Any)
     return frame.map_partitions(ordered, meta=meta)
 
 # %% ../../nbs/results/predict.ipynb #689bc042
+_BRIEF_PREDICTION = 10**6  # rows times predictors; a smaller job is not worth a thread
+
+
+def ticking_if_long(new: NewData) -> AbstractContextManager[None]:
+    """For a `with` block: keep the progress bar alive if there is much to predict."""
+    return ticking() if new.n * len(new.schema.names) > _BRIEF_PREDICTION else nullcontext()
+
+
 def on_rows(
     schema: Schema,
     data: Any,
@@ -283,7 +292,8 @@ def on_rows(
         return by_partition(data, on_partition, meta=(name, "f8"))
     with Call("predict", progress=False):
         new = NewData(schema, data, given)
-        values = compute(new) if new.n else np.zeros(0)
+        with ticking_if_long(new):
+            values = compute(new) if new.n else np.zeros(0)
     return values if new.index is None else pd.Series(values, new.index, name=name)
 
 # %% ../../nbs/results/predict.ipynb #5f4ce413

@@ -87,7 +87,8 @@ class LazyFits:
 
     @cached_property
     def selection(self) -> Mask:
-        return self.refitter.selection(self.solution)
+        with Call(self.command, self.progress):
+            return self.refitter.selection(self.solution)
 
     @cached_property
     def coefs(self) -> Floats:
@@ -96,7 +97,8 @@ class LazyFits:
 
     @cached_property
     def equations(self) -> Equations:
-        return self.refitter.recovered(self.solution, self.coefs)
+        with Call(self.command, self.progress):
+            return self.refitter.recovered(self.solution, self.coefs)
 
     @cached_property
     def table(self) -> dict[str, Any]:
@@ -111,7 +113,8 @@ class LazyFits:
 
     def fits_with(self, step: int) -> tuple[PathFits, int]:
         """Some fits that include this step's, and its place among them."""
-        return self.refitter.path_fits(self.solution.rows(slice(step, step + 1))), 0
+        with Call(self.command, self.progress):
+            return self.refitter.path_fits(self.solution.rows(slice(step, step + 1))), 0
 
     def shortfall(self, criterion: str) -> str:
         with Call(self.command, self.progress):

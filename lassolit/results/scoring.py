@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..calls import Call
+from ..calls import Call, ticking
 from ..errors import InputError
 from ..options.rules import choice
 from lassolit.results.predict import (
@@ -25,6 +25,7 @@ from lassolit.results.predict import (
     is_lazy,
     outcome,
     predicted,
+    ticking_if_long,
     weights,
 )
 from ..sample.building.schema import Schema
@@ -78,8 +79,9 @@ def _scoring_columns(
     new = NewData(schema, data, given)
     if not new.n:
         return pd.DataFrame(np.empty((0, 3)), columns=["y", "eta", "w"])
-    w = weights(new)
-    return pd.DataFrame({"y": outcome(new), "eta": eta(new), "w": 1.0 if w is None else w})
+    with ticking_if_long(new):
+        w = weights(new)
+        return pd.DataFrame({"y": outcome(new), "eta": eta(new), "w": 1.0 if w is None else w})
 
 # %% ../../nbs/results/scoring.ipynb #2c4dc445
 def score(
@@ -94,7 +96,8 @@ def score(
         read = functools.partial(_scoring_columns, schema=schema, given=given, eta=eta)
         if is_lazy(schema, data, given):
             meta = dict.fromkeys(["y", "eta", "w"], "f8")
-            rows = by_partition(data, read, meta).compute()
+            with ticking():
+                rows = by_partition(data, read, meta).compute()
         else:
             rows = read(data)
         y, eta, w = rows[rows["w"] > 0].dropna().to_numpy(dtype=float).T

@@ -146,15 +146,23 @@ SHAPES |= {
 
 # %% ../../../nbs/results/storage/shapes.ipynb #ca988920
 SHAPES |= {
-    "estimate": {"coef": "k", "covariance": "k k"},
+    "estimate": {"coef": "k", "covariance": "k k", "dof": "k"},
+    "bias scale": {"scale": "k", "covariance": "k 2 2", "has_poor_propensity": "k"},
+    "jackknife summary": {"estimate.coef": "k", "units": "k"},
     "causal fit": {
         "_schema.names": "p",
         "_names": "k",
         "_estimates.*.coef": "k",
+        "_jackknife.estimate.coef": "k",
         "_controls": "? < p",
         "_instruments": "? < p",
     },
-    "cross-fit": {"_repeats": "repeats", "_repeats.*.coef": "k", "_nuisance": "repeats"},
+    "cross-fit": {
+        "_repeats": "repeats",
+        "_repeats.*.coef": "k",
+        "_nuisance": "repeats",
+        "_bias_scales.*.scale": "k",
+    },
     "cross-fit rows": {"keep": "N", "index": "N", "folds.*.codes": "n", "propensities.*": "n"},
     "treatment effects": {"_overlap": "2", "_overlap.*.histogram": "bins"},
 }
@@ -269,6 +277,15 @@ CONDITIONS |= {
         **_OF_COMMANDS,
         "there is no estimate": lambda fit: fit._estimates and fit._names,
     },
+    "cross-fit": {
+        "a repeat is incomplete": lambda fit: (
+            fit._repeats and all(fit._nuisance) and len(fit._bias_scales) in (0, len(fit._repeats))
+        ),
+        "the effects do not divide into groups": lambda fit: (
+            len(fit._names) % max(len(fit._grouped_effects), 1) == 0
+        ),
+    },
+    "ratio fit": {"there is no estimate": lambda fit: "pds" in fit._estimates},
     "cross-fit rows": {
         "the rows are miscounted": lambda rows: all(
             len(folds.codes) == rows.keep.sum() for folds in rows.folds

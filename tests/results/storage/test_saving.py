@@ -323,8 +323,9 @@ def opens_as_it_was_or_is_refused(file, printed):
     try:
         result = ll.load(file)
     except ll.InputError:
-        return
+        return False
     assert repr(result) == printed
+    return True
 
 
 mutating = settings(
@@ -335,15 +336,21 @@ mutating = settings(
 )
 
 
-@mutating
-@given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 8), st.binary(max_size=8))))
-def test_mutated_bytes(saved, file, edits):
-    content = bytearray(saved[0])
-    for place, length, replacement in edits:
-        start = int(place * len(content))
-        content[start : start + length] = replacement
-    file.write_bytes(content)
-    opens_as_it_was_or_is_refused(file, saved[1])
+def test_mutated_bytes(saved, file):
+    opened = []
+
+    @mutating
+    @given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 8), st.binary(max_size=8))))
+    def check(edits):
+        content = bytearray(saved[0])
+        for place, length, replacement in edits:
+            start = int(place * len(content))
+            content[start : start + length] = replacement
+        file.write_bytes(content)
+        opened.append(opens_as_it_was_or_is_refused(file, saved[1]))
+
+    check()
+    assert 0 < sum(opened) < len(opened)  # an edit may change nothing, or only a zip's padding
 
 
 JSON = st.recursive(
@@ -366,3 +373,8 @@ def test_mutated_fields(saved, file, choice, value):
         place[choice.draw(st.sampled_from(sorted(place)))] = value
 
     opens_as_it_was_or_is_refused(rewritten(saved[0], file, mutate), saved[1])
+
+
+def test_a_field_outside_the_digest_may_change(saved, file):
+    rewritten(saved[0], file, lambda members: members["lassolit.json"].update(data=None))
+    assert opens_as_it_was_or_is_refused(file, saved[1])
