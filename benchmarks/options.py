@@ -13,7 +13,6 @@ from benchmarks.solvers import lassolit_cv, lassolit_options, path_call
 from benchmarks.workloads import make
 
 N_GROUPS = 30_000
-FLIGHT_TERMS = "C(carrier) + C(route) + C(date) + C(hour) + C(tailnum)"
 PLAIN = "a plain path"
 
 
@@ -62,7 +61,7 @@ def memory(seed: int) -> Iterator[Comparison]:
         work = make(name, seed)
         ratio = peak_bytes(partial(lassolit_cv, work)) / work.X.nbytes
         yield Comparison("extra memory of 10-fold CV", name, "the size of X", ratio, at_most)
-    formula = f"arr_delay ~ {FLIGHT_TERMS}"
+    formula = f"arr_delay ~ {tables.FLIGHT_TERMS}"
     ratio = peak_bytes(partial(ll.lasso2, formula, tables.arrivals(), progress=False)) / 2e9
     yield Comparison("extra memory of lasso2 on a formula", "flights", "2 GB", ratio, at_most=1)
 
@@ -89,14 +88,14 @@ def sparse_logit(seed: int) -> Iterator[Comparison]:
     flights = tables.sampled_arrivals()
     # The carriers' dummies come first. One is left penalised, to serve as their base.
     carriers = [f"x{j}" for j in range(1, flights["carrier"].nunique())]
-    causal = {"y": "late", "d": "left_late", "controls": FLIGHT_TERMS, "progress": False}
+    causal = {"y": "late", "d": "left_late", "controls": tables.FLIGHT_TERMS, "progress": False}
     calls = {
         "elastic net": (path_call(work, alpha=0.5, lam=2 * work.lambdas), 1.5),
         "weights": (path_call(work, weights=rng.uniform(0.5, 2, n)), 1.5),
         "an offset": (path_call(work, offset=0.3 * rng.standard_normal(n)), 1.5),
         "unpenalised carriers": (path_call(work, notpen=carriers), 1.5),
         "rlassologit on the formula": (
-            partial(ll.rlassologit, f"late ~ {FLIGHT_TERMS}", flights, progress=False),
+            partial(ll.rlassologit, f"late ~ {tables.FLIGHT_TERMS}", flights, progress=False),
             3,
         ),
         "dslogit on the formula": (partial(ll.dslogit, flights, **causal), 3),

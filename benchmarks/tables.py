@@ -32,6 +32,7 @@ from benchmarks.workloads import Family, Workload, dummies, standardised
 DEEP_GRID = 1e-4
 SHALLOW_GRID = 1e-2  # also for a logit or Poisson model, which is nearly separated beyond it
 FLIGHT_FACTORS = ["carrier", "route", "date", "hour", "tailnum"]
+FLIGHT_TERMS = " + ".join(f"C({factor})" for factor in FLIGHT_FACTORS)
 SAMPLED_FLIGHTS = 50_000
 LATE = 15  # minutes
 

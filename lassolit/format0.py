@@ -232,7 +232,7 @@ def _source(old: Any) -> Source:
     if type(old).__name__ == "MomentSource":
         source = MomentSource(**_fields(old, "cells whole constant n_groups"))
     else:
-        source = RowSource(current(old.rows), narrow=old.store is None)
+        source = RowSource.of(current(old.rows), narrow=old.store is None)
     source.splits = current(old.splits)
     return source
 

@@ -194,9 +194,7 @@ def _private_copy(rows: Rows, narrow: bool) -> Rows | DenseStore | SparseStore:
 class RowSource(Source):
     """Problems from a private copy of the rows."""
 
-    def __init__(self, kept: Rows | DenseStore | SparseStore, narrow: bool | None = None) -> None:
-        if narrow is not None and isinstance(kept, Rows):
-            kept = _private_copy(kept, narrow)
+    def __init__(self, kept: Rows | DenseStore | SparseStore) -> None:
         self.store = None if isinstance(kept, Rows) else kept
         self.rows = kept if isinstance(kept, Rows) else kept.rows
         self._crosses: dict[bytes, CrossProducts] = {}

@@ -12,17 +12,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, Ints, blocks, compressed
+from ...arrays import NO_POSITIONS, Floats, Ints, blocks, compressed
 from ...calls import tick
 from ...kernels.likelihood.design import Design
 from ...kernels.likelihood.loss import Loss
 from ...problems.absorb import effects_by_row, indicators
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseProblem
-from .newton import Maximum
+from .newton import Maximum, curvatures
 from .problem import LikelihoodProblem
+from .weighting import Weighting
 
 # %% ../../../nbs/solver/likelihood/columns.ipynb #6698a771
+def _working_weighting(problem: LikelihoodProblem) -> Weighting | None:
+    """With several effects, the working weights of the fit on those alone."""
+    if len(problem.rows.groups) < 2:
+        return None
+    rows = problem.rows_with(NO_POSITIONS)
+    return Weighting(rows, curvatures(rows, problem.family, problem.without_slopes.eta))
+
+
 def _model_columns(problem: LikelihoodProblem) -> tuple[Any, Floats, list[Floats]]:
     """The kernel's X, its columns' sums of squares, and the effects that were taken out of it."""
     linear = problem.linear
@@ -36,13 +45,18 @@ def _model_columns(problem: LikelihoodProblem) -> tuple[Any, Floats, list[Floats
         summary = linear.store.summary
         return X, summary.centred + problem.n * (summary.means - problem.shifts) ** 2, []
     absorbed = [np.empty((count, problem.p)) for count in problem.rows.n_groups]
+    squares = np.empty(problem.p)
+    weighting = _working_weighting(problem)
     for block in blocks(problem.p, problem.n):
         found = linear.projector.absorber.effects(X[:, block])
+        if weighting is not None:
+            found = weighting.improved_effects(X[:, block], start=found)
         X[:, block] -= effects_by_row(found, problem.rows.groups)
+        squares[block] = problem.weights @ X[:, block] ** 2
         for effects, part in zip(absorbed, found, strict=True):
             effects[:, block] = part
         tick()
-    return X, linear.xx, absorbed
+    return X, squares * problem.alive, absorbed
 
 # %% ../../../nbs/solver/likelihood/columns.ipynb #edf8c5d3
 def _extra_columns(rows: Rows, largest: int) -> tuple[Any, Floats]:

@@ -26,7 +26,7 @@ def _ridge_df(problem: LikelihoodProblem, penalty: Penalty, fit: LikelihoodPath)
     rows = problem.rows_with(columns)
     weights = curvatures(rows, problem.family, fit.index(problem.rows)[:, 0])
     roles = Roles.of(len(columns))
-    local = RowSource(replace(rows, weights=weights), narrow=False).problem(roles)
+    local = RowSource.of(replace(rows, weights=weights), narrow=False).problem(roles)
     shape = Penalty(penalty.l1[columns], penalty.l2[columns])
     lam = fit.lambdas / weights.mean()  # that problem rescales its weights to mean 1
     return float(refit.degrees_of_freedom(local, shape, lam, roles.model, np.ones((1, local.p)))[0])

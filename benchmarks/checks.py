@@ -1,0 +1,71 @@
+"""What the checks of an interval add to a default causal call, and how they grow."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import lassolit as ll
+from benchmarks import growth, tables
+from benchmarks.measure import Comparison, timed_against
+
+# A call that cannot have the jackknife, as on Dask data, runs none of the checks.
+JACKKNIFE_OBSTACLE = "lassolit.inference.selection.estimates.jackknife_obstacle"
+AT_MOST = 4 / 3
+
+
+def _simulated(n: int, p: int, seed: int) -> pd.DataFrame:
+    """The first three of `p` controls move both the treatment `d` and the outcome `y`."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, p))
+    confounding = X[:, :3].sum(axis=1)
+    d = confounding + rng.standard_normal(n)
+    y = 0.5 * d + confounding + rng.standard_normal(n)
+    return pd.DataFrame(X).add_prefix("x").assign(y=y, d=d)
+
+
+def _double_selection(data: pd.DataFrame, **options: Any) -> Callable[[], Any]:
+    model = {"y": "y", "d": "d", "controls": "."} | options
+    return partial(ll.pdslasso, data, **model, progress=False)
+
+
+def _unchecked(call: Callable[[], Any]) -> None:
+    with mock.patch(JACKKNIFE_OBSTACLE, return_value="The benchmark has turned the checks off."):
+        call()
+
+
+def cost(seed: int) -> Iterator[Comparison]:
+    dense = _simulated(200_000, 50, seed)
+    panel = _simulated(300_000, 20, seed).assign(group=np.arange(300_000) % 30_000)
+    calls = {
+        "200,000 by 50": _double_selection(dense),
+        "the same, 50 clusters": _double_selection(dense, cluster=np.arange(len(dense)) % 50),
+        "the formula of flights": _double_selection(
+            tables.arrivals(), y="arr_delay", d="distance", controls=tables.FLIGHT_TERMS
+        ),
+        "30,000 absorbed groups": _double_selection(panel, fe="group", cluster="group"),
+    }
+    for workload, call in calls.items():
+        yield from timed_against(
+            {"pdslasso": call},
+            partial(_unchecked, call),
+            workload=workload,
+            against="the same without checks",
+            at_most=AT_MOST,
+        )
+
+
+def one_large_cluster(seed: int) -> Iterator[Comparison]:
+    def with_rows(n: int) -> Callable[[], Any]:
+        row = np.arange(n)
+        return _double_selection(
+            _simulated(n, 20, seed), cluster=np.where(row < n / 2, 0, row % 50)
+        )
+
+    yield from growth.tenfold("rows", "pdslasso, one cluster holds half", with_rows, 100_000)
+
+
+GROUPS = (cost, one_large_cluster)
