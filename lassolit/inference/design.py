@@ -8,12 +8,13 @@ __all__ = ['ALWAYS_ROBUST', 'Design', 'evidence_in_rows']
 # %% ../../nbs/inference/design.ipynb #ce08cb84
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 from ..calls import Call
 from ..errors import InputError
 from .roles import ROLES, CausalRoles, has_dot
 from .units import UnitLabels
+from ..options.commands import DEFAULTS
 from ..options.recorded import Options
 from ..options.rules import checked
 from ..problems.checks import require_codes
@@ -45,10 +46,16 @@ class Design(ABC):
     def assumptions(self, fit: CausalFit) -> list[str]:
         return list(_assumptions(fit))
 
-    def refit(self, fit: CausalFit, errors: str, c: float) -> tuple[CausalFit, str]:
-        options = fit._options.retyped(**_changes(fit, errors, c))
+    def redrawn(self, options: Options) -> Self:
+        """The design for another seed. Only cross-fitting has anything to draw."""
+        return self
+
+    def refit(self, fit: CausalFit, errors: str, **settings: Any) -> tuple[CausalFit, str]:
+        changes = _changes(fit, errors, settings)
+        options = fit._options.retyped(**changes)
         with Call(fit._command, options["progress"]):
-            changed = self.fit(fit._schema, options)
+            design = self.redrawn(options) if "seed" in changes else self
+            changed = design.fit(fit._schema, options)
         return changed, f"ll.{fit._command}(data{options.as_typed(fit._command)})"
 
     def _check(self) -> None:
@@ -58,9 +65,15 @@ class Design(ABC):
 
 # %% ../../nbs/inference/design.ipynb #f85349ff
 def _assumptions(fit: CausalFit) -> dict[str, dict[str, Any]]:
-    if "robust" not in fit.options:
-        return {fit._errors: {}}
-    return error_assumptions(fit, fit._errors)
+    """The kinds of errors, as changes to the options. The fit's own comes first."""
+    own: dict[str, dict[str, Any]] = {fit._errors_in_words: {}}
+    kinds = error_assumptions(fit, fit._errors) if "robust" in fit.options else {fit._errors: {}}
+    if not fit._uses_jackknife:
+        jackknife = "cluster jackknife" if fit._clusters else "jackknife"
+        return kinds if fit._jackknife is None else kinds | {jackknife: {"vce": "jackknife"}}
+    if fit._options.retyped().get("vce") is None:  # the command itself chose the jackknife
+        return own
+    return own | {kind: changes | {"vce": None} for kind, changes in kinds.items()}
 
 
 def _without_clusters(schema: Schema, item: Any) -> Any:
@@ -69,14 +82,20 @@ def _without_clusters(schema: Schema, item: Any) -> Any:
     return replace(schema, formula=item).formula_without(schema.sources["cluster"])
 
 
-def _changes(fit: CausalFit, errors: str, c: float) -> dict[str, Any]:
+_RIGOROUS_OPTIONS = ("c", "c0", "gamma", "maxpsiiter", "tolpsi")
+
+
+def _changes(fit: CausalFit, errors: str, settings: dict[str, Any]) -> dict[str, Any]:
     """The options to type differently."""
     changes = dict(_assumptions(fit)[errors])
-    if c != fit.options["c"]:
-        changes["c"] = checked("c", c)
-        if "lambda0" in fit.options:
-            changes["lambda0"] = None  # it would override c
-    if fit._errors == "cluster" != errors:
+    for name, value in settings.items():
+        if value != fit.options[name]:
+            changes[name] = None if value is None else checked(name, value)
+    if "c" in changes and "lambda0" in fit.options:
+        changes["lambda0"] = None  # it would override c
+    if settings.get("tuning") in ("ebic", "cv"):  # these refuse the rigorous lasso's options
+        changes |= {name: DEFAULTS[fit._command][name] for name in _RIGOROUS_OPTIONS}
+    if fit._clusters and "cluster" in changes:
         for role in ROLES:
             if has_dot(items := fit.options.get(role)):
                 changes[role] = [_without_clusters(fit._schema, item) for item in as_list(items)]

@@ -20,7 +20,7 @@ from ..errors import InferenceWarning, InputError, listed
 from ..options.commands import with_hints
 from ..options.rules import flag
 from .base import without_data
-from .causal_fit import CausalFit, name_index
+from .causal_fit import CausalFit, explorer_source, name_index
 from .joint import Estimate
 from lassolit.results.sensitivity import (
     BiasScale,
@@ -38,7 +38,7 @@ from ..state import PRIVATE, stored
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lassolit.display.widgets.causal_explorer import CausalExplorer
+    from lassolit.display.widgets.widget import Explorer
 
 # %% ../../nbs/results/cross_fit.ipynb #74bd0133
 @stored("cross-fit rows")
@@ -285,14 +285,16 @@ class CrossFit(CausalFit):
         scenario = read_scenario(cf_y=cf_y, cf_d=cf_d, rho=rho, null=null)
         return _plot_sensitivity(self, name, scenario, ci=flag("ci", ci), ax=ax)
 
-    def explore(self) -> "CausalExplorer":
-        """A widget that shows how the effects move with the options. Not with `learners`."""
+    def explore(self) -> "Explorer":
+        """A widget to vary the tuning, the seed, the errors and any clip. Not with `learners`."""
+        from lassolit.display.widgets.cross_fit_explorer import CrossFitExplorer
+
         if self.options.get("learners"):
             raise InputError(
                 "explore fits the model again, but a result does not keep its learners. "
                 "Fit with tuning in place of learners."
             )
-        return super().explore()
+        return CrossFitExplorer(explorer_source(self), self.options)
 
     def _report(self) -> Report:
         report = super()._report()

@@ -281,6 +281,7 @@ def test_a_step_of_a_causal_fit_says_why_it_cannot_be_explored(data):
         lambda data: ll.cvlasso("medv ~ .", data, nfolds=2),
         lambda data: ll.rlasso("medv ~ .", data),
         lambda data: ll.pdslasso(data, y="medv", d="nox", controls="."),
+        lambda data: ll.ddml(data, y="medv", d="nox", controls="dis", nfolds=2),
     ],
 )
 def test_a_closed_explorer_frees_its_result(data, make):
