@@ -132,8 +132,10 @@ class Call:
 def _end(call: Call, succeeded: bool) -> None:
     with call.bar_lock:
         call.ended = True  # threads that are still at work stop at their next tick
-        if call.progress.bar is not None:
-            call.progress.bar.close()
+        bar = call.progress.bar
+        if bar is not None:
+            bar.n = bar.total  # Jupyter leaves an unfinished bar on the page
+            bar.close()
     if succeeded:
         for warning in call.warnings.values():
             _emit(warning)
