@@ -159,10 +159,10 @@ class _Regressor(RegressorMixin, _Estimator):  # type: ignore[misc]
 
 # %% ../nbs/estimators.ipynb #b6496e11
 class ICLasso(_Regressor):
-    """The lasso or elastic net, tuned by an information criterion: `lasso2` and `select`.
+    """The lasso or elastic net, tuned by an information criterion. It calls `lasso2`.
 
-    `l1_ratio` is lassopack's `alpha`, and `post_ols` its `ols`. After fitting there are `coef_`,
-    `intercept_`, the chosen penalty `lam_`, and the `Path` as `result_`.
+    `l1_ratio` is lassopack's `alpha`, and `post_ols` is its `ols`. A fitted estimator has `coef_`,
+    `intercept_`, the chosen penalty `lam_`, and the whole `Path` as `result_`.
     """
 
     def __init__(
@@ -192,11 +192,11 @@ class ICLasso(_Regressor):
 
 # %% ../nbs/estimators.ipynb #de2bcb3d
 class CVLasso(_Regressor):
-    """The lasso or elastic net, tuned by cross-validation: `cvlasso` and `select`.
+    """The lasso or elastic net, tuned by cross-validation. It calls `cvlasso`.
 
-    `cv` is a number of random folds, a splitter, or pairs of positions. `l1_ratio` may be a list,
-    and the best is then `l1_ratio_`. The other attributes are those of `ICLasso`, with the
-    `CrossValidation` as `result_`.
+    `cv` is a number of random folds, a splitter, or pairs of row positions. `l1_ratio` may be a
+    list, and the best value is then stored as `l1_ratio_`. The other attributes are those of
+    `ICLasso`, and `result_` is the `CrossValidation`.
     """
 
     def __init__(
@@ -236,9 +236,10 @@ class CVLasso(_Regressor):
 
 # %% ../nbs/estimators.ipynb #971a4b4e
 class RigorousLasso(_Regressor):
-    """The lasso or square-root lasso at the rigorous penalty: `rlasso`, whose options these are.
+    """The lasso or square-root lasso at a penalty from theory. It calls `rlasso`.
 
-    The attributes are those of `ICLasso`, with the `RigorousFit` as `result_`.
+    The parameters are options of that command. The attributes are those of `ICLasso`, and `result_`
+    is the `RigorousFit`.
     """
 
     def __init__(
@@ -409,15 +410,16 @@ class _Binary(ClassifierMixin, _GLM):  # type: ignore[misc]
 
 # %% ../nbs/estimators.ipynb #08d66e10
 class LogisticLasso(_Binary):
-    """The logistic lasso for two classes: `lassologit`, `cvlassologit` or `rlassologit`.
+    """The logistic lasso for two classes. It calls `lassologit`, `cvlassologit` or `rlassologit`.
 
-    - `tuning`: "aic", "aicc", "bic" or "ebic"; "cv"; or "rigorous".
-    - `l1_ratio`: lassopack's `alpha`. Under "cv" it may be a list.
-    - `post`: predict by maximum likelihood on the selected columns.
-    - `cv`, `rule`, `random_state`, `n_jobs`: for "cv", as in `CVLasso`. Folds are stratified.
-    - `robust`, `c`, `gamma`: for "rigorous". `robust=False` gives Stata's penalty.
+    - `tuning` is an information criterion ("aic", "aicc", "bic" or "ebic"), "cv" or "rigorous".
+    - `l1_ratio` is lassopack's `alpha`. Under "cv" it may be a list.
+    - `post=True` predicts with an unpenalised refit on the selected columns.
+    - `cv`, `rule`, `random_state` and `n_jobs` apply to "cv", as in `CVLasso`. The folds are
+      stratified.
+    - `robust`, `c` and `gamma` apply to "rigorous". `robust=False` gives Stata's penalty.
 
-    After fitting there are `classes_`, `coef_`, `intercept_`, `lam_`, `l1_ratio_` and `result_`.
+    A fitted estimator has `classes_`, `coef_`, `intercept_`, `lam_`, `l1_ratio_` and `result_`.
     """
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
@@ -436,11 +438,12 @@ class LogisticLasso(_Binary):
 
 # %% ../nbs/estimators.ipynb #e73de6e3
 class PoissonLasso(RegressorMixin, _GLM):  # type: ignore[misc]
-    """The Poisson lasso for outcomes >= 0: `lassopoisson`, `cvlassopoisson` or `rlassopoisson`.
+    """The Poisson lasso for outcomes that are not negative.
 
-    The parameters and attributes are those of `LogisticLasso`, without `classes_`. The criteria
-    take the variance to be `dispersion` times the mean; use "estimate" unless the outcome is a true
-    Poisson count. `robust=False` assumes that the variance equals the mean.
+    It calls `lassopoisson`, `cvlassopoisson` or `rlassopoisson`. The parameters and attributes are
+    those of `LogisticLasso`, without `classes_`. The information criteria assume that the variance
+    is `dispersion` times the mean. Set that to "estimate" unless the outcome is a true Poisson
+    count. `robust=False` assumes that the variance equals the mean.
     """
 
     def __init__(

@@ -94,7 +94,14 @@ class _Effects(Result):
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """By `estimator` and `name`: `coef se z pvalue`, and the interval `ci_low ci_high`."""
+        """A table of the effects, indexed by `estimator` and `name`.
+
+        Its columns are `coef`, the standard error `se`, the test statistic `z`, `pvalue`, and the
+        ends `ci_low` and `ci_high` of the confidence interval. The estimators are post-double
+        selection ("pds"), the lasso and post-lasso estimators of Chernozhukov, Hansen and Spindler
+        ("chs_lasso" and "chs_post"), double machine learning ("dml"), and augmented inverse
+        probability weighting ("aipw").
+        """
         return _by_estimator(self._estimates, self._names, self._level)
 
     @property
@@ -114,27 +121,35 @@ class _Effects(Result):
 
     @property
     def dof(self) -> "pd.Series[float]":
-        """The first estimator's degrees of freedom, by name; infinite without the jackknife."""
+        """The first estimator's degrees of freedom, by name.
+
+        They are infinite unless the fit uses the jackknife.
+        """
         return self._by_name(self._estimate().degrees_of_freedom, "dof")
 
     @with_hints
     def conf_int(self, level: float | None = None, estimator: str | None = None) -> pd.DataFrame:
-        """By name: `ci_low ci_high`. The defaults are the fit's `level` and its first estimator."""
+        """The confidence intervals by name, in the columns `ci_low` and `ci_high`.
+
+        By default they are at the fit's confidence `level`, and for its first estimator.
+        """
         level = self._level if level is None else checked("level", level)
         table = _intervals(self._estimate(estimator), name_index(self._names), level)
         return table[["ci_low", "ci_high"]]
 
     def covariance(self, estimator: str | None = None) -> pd.DataFrame:
-        """The covariance matrix of one estimator's coefficients; by default the first's."""
+        """The covariance matrix of one estimator's coefficients. The default is the first."""
         matrix = self._estimate(estimator).covariance
         return pd.DataFrame(matrix, name_index(self._names), name_index(self._names), copy=True)
 
     def joint(
         self, estimator: str | None = None, level: float = 0.95, numsim: int = 10_000, seed: int = 0
     ) -> pd.DataFrame:
-        """A band and p-values that hold for all the names at once, from `numsim` draws.
+        """A confidence band and p-values that hold for all the effects at once.
 
-        By name: `coef se z pvalue`, Romano and Wolf's `pvalue_adj`, and `band_low band_high`.
+        They are simulated from `numsim` draws. Beside `coef`, `se`, `z` and `pvalue`, the table has
+        Romano and Wolf's adjusted p-value `pvalue_adj`, and the ends `band_low` and `band_high` of
+        the band.
         """
         estimate = self._estimate(estimator)
         with Call("joint", self.options.get("progress", True)):
@@ -144,11 +159,13 @@ class _Effects(Result):
     def test(
         self, *restrictions: str, equal: bool = False, estimator: str | None = None
     ) -> "pd.Series[float]":
-        """The Wald test of restrictions such as `"a = 2 * b"`: `statistic df pvalue`.
+        """The Wald test of linear restrictions, such as `"a = 2 * b"`.
 
-        Without `=`, an expression is tested against 0, or with `equal` against the others. A stem
-        such as `"C(g)"` stands for each of its names, and no restriction at all for every name.
-        The statistic is chi-square, or under the jackknife F. Ratios are tested on the log scale.
+        It gives the `statistic`, its degrees of freedom `df`, and the `pvalue`. An expression
+        without `=` is tested against 0, or with `equal=True` against the other expressions. A term
+        such as `"C(g)"` stands for each of its effects. With no restriction, all the effects are
+        tested. The statistic is chi-square, or F under the jackknife. Odds ratios and rate ratios
+        are tested on the log scale.
         """
         if flag("equal", equal) and not restrictions:
             _require_one_effect(self)
@@ -214,7 +231,10 @@ class _Selection(Result):
 
     @property
     def selected_controls(self) -> list[Hashable]:
-        """The controls that any step selected, with `pnotpen` and `aset` but without `partial`."""
+        """The controls that any step selected.
+
+        The list includes those in `pnotpen` and `aset`, but not those in `partial`.
+        """
         return list(self._schema.labels(self._controls))
 
     @property
@@ -224,7 +244,10 @@ class _Selection(Result):
 
     @property
     def steps(self) -> dict[str, RigorousFit]:
-        """Each selection's fit, under the name of what it explains. Cross-fitting keeps none."""
+        """The fit of each selection step, under the name of the variable that it explains.
+
+        The cross-fitting commands keep none.
+        """
         return dict(self._steps)
 
 # %% ../../nbs/results/causal_fit.ipynb #2f79f57c
@@ -264,10 +287,11 @@ class _Diagnostics(_Effects):
 
     @property
     def jackknife(self) -> pd.DataFrame | None:
-        """By name, the first estimator's jackknife: `se dof ci_low ci_high`, under either `vce`.
+        """The first estimator's jackknife results by name, whichever `vce` the call used.
 
+        The columns are `se`, the degrees of freedom `dof`, `ci_low`, `ci_high` and `unit`. The
         `unit` is the cluster or row whose omission moves the estimate most. There is no jackknife
-        with two cluster columns, `bw` or a Dask DataFrame.
+        with two cluster columns, `bw` or a Dask DataFrame, and the attribute is then None.
         """
         if self._jackknife is None:
             return None
@@ -275,27 +299,36 @@ class _Diagnostics(_Effects):
 
     @property
     def strength(self) -> "pd.Series[float] | None":
-        """By instrumented name, the instruments' strength, weak below 10; None without any."""
+        """The strength of the instruments, for each effect that has some.
+
+        Below 10 they are weak. Without instruments the attribute is None.
+        """
         return _statistics(self._strength, "strength")
 
     @property
     def n_clusters(self) -> int | None:
-        """The number of clusters: the smaller one if clustered in two ways; None without any."""
+        """The number of clusters, or None. With two-way clustering it is the smaller count."""
         return min(self._clusters, default=None)
 
     @property
     def first_stage(self) -> "pd.Series[float] | None":
-        """By endogenous regressor, the F statistic of the kept instruments; None without any."""
+        """The F statistic of the kept instruments, for each endogenous regressor.
+
+        Without instruments the attribute is None.
+        """
         return _statistics(self._first_stage, "first_stage")
 
     @property
     def supscore(self) -> dict[str, SupScore]:
-        """The weak-instrument test of no effect, by estimator; empty where it is not available."""
+        """For each estimator, the test of no effect that is valid with weak instruments.
+
+        The dictionary is empty if that test is not available.
+        """
         return dict(self._tests)
 
     @property
     def supscore_grid(self) -> list[float] | None:
-        """With `sscset`, the ends of the grid that was searched."""
+        """The two ends of the grid that `sscset` searched, or None without that option."""
         return None if self._grid is None else list(self._grid)
 
 # %% ../../nbs/results/causal_fit.ipynb #385b442e
@@ -323,9 +356,10 @@ class CausalFit(_Diagnostics, _Selection, Tabulated):
     def plot(
         self, *, joint: bool = False, estimator: str | None = None, ax: "Axes | None" = None
     ) -> "Axes":
-        """Plot the estimates with their confidence intervals, or one `estimator`'s.
+        """Plot the estimates with their confidence intervals.
 
-        `joint` adds that estimator's joint band, by default the first's.
+        `estimator` shows only that estimator. `joint=True` adds its joint confidence band, by
+        default for the first estimator.
         """
         return _plot(self, joint=flag("joint", joint), estimator=estimator, ax=ax)
 

@@ -224,12 +224,15 @@ class CrossFit(CausalFit):
 
     @property
     def selected_controls(self) -> list[Hashable]:
-        """The controls, but for `partial`, that any fit in use selected. An estimator uses all."""
+        """The controls that any of the fits in use selected, apart from those in `partial`.
+
+        A scikit-learn estimator counts as selecting all of its controls.
+        """
         return [*super().selected_controls, *self._own_controls]
 
     @property
     def folds(self) -> pd.DataFrame | None:
-        """Each row's fold, with a column for each repeat; None with one fold."""
+        """Each row's fold, with a column for each repeat. It is None if there is one fold."""
         if self.options["nfolds"] == 1:
             return None
         rows = _by_row(self, "folds")
@@ -237,30 +240,39 @@ class CrossFit(CausalFit):
 
     @property
     def repeats(self) -> pd.DataFrame:
-        """By `repeat` and `name`: that repeat's own `coef` and `se`."""
+        """Each repeat's own `coef` and `se`, indexed by `repeat` and `name`."""
         return _by_repeat([_estimate_rows(self, each) for each in self._repeats], "name")
 
     @property
     def nuisance(self) -> pd.DataFrame:
-        """By `repeat` and `variable`: the `tuning` in use, its `loss`, and the mean `selected`."""
+        """How each variable was predicted from the controls, by `repeat` and `variable`.
+
+        The columns are the `tuning` in use, its held-out `loss`, and the mean number of controls
+        `selected` in a fold.
+        """
         table = _by_repeat([list(map(asdict, repeat)) for repeat in self._nuisance], "variable")
         return table.drop(columns="stack")
 
     @property
     def stacking(self) -> pd.DataFrame | None:
-        """By `repeat`, `variable` and `learner`: `mse` and `weight`; None without `learners`."""
+        """Each learner's mean squared error `mse`, and its `weight` in the stack.
+
+        The table is indexed by `repeat`, `variable` and `learner`. It is None if the call had no
+        `learners`.
+        """
         return _stacking_table(self)
 
     @with_hints
     def sensitivity(
         self, cf_y: float = 0.03, cf_d: float = 0.03, rho: float = 1.0, null: float = 0.0
     ) -> pd.DataFrame:
-        """Bounds on each effect if a confounder were omitted: `coef low high ci_low ci_high`.
+        """Bounds on each effect if a confounder had been left out of the controls.
 
-        The confounder explains the share `cf_y` of the outcome's residual variance, and `cf_d` of
-        the treatment's. `rho` is the correlation of the two gaps, with 1 the worst case. `rv` is
-        the least `cf_y = cf_d` at which the bounds hold `null`, and `rv_ci` at which their
-        confidence interval does.
+        The confounder explains the share `cf_y` of the outcome's residual variance, and the share
+        `cf_d` of the treatment's. `rho` is the correlation between the two parts that it explains,
+        and 1 is the worst case. The table gives the bounds `low` and `high`, and their confidence
+        limits `ci_low` and `ci_high`. The robustness value `rv` is the smallest `cf_y = cf_d` at
+        which the bounds include `null`, and `rv_ci` is the same for the confidence limits.
         """
         scenario = read_scenario(cf_y=cf_y, cf_d=cf_d, rho=rho, null=null)
         rows = [sensitivity_row(bounds, scenario) for bounds in _bounds_by_name(self).values()]
@@ -278,9 +290,10 @@ class CrossFit(CausalFit):
         ci: bool = False,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Plot contours of one effect's bound on the side of `null`; by default the first's.
+        """Plot the contours of one effect's bound, on the side that faces `null`.
 
-        With `ci` they show the bound's confidence limit. The rest is as in `sensitivity`.
+        The default is the first effect. With `ci=True` the contours show the bound's confidence
+        limit. The other arguments are those of `sensitivity`.
         """
         scenario = read_scenario(cf_y=cf_y, cf_d=cf_d, rho=rho, null=null)
         return _plot_sensitivity(self, name, scenario, ci=flag("ci", ci), ax=ax)
@@ -348,13 +361,17 @@ class TreatmentEffects(CrossFit):
 
     @property
     def propensity(self) -> pd.DataFrame:
-        """Each row's predicted chance of arm 1, unclipped, with a column for each repeat."""
+        """Each row's predicted probability of arm 1 before clipping, with a column per repeat."""
         rows = _by_row(self, "propensity")
         return rows.table(list(rows.propensities))
 
     @property
     def overlap(self) -> pd.DataFrame:
-        """By `arm`: its rows `n`, the propensity's `p_min` and `p_max`, and the rows `clipped`."""
+        """A summary of the propensity scores in each `arm`.
+
+        It gives the number of rows `n`, the smallest and largest scores `p_min` and `p_max`, and
+        the number of rows that were `clipped`.
+        """
         table = pd.DataFrame(map(asdict, self._overlap)).drop(columns="histogram")
         return table.rename_axis("arm")
 
@@ -381,7 +398,7 @@ class RatioFit(CausalFit):
 
     @property
     def ratios(self) -> pd.DataFrame:
-        """By name: the odds or rate `ratio`, and its confidence interval `ci_low ci_high`."""
+        """Each effect as an odds or rate `ratio`, with its interval `ci_low` to `ci_high`."""
         logs = self.estimates.loc["pds"][["coef", "ci_low", "ci_high"]]
         with np.errstate(over="ignore"):
             return pd.DataFrame(np.exp(logs)).rename(columns={"coef": "ratio"})

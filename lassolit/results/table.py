@@ -167,20 +167,22 @@ def table(
     labels: Mapping[Any, str] | None = None,
     **options: Any,
 ) -> "PaperTable":
-    """A table for a paper. Its `save("table.docx")` writes Word, LaTeX, Typst or HTML.
+    """Make a table for a paper. Its `save("table.docx")` writes Word, LaTeX, Typst or HTML.
 
-    - `fits`: by heading, single and causal fits, and results of pyfixest or statsmodels.
-    - `ols`: show the refit (post-OLS, post-logit or post-Poisson). None follows each fit's call.
-    - `estimator`: which estimates of a causal fit to show; by default its first.
-    - `labels`: by name, such as a Stata file's variable labels. Squares, logs, lags, dummies and
-      products take the labels of their columns.
-    - `keep`, `drop`, `order`: coefficients' names or terms, such as "C(region)". Any other item
-      is a regular expression.
-    - `digits`: the decimals. By default every number keeps three significant digits.
-    - `options`: any other option of `maketables.ETable`, such as `caption` and `coef_fmt`.
+    - `fits` is a dictionary of results by heading. They may be single fits, causal fits, or results
+      of pyfixest or statsmodels.
+    - `ols=True` shows the refit (post-OLS, post-logit or post-Poisson). The default follows each
+      fit's call.
+    - `estimator` says which estimates of a causal fit to show. The default is its first estimator.
+    - `labels` is a dictionary of labels by name, such as a Stata file's variable labels. Squares,
+      logs, lags, dummies and products take the labels of their columns.
+    - `keep`, `drop` and `order` take the names of coefficients, or terms such as "C(region)". Any
+      other item is read as a regular expression.
+    - `digits` is the number of decimals. By default every number keeps three significant digits.
+    - Any other option goes to `maketables.ETable`, such as `caption` and `coef_fmt`.
 
-    `ols` and `estimator` also take a dictionary by heading. All text is printed as it is, never
-    as markup. The LaTeX needs the packages booktabs, makecell, tabularx and threeparttable.
+    `ols` and `estimator` also take a dictionary by heading. All text is printed as it is, and never
+    read as markup. The LaTeX needs the packages booktabs, makecell, tabularx and threeparttable.
     """
     from lassolit.display.printing.table_formats import table_progress
     from lassolit.results.paper_table import PaperTable

@@ -236,10 +236,10 @@ class _Frame(widgets.VBox):  # type: ignore[misc]
 class Explorer(_Frame):
     """A widget that shows one model at a time.
 
-    - `fit`: the model on show.
-    - `code`: a line of Python that makes it, from `ll` and `data`, or `X` and `y`.
-    - `controls`: the controls by name, whose `value` a program may set.
-    - `close()`: remove the widget, and free what it holds apart from `fit`.
+    - `fit` is the model on show.
+    - `code` is a line of Python that makes that model from `data`, or from `X` and `y`.
+    - `controls` holds the controls by name. A program may set the `value` of each.
+    - `close()` removes the widget, and frees all that it holds apart from `fit`.
     """
 
     fit: Any = None
