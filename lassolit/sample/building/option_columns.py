@@ -94,25 +94,15 @@ def _read_number_option(option: str, column: "pd.Series[Any]", title: Hashable) 
             f"The weights in {title!r} are negative in some rows. Drop those, or correct them."
         )
     if option == "holdout":
-        strays = values[(values != 0) & (values != 1) & ~np.isnan(values)]
-        if len(strays):
+        invalid = values[(values != 0) & (values != 1) & ~np.isnan(values)]
+        if len(invalid):
             raise InputError(
-                f"holdout must be 0 or 1, or boolean, but {title!r} holds {strays[0]:g}. "
+                f"holdout must be 0 or 1, or boolean, but {title!r} holds {invalid[0]:g}. "
                 "Mark the rows to hold out with 1."
             )
     return values
 
 # %% ../../../nbs/sample/building/option_columns.ipynb #52c61f83
-_NO_COLUMNS = OptionColumns(  # made once, since most small fits name none
-    sources={option: [] for option in COLUMN_OPTIONS},
-    titles={option: [] for option in COLUMN_OPTIONS},
-    labels={option: [] for option in LABEL_OPTIONS},
-    numbers={},
-    time=None,
-    clock=Clock(),
-)
-
-
 def _refuse_too_many(option: str, count: int, several_folds: bool) -> None:
     if count > _MOST_COLUMNS.get(option, 1) and not (several_folds and option == "foldvar"):
         raise InputError(
@@ -134,8 +124,6 @@ def read_option_columns(
 ) -> OptionColumns:
     """Read the options' columns in `n` rows. Values with an index must have this `index`."""
     given = [option for option in COLUMN_OPTIONS if getattr(options, option) is not None]
-    if not given:
-        return _NO_COLUMNS
     sources: dict[str, list[Hashable | None]] = {option: [] for option in COLUMN_OPTIONS}
     titles: dict[str, list[Hashable]] = {option: [] for option in COLUMN_OPTIONS}
     labels: dict[str, list[Labels]] = {option: [] for option in LABEL_OPTIONS}

@@ -25,12 +25,10 @@ from lassolit.sample.tables.columns import (
     read_column,
     read_labels,
     read_numbers,
-    require_finite,
-    with_true_zeros,
 )
 from ..tables.frames import Table, find_column, is_name, own_index, to_pandas
-from ..tables.precision import column_precision, matrix_precision
-from ..tables.text_checks import case_twins
+from ..tables.precision import column_precision
+from ..tables.text_checks import spelling_variants
 
 # %% ../../../nbs/sample/building/outcomes.ipynb #fe8f7f49
 OutcomeKind = Literal["real", "binary", "count"]
@@ -64,15 +62,6 @@ def outcome_of_column(column: "pd.Series[Any]", name: Hashable, kind: OutcomeKin
     values = np.ascontiguousarray(read_numbers(column, name))
     return Outcome(name, values, precision=column_precision(column), label_of=label_of or float)
 
-
-def _outcome_of_array(y: Any) -> Outcome:
-    """The same for a numeric array, which spares a small fit the cost of a Series."""
-    values = with_true_zeros(np.ascontiguousarray(y, dtype=np.float64))
-    require_finite(values, "y")
-    rounding = matrix_precision(y[:, None])
-    precision = 0.0 if rounding is None else float(rounding[0])
-    return Outcome("y", values, precision=precision, label_of=_LABEL_TYPES[y.dtype.kind])
-
 # %% ../../../nbs/sample/building/outcomes.ipynb #981ba0d5
 def given_outcome(y: Any, table: Table | None, n: int, kind: OutcomeKind = "real") -> Outcome:
     """The outcome of a call with `X` and `y`."""
@@ -84,8 +73,6 @@ def given_outcome(y: Any, table: Table | None, n: int, kind: OutcomeKind = "real
         raise InputError(
             f"y must be one column of values; got {got}. Call with (formula, data) or with (X, y)."
         )
-    if type(y) is np.ndarray and y.dtype.kind in "biuf" and len(y) == n:
-        return _outcome_of_array(y)
     index = own_index(table.frame) if table else None
     column = find_column("y", y, table=None, n=n, index=index)
     return outcome_of_column(column, "y" if column.name is None else column.name, kind)
@@ -111,8 +98,8 @@ def _remedy_for_numbers(name: str, values: list[float]) -> str:
 
 
 def _remedy_for_labels(name: str, labels: list[Any]) -> str:
-    if twins := case_twins(pd.Index(labels, dtype=object, tupleize_cols=False)):
-        return f"If {listed(map(repr, twins[0]))} mean the same, give them one spelling."
+    if variants := spelling_variants(pd.Index(labels, dtype=object, tupleize_cols=False)):
+        return f"If {listed(map(repr, variants[0]))} mean the same, give them one spelling."
     return (
         f"Say which rows are events, as in {dummy_for(name, labels[-1])}, and drop the rows whose "
         "label stands for a missing answer. For the numbers behind value labels, read the file "
@@ -159,10 +146,10 @@ def read_binary(column: "pd.Series[Any]", name: object, classes: Classes) -> Flo
     """A column as 1 for the event of a fit, 0 for its other class, and NaN where it is missing."""
     labels = read_labels(column, name)
     events = event_codes(labels, classes)
-    strays = labels.codes[np.isnan(events) & (labels.codes >= 0)]
-    if len(strays):
+    others = labels.codes[np.isnan(events) & (labels.codes >= 0)]
+    if len(others):
         raise InputError(
-            f"{name!r} holds {labels.levels.tolist()[strays[0]]!r}, but the classes of the fit are "
+            f"{name!r} holds {labels.levels.tolist()[others[0]]!r}, but the classes of the fit are "
             f"{classes[0]!r} and {classes[1]!r}. Recode it, or drop those rows."
         )
     return events
@@ -210,8 +197,8 @@ def log_exposure(exposure: Floats, name: object) -> Floats:
 def in_groups_of_zeros(counts: Floats, groupings: list[Labels], fitted: Mask) -> Mask:
     """The rows whose group, in any of the groupings, has no positive count in the rows fitted."""
     positive = fitted & (counts > 0)
-    barren = np.zeros(len(counts), dtype=bool)
+    all_zero = np.zeros(len(counts), dtype=bool)
     for groups in groupings:
         has_count = np.bincount(groups.codes[positive], minlength=len(groups.levels)) > 0
-        barren |= ~has_count[groups.codes]
-    return barren
+        all_zero |= ~has_count[groups.codes]
+    return all_zero

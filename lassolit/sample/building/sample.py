@@ -21,8 +21,8 @@ from ...problems.sources import Source, open_source
 from lassolit.sample.building.dropping import (
     KeptRows,
     complete_rows,
-    count_gaps,
-    note_gaps,
+    count_missing,
+    note_missing,
     rows_missing,
     too_few_rows,
 )
@@ -32,9 +32,9 @@ from lassolit.sample.building.outcomes import (
     in_groups_of_zeros,
     require_counts,
 )
-from .reading import Reading, read_call, relearn, rows_of
+from .reading import ModelFrame, read_call, refit_transforms, rows_of
 from lassolit.sample.building.sample_warnings import (
-    remark_on_columns,
+    check_columns,
     time_advice,
     warn_about_time,
     warn_of_row_order,
@@ -78,79 +78,79 @@ class Sample:
         return open_source(self.rows, partial, splits, shallow=shallow)
 
 # %% ../../../nbs/sample/building/sample.ipynb #056cd309
-def _hold_out(reading: Reading, selection: KeptRows) -> Mask | None:
+def _hold_out(model_frame: ModelFrame, kept: KeptRows) -> Mask | None:
     """Take the complete rows that `holdout` marks out of the selection, and give them."""
-    marks = reading.data.columns.numbers.get("holdout")
+    marks = model_frame.data.columns.numbers.get("holdout")
     if marks is None:
         return None
-    held_out: Mask = selection.keep & (marks == 1)
-    complete = selection.n
-    selection.set_aside(held_out)
-    if selection.n == complete or selection.n < 2:
+    held_out: Mask = kept.keep & (marks == 1)
+    complete = kept.n
+    kept.set_aside(held_out)
+    if kept.n == complete or kept.n < 2:
         raise InputError(
-            f"holdout marks {complete - selection.n:,} of the {complete:,} complete rows. Mark "
+            f"holdout marks {complete - kept.n:,} of the {complete:,} complete rows. Mark "
             "the rows to score with 1, and at least two rows to fit with 0."
         )
     return held_out
 
 # %% ../../../nbs/sample/building/sample.ipynb #31aeb0aa
-def _select_counts(reading: Reading, selection: KeptRows, held_out: Mask | None) -> None:
+def _drop_all_zero_groups(model_frame: ModelFrame, kept: KeptRows, held_out: Mask | None) -> None:
     """Check a count outcome, and drop the fixed-effect groups in which it is always zero."""
-    outcome = reading.outcome
-    used = selection.keep if held_out is None else selection.keep | held_out
+    outcome = model_frame.outcome
+    used = kept.keep if held_out is None else kept.keep | held_out
     require_counts(outcome.values[used], outcome.name)
-    if not outcome.values[selection.keep].any():
+    if not outcome.values[kept.keep].any():
         raise InputError(
             f"The outcome {str(outcome.name)!r} is zero in every row fitted, so there is nothing "
             "to explain. Check the filter or the coding."
         )
-    if effects := reading.data.columns.labels["fe"]:
-        barren = in_groups_of_zeros(outcome.values, effects, selection.keep)
-        selection.drop("in all-zero groups", barren)
+    if effects := model_frame.data.columns.labels["fe"]:
+        all_zero = in_groups_of_zeros(outcome.values, effects, kept.keep)
+        kept.drop("in all-zero groups", all_zero)
 
 # %% ../../../nbs/sample/building/sample.ipynb #377ba04e
-def _select(
-    reading: Reading, kind: OutcomeKind, incomplete: Mask | None
+def _choose_rows(
+    model_frame: ModelFrame, kind: OutcomeKind, incomplete: Mask | None
 ) -> tuple[KeptRows, Mask | None, list[str]]:
     """The rows to fit, those that are held out, and the notes on those that are missing."""
-    selection = complete_rows(reading)
+    kept = complete_rows(model_frame)
     if incomplete is not None:
-        selection.drop("missing predictor", incomplete)
-    gaps = count_gaps(reading) if rows_missing(selection.dropped) else {}
-    if selection.n < 2:
-        cause = time_advice(reading) if reading.has_lags else ""
-        raise too_few_rows(selection.n, selection.dropped, gaps, cause=cause)
-    notes = note_gaps(selection.n, selection.dropped, gaps)
-    held_out = _hold_out(reading, selection)
+        kept.drop("missing predictor", incomplete)
+    missing = count_missing(model_frame) if rows_missing(kept.dropped) else {}
+    if kept.n < 2:
+        cause = time_advice(model_frame) if model_frame.has_lags else ""
+        raise too_few_rows(kept.n, kept.dropped, missing, cause=cause)
+    notes = note_missing(kept.n, kept.dropped, missing)
+    held_out = _hold_out(model_frame, kept)
     if kind == "count":
-        _select_counts(reading, selection, held_out)
-        if selection.n < 2:
-            raise too_few_rows(selection.n, selection.dropped, {})
-    return selection, held_out, notes
+        _drop_all_zero_groups(model_frame, kept, held_out)
+        if kept.n < 2:
+            raise too_few_rows(kept.n, kept.dropped, {})
+    return kept, held_out, notes
 
 # %% ../../../nbs/sample/building/sample.ipynb #28a28d4f
 def _can_be_scored(
-    reading: Reading, levels: "dict[Hashable, pd.Index[Any]]", effects: list[Labels]
+    model_frame: ModelFrame, levels: "dict[Hashable, pd.Index[Any]]", effects: list[Labels]
 ) -> Mask:
     """`effects` are those of all rows, coded by the groups that were fitted."""
-    known: Mask = ~np.isnan(reading.outcome.values)
+    known: Mask = ~np.isnan(model_frame.outcome.values)
     for groups in effects:
         known &= groups.codes >= 0
-    if reading.values:
-        known &= ~reading.values.incomplete()
-        for factor, value in reading.values.factors.items():
+    if model_frame.values:
+        known &= ~model_frame.values.incomplete()
+        for factor, value in model_frame.values.factors.items():
             if isinstance(value, Categories):
                 known &= value.labels.recoded(levels[factor]) >= 0
     return known
 
 # %% ../../../nbs/sample/building/sample.ipynb #0cd7cf8e
 def _with_held_out(
-    sample: Sample, reading: Reading, held_out: Mask, levels: "dict[Hashable, pd.Index[Any]]"
+    sample: Sample, model_frame: ModelFrame, held_out: Mask, levels: "dict[Hashable, pd.Index[Any]]"
 ) -> Sample:
     schema = sample.schema
-    pairs = zip(reading.data.columns.labels["fe"], schema.effect_levels, strict=True)
+    pairs = zip(model_frame.data.columns.labels["fe"], schema.effect_levels, strict=True)
     effects = [Labels(labels.recoded(fitted), fitted) for labels, fitted in pairs]
-    scored = held_out & _can_be_scored(reading, levels, effects)
+    scored = held_out & _can_be_scored(model_frame, levels, effects)
     reason = "a level, group or class that the rows fitted lack"
     if not scored.any():
         raise InputError(f"No row of holdout can be scored: each has {reason}. Mark other rows.")
@@ -158,11 +158,11 @@ def _with_held_out(
         note = f"{unscored:,} held-out row(s) are not scored, having {reason}."
         schema = replace(schema, notes=(*schema.notes, note))
     groups = [Labels(each.codes[scored], each.levels) for each in effects]
-    rows = rows_of(reading, scored, encoder=schema.encoder, groups=groups)
+    rows = rows_of(model_frame, scored, encoder=schema.encoder, groups=groups)
     return replace(sample, schema=schema, held_out=rows)
 
 # %% ../../../nbs/sample/building/sample.ipynb #5b40f11d
-def _mend_zeros(values: Values) -> None:
+def _restore_zeros(values: Values) -> None:
     if is_sparse(values.plain):  # which is never the caller's own
         values.plain.data = with_true_zeros(values.plain.data)
         values.plain.eliminate_zeros()
@@ -185,52 +185,52 @@ def require_clusters(count: int, title: Hashable) -> None:
 
 # %% ../../../nbs/sample/building/sample.ipynb #9e102ecb
 def _schema(
-    reading: Reading,
-    selection: KeptRows,
+    model_frame: ModelFrame,
+    kept: KeptRows,
     encoder: Encoder | None,
     *,
     effects: list[Labels],
     formula: Any,
     notes: list[str],
 ) -> Schema:
-    names = encoder.names if encoder else array_names(reading.data.array.shape[1])
+    names = encoder.names if encoder else array_names(model_frame.data.array.shape[1])
     require_predictors(len(names))
     return Schema(
-        outcome=reading.outcome.name,
+        outcome=model_frame.outcome.name,
         names=names,
-        n=selection.n,
-        dropped=selection.dropped,
+        n=kept.n,
+        dropped=kept.dropped,
         encoder=encoder,
-        sources=reading.data.columns.sources,
+        sources=model_frame.data.columns.sources,
         effect_levels=tuple(labels.levels for labels in effects),
-        clock=reading.data.columns.clock,
+        clock=model_frame.data.columns.clock,
         formula=formula if isinstance(formula, str) else None,
         notes=tuple(notes),
-        classes=reading.outcome.classes,
-        n_rows=len(selection.keep),
-        unused=np.flatnonzero(~selection.keep),
+        classes=model_frame.outcome.classes,
+        n_rows=len(kept.keep),
+        unused=np.flatnonzero(~kept.keep),
     )
 
 # %% ../../../nbs/sample/building/sample.ipynb #a61587e4
 def _sample(
-    reading: Reading,
-    selection: KeptRows,
+    model_frame: ModelFrame,
+    kept: KeptRows,
     *,
     schema: Schema,
     effects: list[Labels],
     options: SampleOptions,
 ) -> Sample:
-    data = reading.data
+    data = model_frame.data
     columns = data.columns
-    rows = selection.rows
+    rows = kept.rows
     clusters = [labels.take(rows) for labels in columns.labels["cluster"]]
     for labels, title in zip(clusters, columns.titles["cluster"], strict=True):
         require_clusters(len(labels.levels), title)
     is_timed = columns.time is not None or columns.labels["panel"] or options.rolling or options.bw
     return Sample(
         schema=schema,
-        rows=rows_of(reading, rows, encoder=schema.encoder, groups=effects),
-        keep=selection.keep,
+        rows=rows_of(model_frame, rows, encoder=schema.encoder, groups=effects),
+        keep=kept.keep,
         index=None if data.index is None else data.index.copy(),
         clusters=clusters,
         fold_sets=[labels.take(rows) for labels in columns.labels["foldvar"]],
@@ -252,25 +252,25 @@ def build_sample(
 
     `separated` marks those of the data's rows that the model was found to predict perfectly.
     """
-    reading = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
-    if reading.values and (outcome != "real" or not reading.constant):
-        _mend_zeros(reading.values)
-    selection, held_out, notes = _select(reading, outcome, options.incomplete)
+    model_frame = read_call(formula, data, options, kind=outcome, several_folds=several_folds)
+    if model_frame.values and (outcome != "real" or not model_frame.constant):
+        _restore_zeros(model_frame.values)
+    kept, held_out, notes = _choose_rows(model_frame, outcome, options.incomplete)
     if separated is not None:
-        selection.drop("predicted perfectly", separated)
-    rows = selection.rows
-    relearn(reading, selection.keep, held_out)
+        kept.drop("predicted perfectly", separated)
+    rows = kept.rows
+    refit_transforms(model_frame, kept.keep, held_out)
     if outcome == "binary":
-        reading = replace(reading, outcome=as_events(reading.outcome, rows))
-    values = reading.values
+        model_frame = replace(model_frame, outcome=as_events(model_frame.outcome, rows))
+    values = model_frame.values
     levels = values.levels(rows) if values else {}
-    encoder = learn_encoder(values, levels, reading.states, n=selection.n) if values else None
-    effects = [labels.take(rows) for labels in reading.data.columns.labels["fe"]]
+    encoder = learn_encoder(values, levels, model_frame.states, n=kept.n) if values else None
+    effects = [labels.take(rows) for labels in model_frame.data.columns.labels["fe"]]
     if values and isinstance(formula, str | Formula):
-        warn_of_outcome_in_terms(reading.outcome.name, values.terms)
-    warn_about_time(reading, options)
-    warn_of_row_order(reading)
-    notes += remark_on_columns(reading, levels, rows)
-    schema = _schema(reading, selection, encoder, effects=effects, formula=formula, notes=notes)
-    sample = _sample(reading, selection, schema=schema, effects=effects, options=options)
-    return sample if held_out is None else _with_held_out(sample, reading, held_out, levels)
+        warn_of_outcome_in_terms(model_frame.outcome.name, values.terms)
+    warn_about_time(model_frame, options)
+    warn_of_row_order(model_frame)
+    notes += check_columns(model_frame, levels, rows)
+    schema = _schema(model_frame, kept, encoder, effects=effects, formula=formula, notes=notes)
+    sample = _sample(model_frame, kept, schema=schema, effects=effects, options=options)
+    return sample if held_out is None else _with_held_out(sample, model_frame, held_out, levels)

@@ -39,7 +39,7 @@ class EncodedPartition:
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """What makes codes mean the same in every partition."""
+    """The encoder and the levels that all partitions share."""
 
     reader: Reader
     encoder: Encoder
@@ -57,20 +57,20 @@ def _dense(rows: Rows) -> Rows:
 
 # %% ../../../nbs/sample/dask/encoded_partitions.ipynb #61ce8036
 def _encode(encoding: Encoding, partition: pd.DataFrame, number: int) -> EncodedPartition | None:
-    reading = encoding.reader.read(partition, encoding.encoder.is_plain)
-    selection = complete_rows(reading)
-    if not selection.n:
+    model_frame = encoding.reader.read(partition, encoding.encoder.is_plain)
+    kept = complete_rows(model_frame)
+    if not kept.n:
         return None
     codes = {
-        option: labels[0].recoded(encoding.levels[option])[selection.rows]
-        for option, labels in reading.data.columns.labels.items()
+        option: labels[0].recoded(encoding.levels[option])[kept.rows]
+        for option, labels in model_frame.data.columns.labels.items()
         if labels
     }
     effects = [Labels(codes["fe"], encoding.levels["fe"])] if "fe" in codes else []
-    rows = rows_of(reading, selection.rows, encoder=encoding.encoder, groups=effects)
+    rows = rows_of(model_frame, kept.rows, encoder=encoding.encoder, groups=effects)
     rows = _dense(rows)
-    cells = np.zeros(selection.n, dtype=np.intp)
-    if folds := folds_of(reading, selection, encoding.reader.options, number=number):
+    cells = np.zeros(kept.n, dtype=np.intp)
+    if folds := folds_of(model_frame, kept, encoding.reader.options, number=number):
         cells = 2 * folds.recoded(encoding.levels["foldvar"])
     if encoding.in_one_fold is not None:
         cells += encoding.in_one_fold[codes["fe"]]
@@ -163,10 +163,10 @@ def _fold_codes(
     """The position of each row's fold among `levels`; -1 for a row that was dropped."""
     codes = np.full(len(partition), -1, dtype=np.intp)
     if len(partition):
-        reading = reader.read(partition)
-        selection = complete_rows(reading)
-        if folds := folds_of(reading, selection, reader.options, number=number):
-            codes[selection.keep] = folds.recoded(levels)
+        model_frame = reader.read(partition)
+        kept = complete_rows(model_frame)
+        if folds := folds_of(model_frame, kept, reader.options, number=number):
+            codes[kept.keep] = folds.recoded(levels)
     return pd.Series(codes, partition.index)
 
 

@@ -149,14 +149,14 @@ def _warn_if_never_equal(name: str, values: "pd.Series[Any]", constant: object) 
 # %% ../../../nbs/sample/formulas/binding.ipynb #d5319b77
 @dataclass
 class Binding:
-    """The values that one piece of code runs on."""
+    """The values that one subterm of code runs on."""
 
     table: Table
     aliases: dict[str, str]
     read: Callable[[str, bool], "pd.Series[Any]"]  # a column's values, perhaps as text
     shift: Callable[[ast.Call, bool], Any]  # those of a call of L, F or D
     variables: dict[str, Any] = field(default_factory=dict)
-    guarded: set[str] = field(default_factory=set)
+    handles_missing: set[str] = field(default_factory=set)
     as_text: set[ast.expr] = field(default_factory=set)
     size: int = 0  # the values in all the variables
 
@@ -183,7 +183,9 @@ HELPERS = {
 }
 
 
-def _through(helper: str, *arguments: ast.expr, keywords: Sequence[ast.keyword] = ()) -> ast.Call:
+def _call_helper(
+    helper: str, *arguments: ast.expr, keywords: Sequence[ast.keyword] = ()
+) -> ast.Call:
     return ast.Call(ast.Name(helper, ast.Load()), list(arguments), list(keywords))
 
 
@@ -220,7 +222,7 @@ def _require_known(name: str, node: ast.Call, binding: Binding) -> None:
         raise InputError(f"The formula calls {name}(), which it does not know.{advice}")
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #ea655e51
-_HANDLES_GAPS = {"isna", "notna", "isnull", "notnull", "fillna", "isnan", "nan_to_num"}
+_HANDLES_MISSING = {"isna", "notna", "isnull", "notnull", "fillna", "isnan", "nan_to_num"}
 _ARITHMETIC_METHODS = {"add", "radd", "sub", "rsub", "subtract", "diff"}
 
 
@@ -234,30 +236,32 @@ def _is_ufunc(node: ast.expr) -> bool:
     return isinstance(node, ast.Name) and isinstance(functions().get(node.id), np.ufunc)
 
 
-def _through_numpy_helper(node: ast.Call) -> ast.Call:
+def _with_numpy_helper(node: ast.Call) -> ast.Call:
     """The call, by way of our helper if it calls one of NumPy's elementwise functions."""
     function = node.func
     if _is_ufunc(function):
-        return _through("_ufunc", function, *node.args, keywords=node.keywords)
+        return _call_helper("_ufunc", function, *node.args, keywords=node.keywords)
     if (
         isinstance(function, ast.Attribute)
         and _is_numpy(function.value)
         and function.attr in OTHER_ELEMENTWISE
     ):
         name = ast.Constant(function.attr)
-        return _through("_elementwise", name, *node.args, keywords=node.keywords)
+        return _call_helper("_elementwise", name, *node.args, keywords=node.keywords)
     return node
 
 
 def _adapt_method(node: ast.Call, method: ast.Attribute, binding: Binding) -> None:
-    if method.attr in _HANDLES_GAPS:
-        binding.guarded |= {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+    if method.attr in _HANDLES_MISSING:
+        binding.handles_missing |= {
+            part.id for part in ast.walk(node) if isinstance(part, ast.Name)
+        }
     if _is_numpy(method.value):
         return
     if method.attr in _ARITHMETIC_METHODS:
-        method.value = _through("_number", method.value)
+        method.value = _call_helper("_number", method.value)
     if method.attr in ("where", "mask") and node.args:
-        node.args[0] = _through("_condition", node.args[0])
+        node.args[0] = _call_helper("_condition", node.args[0])
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #a48cbeef
 def _bind_call(node: ast.Call, binding: Binding) -> ast.expr:
@@ -276,7 +280,7 @@ def _bind_call(node: ast.Call, binding: Binding) -> ast.expr:
         keyword.value = bind(keyword.value, binding)
     if isinstance(node.func, ast.Attribute):
         _adapt_method(node, node.func, binding)
-    return _through_numpy_helper(node)
+    return _with_numpy_helper(node)
 
 # %% ../../../nbs/sample/formulas/binding.ipynb #c5ab1ad9
 def _check_comparison(node: ast.Compare, binding: Binding) -> None:
@@ -326,12 +330,12 @@ def bind(node: ast.expr, binding: Binding) -> ast.expr:
         node.slice = ast.Compare(node.slice, [ast.Eq()], [ast.Constant(1)])
     _bind_parts(node, binding)
     if isinstance(node, ast.BinOp) and (name := type(node.op).__name__) in BINARY:
-        return _through("_combine", ast.Constant(name), node.left, node.right)
+        return _call_helper("_combine", ast.Constant(name), node.left, node.right)
     if isinstance(node, ast.Compare) and len(node.ops) == 1:
         name = type(node.ops[0]).__name__
         if name in COMPARISONS:
-            return _through("_compare", ast.Constant(name), node.left, node.comparators[0])
+            return _call_helper("_compare", ast.Constant(name), node.left, node.comparators[0])
     if isinstance(node, ast.UnaryOp):
         helper = "_condition" if isinstance(node.op, ast.Invert) else "_number"
-        node.operand = _through(helper, node.operand)
+        node.operand = _call_helper(helper, node.operand)
     return node

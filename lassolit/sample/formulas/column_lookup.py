@@ -70,14 +70,14 @@ class Predictors:
         return found
 
     @functools.cached_property
-    def loose(self) -> dict[str, list[int]]:
+    def by_spelling(self) -> dict[str, list[int]]:
         spans = self.encoder.spans if self.encoder else {}
         found = {_spelling(name): [j] for j, name in enumerate(self.names) if ":" in str(name)}
         return found | {_spelling(_text(term)): columns for term, columns in spans.items()}
 
     def find(self, name: object) -> list[int] | None:
         found = self.exact.get(str(name).strip("`"))
-        return self.loose.get(_spelling(name)) if found is None else found
+        return self.by_spelling.get(_spelling(name)) if found is None else found
 
 # %% ../../../nbs/sample/formulas/column_lookup.ipynb #1f8f92d9
 # A range, names with spaces between them, or a wildcard.

@@ -54,16 +54,16 @@ class _Scope:
     timeline: Callable[[], Timeline]
     aliases: dict[str, str]
     transforms: Transforms
-    nudge: float = 0.0  # move each stored value by this many of its own rounding errors
+    perturbation: float = 0.0  # move each stored value by this many of its own rounding errors
 
     def name_of(self, node: ast.expr) -> str:
         return str(Expression(ast.unparse(node), tuple(self.aliases.items())))
 
     def read(self, name: str, as_text: bool) -> "pd.Series[Any]":
         values = column_values(self.table.column(name), name, as_text)
-        if self.nudge and (rounding := self.table.precision([name])) is not None:
+        if self.perturbation and (rounding := self.table.precision([name])) is not None:
             signs = np.random.default_rng(list(name.encode())).choice([-1, 1], len(values))
-            return pd.Series(values * (1 + self.nudge * rounding[0] * signs))
+            return pd.Series(values * (1 + self.perturbation * rounding[0] * signs))
         return values
 
     def shifted(self, call: ast.Call, as_text: bool) -> "pd.Series[Any] | pd.DataFrame":
@@ -81,18 +81,18 @@ def _by_position(result: Any) -> Any:
     return result.reset_index(drop=True)
 
 
-def _with_gaps(result: Any, binding: Binding) -> Any:
+def _with_missing(result: Any, binding: Binding) -> Any:
     """The result, missing in the rows where a variable that it was made from is."""
-    gaps = np.zeros(len(result), dtype=bool)
+    is_missing = np.zeros(len(result), dtype=bool)
     for name, values in binding.variables.items():
-        if name not in binding.guarded:
+        if name not in binding.handles_missing:
             missing = pd.isna(values.to_numpy())
-            gaps |= missing if missing.ndim == 1 else missing.any(axis=1)
-    if not gaps.any():
+            is_missing |= missing if missing.ndim == 1 else missing.any(axis=1)
+    if not is_missing.any():
         return result
     if result.ndim > 1 or result.dtype.kind not in "fmM":
         result = result.astype(object)  # so that True stays True
-    return result.mask(pd.Series(gaps), axis=0)
+    return result.mask(pd.Series(is_missing), axis=0)
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #c16c41d2
 def _run(node: ast.expr, scope: _Scope, as_text: bool) -> Any:
@@ -105,7 +105,7 @@ def _run(node: ast.expr, scope: _Scope, as_text: bool) -> Any:
     result = eval(compile(tree, "<formula>", "eval"), names)
     if np.ndim(result) == 0 or len(result) != scope.table.n:
         raise ValueError("it does not give one value per row")
-    return _with_gaps(_by_position(result), binding)
+    return _with_missing(_by_position(result), binding)
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #a3aed73d
 def _columns(node: ast.expr, scope: _Scope, as_text: bool = False) -> Columns:
@@ -161,25 +161,27 @@ def _categories(call: ast.Call, scope: _Scope) -> Categories:
         return Categories(labels)
     settings = _settings_of(call)
     if (levels := settings.get("levels")) is not None:
-        if stray := [level for level in labels.levels if level not in levels]:
-            raise ValueError(f"its levels lack {stray[0]!r}")
+        if absent := [level for level in labels.levels if level not in levels]:
+            raise ValueError(f"its levels lack {absent[0]!r}")
         labels = Labels(labels.recoded(pd.Index(levels)), pd.Index(levels))
     has_base = "base" not in settings or settings["base"] is not None
     return Categories(labels, _contrasts_of(settings), has_base=has_base)
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #7949cbe2
-_NUDGE = 2.0**-20  # far above the rounding of doubles, and far below any jump
+_PERTURBATION = 2.0**-20  # far above the rounding of doubles, and far below any jump
 _JUMP = 16  # times the column's size: no rounding error is as large
 
 
 def _precision(factor: Expression, values: Floats, scope: _Scope) -> Floats | None:
     if scope.table.precision(sorted(factor.columns)) is None:
         return None
-    again = replace(scope, nudge=_NUDGE, transforms=replace(scope.transforms, calls=0))
+    again = replace(
+        scope, perturbation=_PERTURBATION, transforms=replace(scope.transforms, calls=0)
+    )
     columns = _columns(tree_of(factor.code), again).values()
-    nudged = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
+    perturbed = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
     squares = np.nansum(values**2, axis=0)
-    errors = np.abs(nudged - values) / _NUDGE
+    errors = np.abs(perturbed - values) / _PERTURBATION
     errors[~(errors <= _JUMP * np.sqrt(squares / len(values)))] = 0
     shares = np.sum(errors**2, axis=0) / np.maximum(squares, np.finfo(float).tiny)
     return np.asarray(np.sqrt(shares))
@@ -201,14 +203,14 @@ def _predicted_numbers(columns: Columns, transforms: Transforms) -> Numbers:
     if transforms.beyond:
         cautions["beyond spline"] = (
             f"{transforms.beyond:,} row(s) lie beyond the range on which {term} was fitted. Its "
-            "end pieces are extended, and can stray far; extrapolation='clip' or 'na' in the "
-            "term would hold them level or give NaN."
+            "outer polynomials are extended, and can stray far. In the term, extrapolation='clip' "
+            "would hold them constant, and extrapolation='na' would give NaN."
         )
     return Numbers(list(columns), np.column_stack(read), cautions=tuple(cautions.items()))
 
 # %% ../../../nbs/sample/formulas/expressions.ipynb #42ebae60
 def _read(column: "pd.Series[Any]", name: object, was_categorical: bool) -> Floats | Labels:
-    # A few new rows can look like identifiers or figures, but the fit has settled what they are.
+    # A few new labels can look like identifiers or numbers, but the fit has settled what they are.
     if was_categorical and column.dtype.kind not in "biuf":
         return read_labels(column, name)
     return read_column(column, name)

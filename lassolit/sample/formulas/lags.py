@@ -23,7 +23,7 @@ Columns = dict[str, "pd.Series[Any]"]  # by name; each is indexed by the rows' p
 
 def _lagged(column: "pd.Series[Any]", lag: int, timeline: Timeline) -> "pd.Series[Any]":
     tick()
-    return column.reindex(timeline.earlier(lag)).set_axis(column.index)  # -1 gives a gap
+    return column.reindex(timeline.earlier(lag)).set_axis(column.index)  # -1 gives NaN
 
 
 def _each_order(
@@ -47,7 +47,7 @@ _MOST_COLUMNS = 100_000
 
 def _require_some_row(letter: str, orders: range, timeline: Timeline) -> None:
     complete = np.ones(len(timeline.known), dtype=bool)
-    # The far end runs out of rows first.
+    # The longest lag is the first to run out of rows.
     for order in reversed(orders):
         complete &= timeline.earlier(order if letter == "L" else -order) >= 0
         tick()

@@ -16,15 +16,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError, suggest
-from .expansion import Expansion, Terms, Words, expand, size_of, symbol_of
-from .mistaken_terms import Parsed, warn_of_mistakes
-from .syntax import as_shifted, called, mixes_rows, tree_of, without_lags
+from .expansion import Expansion, Terms, Tokens, expand, size_of, symbol_of
+from .mistaken_terms import ExpandedFormula, warn_of_mistakes
+from .syntax import as_lagged, called, mixes_rows, tree_of, without_lags
 from lassolit.sample.stata.notation import (
     QUOTED,
     find_stata,
     formula_advice,
-    habit_advice,
     is_varlist,
+    syntax_advice,
 )
 from ..stata.varlist import typed_name
 from ..tables.frames import Table
@@ -128,11 +128,11 @@ class Formula:
     constant: bool = True
 
     def __post_init__(self) -> None:
-        is_made = isinstance(self.outcome, Expression)
+        is_computed = isinstance(self.outcome, Expression)
         suspects = [
             term[0]
             for term in self.terms
-            if len(term) == 1 and (is_made or type(term[0]) is Expression)
+            if len(term) == 1 and (is_computed or type(term[0]) is Expression)
         ]
         if suspects and self.outcome is not None:
             _refuse_outcome_among(suspects, self.outcome)
@@ -153,7 +153,7 @@ def _refuse_outcome_among(factors: list[Factor], outcome: Factor) -> None:
             continue
         is_outcome = False
         with suppress(ValueError, RecursionError):  # evaluating the factor will report it
-            is_outcome = as_shifted(tree_of(code)).includes(as_shifted(tree_of(code_of(outcome))))
+            is_outcome = as_lagged(tree_of(code)).includes(as_lagged(tree_of(code_of(outcome))))
         if is_outcome:
             raise InputError(
                 f"The outcome {str(outcome)!r} is also a predictor, in the term {factor}. Take it "
@@ -198,7 +198,7 @@ def _advice(text: str, table: Table) -> str:
 
 
 @contextmanager
-def _reading(text: str, table: Table, aliases: _Aliases) -> Iterator[None]:
+def _as_input_errors(text: str, table: Table, aliases: _Aliases) -> Iterator[None]:
     from formulaic.errors import FormulaicError
 
     faults = (SyntaxError, ValueError, TypeError, AttributeError, LookupError, MemoryError)
@@ -209,7 +209,7 @@ def _reading(text: str, table: Table, aliases: _Aliases) -> Iterator[None]:
     except (FormulaicError, RecursionError, *faults) as error:
         reason = error.msg if isinstance(error, SyntaxError) else str(error)
         reason = aliases.spelled(reason.partition("\n")[0].rstrip(".")).replace("``", "`")
-        advice = _advice(text, table) or habit_advice(text) or " Put odd names in backticks."
+        advice = _advice(text, table) or syntax_advice(text) or " Put odd names in backticks."
         raise InputError(f"The formula {_shown(text)} is malformed: {reason}.{advice}") from None
 
 # %% ../../../nbs/sample/formulas/parsing.ipynb #04ebe394
@@ -238,8 +238,8 @@ def _sides(tree: Any, text: str, has_outcome: bool) -> list[Any]:
     return sides
 
 # %% ../../../nbs/sample/formulas/parsing.ipynb #6ef1ccdd
-def _read_factor(word: str, parsed: Parsed, aliases: _Aliases) -> Factor:
-    kind = parsed.seen.kinds[word]
+def _read_factor(word: str, parsed: ExpandedFormula, aliases: _Aliases) -> Factor:
+    kind = parsed.expansion.kinds[word]
     if kind == "python":
         odd = [alias for alias in _ALIAS.findall(word) if alias in aliases.names]
         return Expression(word, tuple((alias, aliases.name(alias)) for alias in odd))
@@ -254,20 +254,20 @@ def _read_factor(word: str, parsed: Parsed, aliases: _Aliases) -> Factor:
     return name
 
 
-def _require_subtracted_columns(parsed: Parsed) -> None:
-    for word in (word for term in parsed.seen.subtracted for word in term):
+def _require_subtracted_columns(parsed: ExpandedFormula) -> None:
+    for word in (word for term in parsed.expansion.subtracted for word in term):
         name = parsed.column_of(word)
-        if parsed.seen.kinds[word] == "name" and name not in parsed.table:
+        if parsed.expansion.kinds[word] == "name" and name not in parsed.table:
             advice = suggest(name, parsed.table.names)
             raise InputError(
                 f"The formula subtracts {name!r}, but the data has no such column.{advice}"
             )
 
 # %% ../../../nbs/sample/formulas/parsing.ipynb #4a56b47a
-def _read_formula(sides: list[Terms], parsed: Parsed, aliases: _Aliases) -> Formula:
+def _read_formula(sides: list[Terms], parsed: ExpandedFormula, aliases: _Aliases) -> Formula:
     factors: dict[str, Factor] = {}
 
-    def read(term: Words) -> Term:
+    def read(term: Tokens) -> Term:
         for word in term:
             if word not in factors:
                 factors[word] = _read_factor(word, parsed, aliases)
@@ -300,12 +300,14 @@ def _parse_in_full(text: str, table: Table, others: Others, has_outcome: bool) -
     hidden = _hide_names(text, names, aliases)
     in_outcome = set(_VARIABLE.findall(hidden.partition("~")[0])) if has_outcome else set()
     dot = [aliases.of(str(name)) for name in others()] if DOT.search(hidden) else []
-    seen = Expansion([name for name in dot if name not in in_outcome])
-    with _reading(text, table, aliases):
+    expansion = Expansion([name for name in dot if name not in in_outcome])
+    with _as_input_errors(text, table, aliases):
         tree = DefaultFormulaParser().get_ast(hidden)
-        _require_small(tree, len(seen.dot))
-        sides = [expand(side, seen) for side in _sides(tree, text, has_outcome)]
-    parsed = Parsed(text, seen, table, column_of=aliases.name, spelled=aliases.spelled)
+        _require_small(tree, len(expansion.dot))
+        sides = [expand(side, expansion) for side in _sides(tree, text, has_outcome)]
+    parsed = ExpandedFormula(
+        text, expansion, table, column_of=aliases.name, spelled=aliases.spelled
+    )
     _require_subtracted_columns(parsed)
     formula = _read_formula(sides, parsed, aliases)
     warn_of_mistakes(parsed)

@@ -96,10 +96,10 @@ def _require_variation(name: str, settings: dict[str, Any], values: Floats) -> N
         raise ValueError("it scales a column that does not vary; leave it out")
 
 # %% ../../../nbs/sample/formulas/transforms.ipynb #516aeac8
-def _plain(learnt: Any) -> Any:
+def _with_python_scalars(learnt: Any) -> Any:
     """A state without NumPy's scalars."""
     if isinstance(learnt, dict):
-        return {key: _plain(value) for key, value in learnt.items()}
+        return {key: _with_python_scalars(value) for key, value in learnt.items()}
     if isinstance(learnt, np.generic | np.ndarray) and learnt.ndim == 0:
         return learnt.item()
     return learnt
@@ -111,14 +111,14 @@ def _columns(name: str, values: Floats, settings: dict[str, Any], learnt: dict[s
 
     transform: Callable[..., Any] = TRANSFORMS[name]
     result = transform(values, **settings, _state=learnt)
-    learnt.update(_plain(learnt))
+    learnt.update(_with_python_scalars(learnt))
     result = getattr(result, "__wrapped__", result)
     if isinstance(result, dict) or result.ndim == 1:
         return result
     return {position + 1: column for position, column in enumerate(result.T)}
 
 # %% ../../../nbs/sample/formulas/transforms.ipynb #359daf4e
-def _spread(result: Any, known: Any) -> "pd.Series[Any] | pd.DataFrame":
+def _in_all_rows(result: Any, known: Any) -> "pd.Series[Any] | pd.DataFrame":
     """The result for the `known` rows, with NaN in the others."""
 
     def filled(column: Floats) -> Floats:
@@ -132,7 +132,7 @@ def _spread(result: Any, known: Any) -> "pd.Series[Any] | pd.DataFrame":
 
 
 def _cannot_extend(values: Floats, settings: dict[str, Any], knots: list[float]) -> Any:
-    ends = settings.get("degree", 3) + 1  # how often a bound stands among the knots by right
+    ends = settings.get("degree", 3) + 1  # how often a B-spline repeats each end knot
     below = (values < knots[0]) & (knots.count(knots[0]) > ends)
     return below | ((values > knots[-1]) & (knots.count(knots[-1]) > ends))
 
@@ -161,27 +161,27 @@ class Transforms:
         return pd.DataFrame(data).apply(lambda column: self.apply(name, column, **settings))
 
 # %% ../../../nbs/sample/formulas/transforms.ipynb #7e0c0297
-def _transform(name: str, values: Floats, settings: dict[str, Any], owner: Transforms) -> Any:
+def _transform(name: str, values: Floats, settings: dict[str, Any], transforms: Transforms) -> Any:
     _require_small(name, settings, len(values))
-    learnt = owner.state.setdefault(owner.calls, {})
-    owner.calls += 1
-    if owner.predicting:
+    learnt = transforms.state.setdefault(transforms.calls, {})
+    transforms.calls += 1
+    if transforms.predicting:
         _require_small_state(learnt, settings)
     tick()
-    if not owner.predicting:
-        require_finite(values, owner.term)
+    if not transforms.predicting:
+        require_finite(values, transforms.term)
     known = np.abs(values) <= LARGEST
-    owner.infinite = max(owner.infinite, int(np.sum(~known & ~np.isnan(values))))
-    is_learning = not (learnt or owner.predicting)
+    transforms.infinite = max(transforms.infinite, int(np.sum(~known & ~np.isnan(values))))
+    is_learning = not (learnt or transforms.predicting)
     if is_learning:
         _require_variation(name, settings, values[known])
     elif name in ("bs", "cr", "cs") and "extrapolation" not in settings:
         outside = (values < learnt["lower_bound"]) | (values > learnt["upper_bound"])
-        owner.beyond = max(owner.beyond, int(np.sum(outside & known)))
+        transforms.beyond = max(transforms.beyond, int(np.sum(outside & known)))
         settings = settings | {"extrapolation": "extend"}
         if name == "bs":
             known &= ~_cannot_extend(values, settings, learnt["knots"])
-    result = _spread(_columns(name, values[known], settings, learnt), known)
+    result = _in_all_rows(_columns(name, values[known], settings, learnt), known)
     if is_learning and name == "poly" and result[known].isna().to_numpy().any():
-        raise InputError(f"The term {owner.term} overflows. Lower its degree.")
+        raise InputError(f"The term {transforms.term} overflows. Lower its degree.")
     return result

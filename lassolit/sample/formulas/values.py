@@ -21,7 +21,7 @@ from ...errors import require_memory
 from .expressions import Categories, Numbers, evaluate
 from .parsing import Expression, Factor, Term
 from .transforms import State
-from ..tables.columns import Labels, gap_counts, incomplete_rows
+from ..tables.columns import Labels, incomplete_rows, missing_counts
 from ..tables.frames import Table
 from ..time.timeline import Timeline
 
@@ -55,7 +55,7 @@ def _plain_columns(
     return is_plain, *table.numbers(names, positions)
 
 # %% ../../../nbs/sample/formulas/values.ipynb #9dda5180
-def _gaps(value: Numbers | Categories) -> Mask:
+def _missing_rows(value: Numbers | Categories) -> Mask:
     if isinstance(value, Categories):
         return value.labels.codes < 0
     return incomplete_rows(value.values, value.names)
@@ -97,7 +97,7 @@ def _evaluate_all(
     return factors
 
 # %% ../../../nbs/sample/formulas/values.ipynb #2d5f12b7
-class _Evaluated:
+class _EvaluatedTerms:
     """The plain columns as one matrix, and each other factor on its own."""
 
     def __init__(
@@ -117,23 +117,25 @@ class _Evaluated:
         self.factors = _evaluate_all(made, table, timeline, states=states, categorical=categorical)
 
 # %% ../../../nbs/sample/formulas/values.ipynb #5b293940
-class Values(_Evaluated):
+class Values(_EvaluatedTerms):
     """The factors of some terms, evaluated on every row of a table."""
 
     def incomplete(self) -> Mask:
         """The rows in which some factor is missing. An infinite value is refused."""
-        gaps = incomplete_rows(self.plain, self.plain_names)
+        missing = incomplete_rows(self.plain, self.plain_names)
         for value in self.factors.values():
-            gaps |= _gaps(value)
-        return gaps
+            missing |= _missing_rows(value)
+        return missing
 
-    def gaps_by_name(self) -> dict[Hashable, int]:
+    def missing_by_name(self) -> dict[Hashable, int]:
         """How many values each factor lacks."""
-        counts = dict(zip(self.plain_names, gap_counts(self.plain).tolist(), strict=True))
-        return counts | {str(name): int(_gaps(each).sum()) for name, each in self.factors.items()}
+        counts = dict(zip(self.plain_names, missing_counts(self.plain).tolist(), strict=True))
+        return counts | {
+            str(name): int(_missing_rows(each).sum()) for name, each in self.factors.items()
+        }
 
-    def outline(self) -> "Values":
-        """The same without any row: enough to learn an encoder from, given the levels."""
+    def without_rows(self) -> "Values":
+        """A copy without any row, which is enough to learn an encoder from, given the levels."""
         empty = copy.copy(self)
         empty.plain = self.plain[:0].copy()
         empty.factors = {factor: _without_rows(value) for factor, value in self.factors.items()}

@@ -173,52 +173,52 @@ _WORD = re.compile(r"`([^`]*)`|([\w.*?]+)")
 _SPACE = re.compile(r"(?:\s|///)*")  # three slashes continue a line in a do-file
 
 
-class _Reader:
-    """A place in the text."""
+class _Cursor:
+    """A position in the text that is being read."""
 
     def __init__(self, text: str, columns: _Columns) -> None:
         self.text = text
         self.columns = columns
-        self.place = 0
+        self.position = 0
 
     def skip_space(self) -> None:
-        if space := _SPACE.match(self.text, self.place):
-            self.place = space.end()
+        if space := _SPACE.match(self.text, self.position):
+            self.position = space.end()
 
-    def sees(self, symbol: str) -> bool:
+    def is_at(self, symbol: str) -> bool:
         self.skip_space()
-        return self.text.startswith(symbol, self.place)
+        return self.text.startswith(symbol, self.position)
 
-    def takes(self, symbol: str) -> bool:
-        if found := self.sees(symbol):
-            self.place += len(symbol)
+    def take(self, symbol: str) -> bool:
+        if found := self.is_at(symbol):
+            self.position += len(symbol)
         return found
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #f23223b0
-def _stuck(reader: _Reader, wanted: str) -> InputError:
-    rest = reader.text[reader.place : reader.place + 20]
+def _syntax_error(cursor: _Cursor, wanted: str) -> InputError:
+    rest = cursor.text[cursor.position : cursor.position + 20]
     where = f"at {rest!r}" if rest else "at the end"
     return InputError(f"varlist expects {wanted} {where}. Write as in 'x1-x5 inc* i.g c.a#c.b'.")
 
 
-def _read_word(reader: _Reader) -> str:
-    reader.skip_space()
-    match = _WORD.match(reader.text, reader.place)
+def _read_word(cursor: _Cursor) -> str:
+    cursor.skip_space()
+    match = _WORD.match(cursor.text, cursor.position)
     if match is None:
-        raise _stuck(reader, "a name")
-    reader.place = match.end()
+        raise _syntax_error(cursor, "a name")
+    cursor.position = match.end()
     return match[2] or match[1]
 
 
-def _read_names(reader: _Reader) -> list[str]:
-    word = _read_word(reader)
-    if reader.takes("-"):
-        return reader.columns.between(word, _read_word(reader))
-    names = reader.columns.matching(word)
+def _read_names(cursor: _Cursor) -> list[str]:
+    word = _read_word(cursor)
+    if cursor.take("-"):
+        return cursor.columns.between(word, _read_word(cursor))
+    names = cursor.columns.matching(word)
     if not names and word == "_all":
-        return reader.columns.names
+        return cursor.columns.names
     if not names:
-        reader.columns.position(word)  # raises, and offers the nearest name
+        cursor.columns.position(word)  # raises, and offers the nearest name
     return names
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #6ecadf22
@@ -231,56 +231,56 @@ def _operate_on_all(operator: re.Match[str], products: list[Product]) -> list[Pr
     return found
 
 
-def _read_unit(reader: _Reader) -> list[Product]:
-    if reader.takes("("):
-        products = _read_list(reader)
-        if not reader.takes(")"):
-            raise _stuck(reader, "')'")
+def _read_unit(cursor: _Cursor) -> list[Product]:
+    if cursor.take("("):
+        products = _read_list(cursor)
+        if not cursor.take(")"):
+            raise _syntax_error(cursor, "')'")
         return products
-    word = _WORD.match(reader.text, reader.place)
-    operators = read_operators(reader.text, reader.place)
-    if not operators or (word and "." in word[0] and reader.columns.matching(word[0])):
-        return [(StataVariable(name),) for name in _read_names(reader)]
-    reader.place = operators[-1].end() + 1
-    products = _read_unit(reader)
+    word = _WORD.match(cursor.text, cursor.position)
+    operators = read_operators(cursor.text, cursor.position)
+    if not operators or (word and "." in word[0] and cursor.columns.matching(word[0])):
+        return [(StataVariable(name),) for name in _read_names(cursor)]
+    cursor.position = operators[-1].end() + 1
+    products = _read_unit(cursor)
     for operator in reversed(operators):
         products = _operate_on_all(operator, products)
     return products
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #ae2a079e
-def _read_product(reader: _Reader) -> list[Product]:
-    products = _read_unit(reader)
-    while not reader.sees("##") and reader.takes("#"):
-        products = _multiply(_as_factors(products), _as_factors(_read_unit(reader)))
+def _read_product(cursor: _Cursor) -> list[Product]:
+    products = _read_unit(cursor)
+    while not cursor.is_at("##") and cursor.take("#"):
+        products = _multiply(_as_factors(products), _as_factors(_read_unit(cursor)))
     return products
 
 
-def _read_item(reader: _Reader) -> list[Product]:
-    products = _read_product(reader)
-    while reader.takes("##"):
+def _read_item(cursor: _Cursor) -> list[Product]:
+    products = _read_product(cursor)
+    while cursor.take("##"):
         left = _as_factors(products)
-        right = _as_factors(_read_product(reader))
+        right = _as_factors(_read_product(cursor))
         products = left + right + _multiply(left, right)
     return products
 
 
-def _read_list(reader: _Reader) -> list[Product]:
-    products = _read_item(reader)
-    while not reader.sees(")") and reader.place < len(reader.text):
-        products += _read_item(reader)
+def _read_list(cursor: _Cursor) -> list[Product]:
+    products = _read_item(cursor)
+    while not cursor.is_at(")") and cursor.position < len(cursor.text):
+        products += _read_item(cursor)
         _require_few(len(products))
     return products
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #c7eafd64
 def read_varlist(text: str, names: Iterable[Hashable]) -> list[Product]:
     """The products that a list in Stata's notation stands for, among the columns `names`."""
-    reader = _Reader(text, _Columns(names))
+    cursor = _Cursor(text, _Columns(names))
     try:
-        products = _read_list(reader)
+        products = _read_list(cursor)
     except RecursionError:
         raise InputError("varlist got brackets that nest too deeply. Use fewer.") from None
-    if reader.place < len(text):
-        raise _stuck(reader, "a name")
+    if cursor.position < len(text):
+        raise _syntax_error(cursor, "a name")
     return products
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #4d0269e1

@@ -118,19 +118,13 @@ def own_index(data: "pd.DataFrame | pd.Series[Any] | None") -> "pd.Index[Any] | 
     return data.index
 
 # %% ../../../nbs/sample/tables/frames.ipynb #ff46e804
-def _columns_at(frame: pd.DataFrame, positions: int | slice | list[int]) -> Any:
-    """`frame.iloc[:, positions]`, in half the time, which a small fit notices."""
-    indexer: Any = frame.iloc
-    return indexer(axis=1)[positions]
-
-
 def _dense_matrix(frame: pd.DataFrame, positions: list[int]) -> Floats | None:
     """The numeric columns at these positions, or None if pandas cannot convert them in one go."""
     start = positions[0]
     stop = positions[-1] + 1
     are_neighbours = positions == list(range(start, stop))
     try:
-        block = _columns_at(frame, slice(start, stop) if are_neighbours else positions)
+        block = frame.iloc[:, start:stop] if are_neighbours else frame.iloc[:, positions]
         return np.asarray(block.to_numpy(dtype=np.float64))
     except (TypeError, ValueError):  # pd.NA in older pandas
         return None
@@ -198,7 +192,7 @@ class Header:
 
 # %% ../../../nbs/sample/tables/frames.ipynb #af33131a
 class TypedHeader(Header):
-    """The same, with what the columns' types tell without a look at any value."""
+    """A header that also knows the columns' types."""
 
     @cached_property
     def dtypes(self) -> list[Any]:
@@ -206,7 +200,7 @@ class TypedHeader(Header):
 
     @cached_property
     def distinct_dtypes(self) -> list[Any]:
-        """Most wide tables have just one, so a question about all columns is quickly answered."""
+        """The types without repeats, since a table may have 100,000 columns of one type."""
         return list(dict(zip(map(id, self.dtypes), self.dtypes, strict=True)).values())
 
     @cached_property
@@ -231,7 +225,7 @@ class Table(TypedHeader):
             return crossed_column(name, [self.column(part) for part in name.columns])
         (position,) = self.positions([name])
         if position >= 0:
-            column = _columns_at(self.frame, position)
+            column = self.frame.iloc[:, position]
         elif name in self:
             column = _index_level(self.frame.index, name)
         else:

@@ -22,13 +22,13 @@ from ...state import PRIVATE, stored
 
 # %% ../../../nbs/sample/time/timeline.ipynb #b73b1f3b
 @dataclass(frozen=True)
-class _Search:
+class _SortedKeys:
     times: Ints  # (T,) the distinct periods, ascending
     order: Ints  # the rows of known unit and period, by key
     keys: Ints  # their keys, ascending
 
     @classmethod
-    def of(cls, units: Ints, periods: Ints, known: Mask) -> "_Search":
+    def of(cls, units: Ints, periods: Ints, known: Mask) -> "_SortedKeys":
         rows = np.flatnonzero(known)
         times, ranks = np.unique(periods[rows], return_inverse=True)
         keys = units[rows] * len(times) + ranks
@@ -56,16 +56,16 @@ class Timeline:
     known: Mask = field(metadata=PRIVATE)
 
     @cached_property
-    def _search(self) -> _Search:
-        return _Search.of(self.units, self.periods, self.known)
+    def _sorted_keys(self) -> _SortedKeys:
+        return _SortedKeys.of(self.units, self.periods, self.known)
 
     def earlier(self, lag: int) -> Ints:
         """For each row, the row `lag` periods before it in the same unit, or -1."""
-        return np.where(self.known, self._search.find(self.units, self.periods - lag), -1)
+        return np.where(self.known, self._sorted_keys.find(self.units, self.periods - lag), -1)
 
     def successive(self) -> tuple[Ints, Ints]:
-        """The rows that another follows in their unit, after however long; and those others."""
-        order = self._search.order
+        """The earlier and the later row of each consecutive pair in a unit, whatever the gap."""
+        order = self._sorted_keys.order
         same_unit = self.units[order[:-1]] == self.units[order[1:]]
         return order[:-1][same_unit], order[1:][same_unit]
 
