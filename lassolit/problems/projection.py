@@ -148,6 +148,9 @@ def rounding_in_residuals(
     return np.asarray(stored @ net**2)
 
 # %% ../../nbs/problems/projection.ipynb #800cca1a
+_ROWS_IN_CACHE = 1024  # subtracting a whole projection at once takes several times as long
+
+
 class Projector(Centring):
     """Weighted least squares on the constant or fixed effects, and the `partial` columns."""
 
@@ -164,7 +167,10 @@ class Projector(Centring):
         """Residualise the (n, m) matrix V, and multiply it by the root of the weights."""
         V = self.within(V)
         if len(self.kept):
-            V -= self.basis @ (self.basis.T @ V)
+            coordinates = self.basis.T @ V
+            for start in range(0, len(V), _ROWS_IN_CACHE):
+                some = slice(start, start + _ROWS_IN_CACHE)
+                V[some] -= self.basis[some] @ coordinates
         return V
 
     def regression(self, V: Floats) -> tuple[Floats, Floats, list[Floats]]:

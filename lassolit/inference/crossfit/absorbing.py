@@ -41,6 +41,10 @@ class Absorbed:
     kept: Ints  # the positions of its columns in the original sample
     projectors: list[Projector | None]  # by group; None if nothing was absorbed
 
+    @property
+    def is_changed(self) -> bool:
+        return self.projectors[0] is not None
+
     def positions(self, columns: Ints) -> Ints:
         """Where these columns of the original sample are now, if they were kept."""
         return np.searchsorted(self.kept, columns[np.isin(columns, self.kept)])

@@ -44,7 +44,11 @@ def _t_statistics(X: Any, e: Floats, shares: Floats, *, units: Ints) -> Floats:
         squares = sums.power(2).sum(axis=0) - 2 * means * (sums.T @ totals)
         squares += means**2 * (totals @ totals)
     else:
-        sums = by_unit @ (X - means)
+        sums = X - means
+        if by_unit.shape[0] < len(e):
+            sums = by_unit @ sums
+        else:  # each row is a unit, and the order of the units does not matter
+            sums *= terms[:, None]
         squares = np.einsum("ij,ij->j", sums, sums)
     errors = np.sqrt(np.where(varies & (squares > 0), squares, np.nan))
     return np.asarray(sums.sum(axis=0) / errors)
@@ -58,8 +62,9 @@ def _in_group(group: InMemoryData, controls: Ints, residuals: Floats) -> Floats:
     units = group.clusters[0] if group.clusters else np.arange(n, dtype=np.intp)
     statistics = np.empty((residuals.shape[1], len(controls)))
     for chosen in blocks(len(controls), 1 if is_sparse(X) else n):
+        block = X[:, controls[chosen]]
         for j, e in enumerate(residuals.T):
-            statistics[j, chosen] = _t_statistics(X[:, controls[chosen]], e, shares, units=units)
+            statistics[j, chosen] = _t_statistics(block, e, shares, units=units)
         tick()
     return statistics
 

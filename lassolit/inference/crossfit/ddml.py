@@ -168,14 +168,11 @@ def _prepare_groups(
 ) -> list[_Group]:
     units = design.units
     columns = [target.column for target in plan.targets]
-    originals = groups.split(design.estimation_data)
+    originals = list(groups.split(design.estimation_data))
+    residualised = groups.split(plan.estimation_data) if absorbed.is_changed else originals
     prepared = []
     for members, within, original, projector in zip(
-        groups.members,
-        groups.split(plan.estimation_data),
-        originals,
-        absorbed.projectors,
-        strict=True,
+        groups.members, residualised, originals, absorbed.projectors, strict=True
     ):
         stored = Projector(within.rows, NO_POSITIONS).stored
         squares = Unselected.of(within.rows, plan.parts.candidates).squares
@@ -195,7 +192,7 @@ def _warn_if_unseen(
     fit: CrossFit, design: "LinearDesign", *, absorbed: Absorbed, learners: LearnerSet
 ) -> CrossFit:
     controls = np.intersect1d(all_controls(design, fit._schema), absorbed.kept)
-    if absorbed.projectors[0] is not None:
+    if absorbed.is_changed:
         controls = controls[absorbed.rows.X.any(axis=0)[absorbed.positions(controls)]]
     unseen = unseen_rows(design.estimation_data.rows.X, controls, design.by_row.folds)
     if not unseen.matters:
@@ -210,7 +207,7 @@ def _warn_if_unseen(
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #e648ece3
 def _warn_if_curves_are_lost(absorbed: Absorbed, learners: LearnerSet) -> None:
     estimators = [learner.name for learner in learners.members if learner.kind != "lasso"]
-    if estimators and absorbed.projectors[0] is not None:
+    if estimators and absorbed.is_changed:
         warn(
             InferenceWarning,
             "learner with fixed effects",
