@@ -197,7 +197,8 @@ def _encoder(old: Any) -> Encoder:
         current(factor): learn_coding(current(factor), each.levels, each.contrasts, each.left_out)
         for factor, each in old.codings.items()
     }
-    return Encoder(**_fields(old, "terms is_plain names states pieces spans"), codings=codings)
+    fields = _fields(old, "terms is_plain names states spans")
+    return Encoder(**fields, codings=codings, subterms=old.pieces)
 
 
 def _partitioned_sample(old: Any) -> PartitionedSample:

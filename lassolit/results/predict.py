@@ -95,7 +95,7 @@ def _plain_matrix(new: NewData) -> Any:
         terms: list[Term] = [(name,) for name in (names if by_name else new.table.names)]
         is_plain = [True] * len(terms)
         matrix = Values(terms, new.table, lambda: new.timeline, states={}, is_plain=is_plain).plain
-    elif new.schema.encoder and new.schema.encoder.pieces:
+    elif new.schema.encoder and new.schema.encoder.subterms:
         raise InputError(
             "This fit made columns from categories or a formula, so predict needs a DataFrame."
         )

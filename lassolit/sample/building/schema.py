@@ -94,7 +94,7 @@ class Schema(_SchemaFields):
     def with_event_note(self) -> "Schema":
         """The same, with a note for the footer that names the event of its binary outcome."""
         assert self.classes is not None
-        note = f"The event is {self.outcome} = {self.classes[1]!r}, which counts as 1."
+        note = f"The event is {self.outcome} = {self.classes[1]}, which counts as 1."
         return replace(self, notes=(note, *self.notes))
 
     def used(self) -> Mask | None:
@@ -138,7 +138,7 @@ def _encoder_is_consistent(encoder: Encoder, p: int) -> bool:
     made = [number for number, is_plain in enumerate(encoder.is_plain) if not is_plain]
     if len(encoder.names) != p or len(encoder.terms) != len(encoder.is_plain):
         return False
-    if list(encoder.pieces) != made or not all(encoder.terms):
+    if list(encoder.subterms) != made or not all(encoder.terms):
         return False
     if not made:
         return len(encoder.terms) == p

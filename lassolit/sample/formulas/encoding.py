@@ -32,7 +32,7 @@ from ..time.timeline import Timeline
 from ...state import stored
 
 # %% ../../../nbs/sample/formulas/encoding.ipynb #96957619
-@stored("encoder")
+@stored("encoder", subterms="pieces")
 @dataclass(frozen=True, eq=False)
 class Encoder:
     """The columns that some terms make."""
@@ -42,7 +42,7 @@ class Encoder:
     names: list[Hashable]  # of the columns
     states: States
     codings: dict[Factor, Coding] = field(default_factory=dict)  # of the categorical factors
-    pieces: dict[int, list[Subterm]] = field(
+    subterms: dict[int, list[Subterm]] = field(
         default_factory=dict
     )  # of each other term, by position
     spans: dict[Term, list[int]] = field(default_factory=dict)  # the columns of each term
@@ -50,10 +50,15 @@ class Encoder:
     # In terms that keep all of a factor's dummies, such as g:x, the columns of its base level.
     base_columns: tuple[int, ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of a fit on Parquet files from version 0.2 holds the fields' stored names."""
+        renamed = {"pieces": "subterms"}
+        vars(self).update({renamed.get(name, name): value for name, value in state.items()})
+
     @property
     def plain_columns(self) -> Ints:
         """The positions of the columns that are numeric columns of the table as they stand."""
-        if not self.pieces:
+        if not self.subterms:
             return np.arange(len(self.names), dtype=np.intp)
         plain_terms = itertools.compress(self.terms, self.is_plain)
         return np.array([self.spans[term][0] for term in plain_terms], dtype=np.intp)
@@ -143,7 +148,7 @@ def _widths(subterm: Subterm, codings: dict[Factor, Coding], values: Values) -> 
 
 def _each_subterm(encoder: Encoder, values: Values) -> Iterator[tuple[Subterm, Ints]]:
     """Every subterm that has columns, with their positions."""
-    for number, subterms in encoder.pieces.items():
+    for number, subterms in encoder.subterms.items():
         span = np.array(encoder.spans[encoder.terms[number]], dtype=np.intp)
         for subterm in subterms:
             width = math.prod(_widths(subterm, encoder.codings, values))
@@ -167,7 +172,7 @@ def _block(subterm: Subterm, columns: Ints, parts: _FactorColumns, n: int) -> Te
 # %% ../../../nbs/sample/formulas/encoding.ipynb #01ab185a
 def _matrix(encoder: Encoder, values: Values, rows: Mask | slice) -> Any:
     plain = values.plain[rows]
-    if not encoder.pieces:
+    if not encoder.subterms:
         return plain
     n = plain.shape[0]
     parts = _FactorColumns(encoder, values, rows)
@@ -360,7 +365,7 @@ def learn_encoder(
         names,
         states,
         codings=codings,
-        pieces=subterms,
+        subterms=subterms,
         spans=spans,
         is_sparse=goes_sparse,
     )

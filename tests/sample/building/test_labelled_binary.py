@@ -47,7 +47,7 @@ def test_every_causal_command_takes_a_labelled_outcome(command, data, tmp_path):
     assert_same_effects(fit, run(data, **options))
     fit.save(tmp_path / "fit")
     for result in (fit, ll.load(tmp_path / "fit")):
-        assert len(re.findall(r"event is works = 'Employed'", str(result))) == 1
+        assert len(re.findall(r"event is works = Employed", str(result))) == 1
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def forged(fit, code, state=None):
         encoder,
         terms=[(factor,)],
         states={factor: state or {}},
-        pieces={0: [((factor, False),)]},
+        subterms={0: [((factor, False),)]},
         spans={(factor,): list(range(len(encoder.names)))},
     )
     return replace(fit, _schema=replace(fit._schema, encoder=encoder))
@@ -36,6 +36,27 @@ def data():
 @pytest.fixture(scope="module")
 def fit(data):
     return ll.lasso2("y ~ I(a + 0)", data, lam=1)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "L(L(a, 1, 300), 1, 300)",
+        "L(a, 1, 99999)",
+        "D(D(D(a, 1, 100), 100), 100)",
+        "C(F(a, 1, 50000))",
+        "bs(a, df=100, degree=90)",
+        "cr(a, df=5000)",
+        "scale(scale(scale(poly(a, 900, raw=True))))",
+        f"np.where(a > 0, '{'long' * 1000}', '')",
+    ],
+    ids=lambda code: code[:30],
+)
+def test_more_work_than_the_model_can_need_is_not_loaded(code, fit, tmp_path):
+    forged(fit, code).save(tmp_path / "fit")
+    assert is_safe(Expression(code))
+    with refused("work", "trusted=True"):
+        ll.load(tmp_path / "fit")
 
 
 @pytest.mark.parametrize(
