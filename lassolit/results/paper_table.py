@@ -64,7 +64,7 @@ def _numbers_as_text(
     printed = [name for name in layout_tokens(layout) if name in _IN_UNITS_OF_ESTIMATE]
     values = defaultdict(list)
     for table in tables:
-        for _, column in table.filter(items=set(printed)).items():
+        for _, column in table.filter(items=printed).items():
             for row, value in column.items():
                 values[row].append(value)
     formats = {row: row_format(numbers, decimals) for row, numbers in values.items()}
@@ -114,7 +114,7 @@ class _Cells(TableFormats):
         unlabelled = given | {"labels": {}, "cat_template": ""}
         cells, legend = super()._build_coef_table(**unlabelled)
         unlabelled["coef_fmt"] = _estimate_only(given["coef_fmt"])
-        estimates, _ = super()._build_coef_table(**unlabelled)
+        estimates = super()._build_coef_table(**unlabelled)[0]
         for name, model in zip(cells.columns, given["models"], strict=True):
             if isinstance(model, Column) and not model.has_errors:
                 cells[name] = estimates[name]

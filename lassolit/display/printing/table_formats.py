@@ -108,6 +108,8 @@ def table_progress(label: str) -> Iterator[None]:
 class TableFormats(ETable):
     """An `ETable` whose text stays text in every format."""
 
+    _ipython_display_ = None  # a cell then returns the table as its result, like any other value
+
     def _output_tex(self, tex_style: dict[str, Any] | None = None, **options: Any) -> str:
         style = _style(self, "tex_style", tex_style)
         if _has_long_labels(self):
