@@ -20,7 +20,8 @@ from ..errors import InferenceWarning, InputError, listed
 from .checks import Checks, Findings
 from .design import Design
 from .roles import CausalRoles, group_dummies
-from ..results.causal_fit import WEAK_FIRST_STAGE, CausalFit, JackknifeSummary
+from ..results.causal_fit import WEAK_FIRST_STAGE, CausalFit
+from ..results.effects import JackknifeSummary
 from ..sample.building.schema import Schema, as_list
 from ..tuning.rigorous.dependence import Dependence
 from ..tuning.rigorous.estimation_data import EstimationData, InMemoryData

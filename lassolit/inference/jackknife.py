@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .leverage import HatMatrix, leave_out_products, spans_units
+from .leverage import HatMatrix, leave_out_products, spanning_levels
 from .regression import LastStep
 from .units import Units
 from ..results.joint import Estimate, correlation
@@ -39,9 +39,12 @@ _ALONE = 1e8  # a k_g this large comes from the ridge, and not from the other un
 
 def _absorption_factor(hat: HatMatrix, units: Units) -> float:
     """What makes up for the fixed effects that the hat matrix leaves out."""
-    n = len(units.codes)
-    levels = sum(len(np.unique(codes)) for codes in hat.only_absorbed if spans_units(codes, units))
-    return n / max(n - levels, 1)
+    levels = sum(spanning_levels(codes, units) for codes in hat.only_absorbed)
+    if not levels:
+        return 1.0
+    levels = min(levels, hat.omitted_rank)
+    spare = max(len(units.codes) - hat.effects_rank - hat.basis.shape[1], 1)
+    return spare / max(spare - levels, 1)
 
 
 def regression_jackknife(step: LastStep, hat: HatMatrix, units: Units) -> Jackknife:

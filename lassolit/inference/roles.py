@@ -85,7 +85,7 @@ def _item_terms(role: str, item: Any, table: Table, taken: set[str]) -> list[Ter
     ]
 
 # %% ../../nbs/inference/roles.ipynb #f97c8461
-def _used_up(role: str, term: Term, table: Table) -> set[str]:
+def _columns_taken(role: str, term: Term, table: Table) -> set[str]:
     """The columns that a term keeps out of a later `.`."""
     if len(term) == 1 and not isinstance(term[0], Expression):
         return {str(term[0])}
@@ -136,7 +136,7 @@ def _with_groups(terms: dict[str, list[Term]], by: Any, table: Table) -> list[Te
     """The controls, with the dummies of the groups."""
     column = _group_column(by, table)
     for role in ("y", "d", "instruments"):
-        if any(column in _used_up(role, term, table) for term in terms[role]):
+        if any(column in _columns_taken(role, term, table) for term in terms[role]):
             _two_roles([column], role, "by")
     controls = [term for term in terms["controls"] if term != (column,)]
     (dummies,) = _item_terms("by", group_dummies(by), table, set())
@@ -147,19 +147,19 @@ ROLES = ("y", "endog", "d", "exog", "controls", "instruments")
 
 
 def _read_roles(table: Table, model: ModelOptions, options: SampleOptions) -> dict[str, list[Term]]:
-    def turn(role: str) -> tuple[bool, bool]:
+    def reading_order(role: str) -> tuple[bool, bool]:
         return role in ("controls", "instruments"), has_dot(getattr(model, role))
 
     taken = {str(name) for name in option_columns(table, options)}
     if model.by is not None:
         taken.add(_group_column(model.by, table))
     terms: dict[str, list[Term]] = {}
-    for role in sorted(ROLES, key=turn):
+    for role in sorted(ROLES, key=reading_order):
         items = as_list(getattr(model, role))
         found = [term for item in items for term in _item_terms(role, item, table, taken)]
         terms[role] = list({frozenset(term): term for term in found}.values())  # a:b is b:a
         for term in terms[role]:
-            taken |= _used_up(role, term, table)
+            taken |= _columns_taken(role, term, table)
     if model.by is not None:
         terms["controls"] = _with_groups(terms, model.by, table)
     if len(terms["y"]) != 1 or len(terms["y"][0]) != 1:
@@ -195,7 +195,7 @@ def _special_columns(schema: Schema, model: ModelOptions, allowed: Ints) -> dict
     return special
 
 # %% ../../nbs/inference/roles.ipynb #50313f82
-def _parts(schema: Schema, roles: dict[str, Ints], model: ModelOptions) -> CausalRoles:
+def _causal_roles(schema: Schema, roles: dict[str, Ints], model: ModelOptions) -> CausalRoles:
     _require_disjoint(schema, roles)
     controls = roles["controls"]
     instruments = roles["instruments"]
@@ -270,7 +270,7 @@ def read_parts(
     spans = sample.schema.encoder.spans or {term: [j] for j, term in enumerate(every)}
     columns = {role: [j for term in own for j in spans[term]] for role, own in terms.items()}
     roles = {role: np.array(list(dict.fromkeys(own)), np.intp) for role, own in columns.items()}
-    parts = _parts(sample.schema, roles, model)
+    parts = _causal_roles(sample.schema, roles, model)
     if isinstance(sample, Sample):
         warn_of_stored_products(sample, parts.regressors, parts.controls)
     return sample, parts

@@ -20,7 +20,8 @@ from ..errors import InferenceWarning, InputError, listed
 from ..options.commands import with_hints
 from ..options.rules import flag
 from .base import without_data
-from .causal_fit import CausalFit, explorer_source, name_index
+from .causal_fit import CausalFit, explorer_source
+from .effects import name_index
 from .joint import Estimate
 from lassolit.results.sensitivity import (
     BiasScale,

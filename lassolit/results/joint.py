@@ -157,8 +157,8 @@ def joint_inference(estimate: Estimate, level: float, count: int, seed: int) -> 
     weakest_first = estimate.take(order)
     maxima, shares = _simulate(weakest_first, count, seed)
 
-    rivals = np.arange(1, len(order) + 1)  # how many estimates each maximum covers
-    shares = np.clip(shares, weakest_first.pvalue, rivals * weakest_first.pvalue)
+    covered = np.arange(1, len(order) + 1)  # how many estimates each maximum covers
+    shares = np.clip(shares, weakest_first.pvalue, covered * weakest_first.pvalue)
     adjusted[order[::-1]] = np.maximum.accumulate(shares[::-1])
     bonferroni = -float(ndtri((1 - level) / (2 * len(order))))
     return Joint(float(np.clip(np.quantile(maxima, level), pointwise, bonferroni)), adjusted)

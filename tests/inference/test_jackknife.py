@@ -255,3 +255,14 @@ def test_a_file_without_data_names_no_cluster(tmp_path):
     assert "firm 2" not in repr(bare) and "too narrow" in repr(bare)
     assert list(bare.jackknife.unit) == [None] and list(whole.jackknife.unit) == ["firm 2"]
     pd.testing.assert_frame_equal(bare.jackknife.iloc[:, :4], fit.jackknife.iloc[:, :4])
+
+
+@pytest.mark.parametrize("cluster", [None, "worker"])
+def test_a_second_large_factor_leaves_the_error_at_its_true_size(cluster):
+    """The errors are independent with one variance, so the homoskedastic formula is right."""
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"worker": np.arange(1800) // 3, "firm": rng.integers(500, size=1800)})
+    data["d"], data["y"] = rng.normal(size=(2, 1800))
+    model = {"y": "y", "d": "d", "fe": ["worker", "firm"]}
+    fit = ll.pdslasso(data, **model, cluster=cluster)
+    assert fit.jackknife.se["d"] == pytest.approx(ll.pdslasso(data, **model).se["d"], rel=0.06)

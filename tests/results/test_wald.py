@@ -150,3 +150,13 @@ def test_more_restrictions_than_clusters_are_refused():
     with refused("too few clusters"):
         fit.test()
     assert fit.test("a", "b").notna().all()
+
+
+def test_many_restrictions_on_few_clusters_warn_with_hotellings_pvalue():
+    data = frame().assign(firm=lambda rows: rows.firm % 6)
+    fit = ll.pdslasso(data, y="y", d="a + b + ab + C(g)", cluster="firm", vce="jackknife")
+    with pytest.warns(ll.InferenceWarning, match="5 restrictions") as caught:
+        found = fit.test()
+    dof = fit.dof.min()
+    corrected = stats.f.sf(found.statistic * (dof - 4) / dof, 5, dof - 4) if dof > 4 else 1
+    assert found.pvalue < 0.05 and f"p-value of {corrected:.3f}" in str(caught[0].message)

@@ -189,7 +189,7 @@ def pdslasso(
     - `robust`, `cluster`, `bw`, `kernel`: set both the loadings and the standard errors.
     - `vce`: "jackknife" gives standard errors from leaving out one cluster or row at a time, with
       Student's t. It changes no selection and no coefficient. `level`: the confidence level.
-    - The other options are those of `rlasso`, and reach every step.
+    - The other options are those of `rlasso`, and apply to every step.
     """
     return _run("pdslasso", data, Options.of_call(locals()))
 

@@ -55,20 +55,20 @@ class _Tester:
     test: SupScoreOptions
     options: WeakInstrumentOptions
 
-    def verdict(self, error: Floats) -> SupScoreTest:
+    def run(self, error: Floats) -> SupScoreTest:
         """Whether any instrument is correlated with this combination of columns."""
         selector = self.selector
         parts = selector.parts
         problem = problem_of(selector, error, parts.candidate_instruments, parts.pnotpen)
         scores = scores_of(selector, problem)
         if self.options.ssmethod == "simulate":
-            verdict = sup_score(problem, scores, self.test)
-            return replace(verdict, reject=verdict.pvalue < self.test.ssgamma)
-        verdict = sup_score(problem, scores, replace(self.test, ssnumsim=0))
+            result = sup_score(problem, scores, self.test)
+            return replace(result, reject=result.pvalue < self.test.ssgamma)
+        result = sup_score(problem, scores, replace(self.test, ssnumsim=0))
         if self.options.ssmethod == "select":
             fit = fit_step(selector, "error", problem, parts.pnotpen)
-            return replace(verdict, reject=bool(fit.selected))
-        return verdict
+            return replace(result, reject=bool(fit.selected))
+        return result
 
 # %% ../../../nbs/inference/selection/weak_instruments.ipynb #6a0b54ae
 def _runs(grid: Floats, accepted: Mask) -> tuple[tuple[float, float], ...]:
@@ -81,15 +81,15 @@ def _runs(grid: Floats, accepted: Mask) -> tuple[tuple[float, float], ...]:
     return tuple(zip(lows.tolist(), highs.tolist(), strict=True))
 
 # %% ../../../nbs/inference/selection/weak_instruments.ipynb #02f559e2
-_GRID_REACH = 20  # standard errors of OLS to either side, as in lassopack
+_GRID_HALF_WIDTH = 20  # standard errors of OLS to either side, as in lassopack
 
 
 def _grid(selector: Selector, options: WeakInstrumentOptions) -> Floats:
     variables = [selector.column(-1), selector.column(selector.parts.endog[0])]
     ols = regress(selector, selector.parts.sure_controls, variables, k=1).step.estimate
-    reach = _GRID_REACH * ols.se[0]
-    low = ols.coef[0] - reach if options.ssgridmin is None else options.ssgridmin
-    high = ols.coef[0] + reach if options.ssgridmax is None else options.ssgridmax
+    half_width = _GRID_HALF_WIDTH * ols.se[0]
+    low = ols.coef[0] - half_width if options.ssgridmin is None else options.ssgridmin
+    high = ols.coef[0] + half_width if options.ssgridmax is None else options.ssgridmax
     if not low < high:
         raise InputError(
             f"The grid of sscset would run from {low:g} to {high:g}. Set ssgridmin below ssgridmax."
@@ -101,7 +101,7 @@ def _accepted(tester: _Tester, residuals: Residuals, grid: Floats) -> Mask:
     accepted = np.zeros(len(grid), dtype=bool)
     with stage("confidence set", len(grid)) as advance:
         for k, effect in enumerate(grid):
-            accepted[k] = not tester.verdict(residuals.outcome - effect * residuals.endog[0]).reject
+            accepted[k] = not tester.run(residuals.outcome - effect * residuals.endog[0]).reject
             advance(1)
     return accepted
 
@@ -117,13 +117,13 @@ def weak_instrument_tests(
     if options.ssmethod != "simulate":
         recorded = recorded.updated(ssnumsim=0)
     tests = {
-        kind: tester.verdict(residuals.outcome).as_result(selector.schema, recorded)
-        for kind, residuals in selection.residuals.items()
+        estimator: tester.run(residuals.outcome).as_result(selector.schema, recorded)
+        for estimator, residuals in selection.residuals.items()
     }
     if not options.sscset:
         return tests, None
     grid = _grid(selector, options)
-    for kind, residuals in selection.residuals.items():
+    for estimator, residuals in selection.residuals.items():
         intervals = _runs(grid, _accepted(tester, residuals, grid))
-        tests[kind] = replace(tests[kind], _intervals=intervals)
+        tests[estimator] = replace(tests[estimator], _intervals=intervals)
     return tests, (float(grid[0]), float(grid[-1]))

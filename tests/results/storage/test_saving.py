@@ -7,6 +7,7 @@ import json
 import os
 import pickle
 import pickletools
+import re
 import zipfile
 from unittest import mock
 
@@ -44,7 +45,8 @@ def test_a_saved_result_answers_as_before(name, file):
     result = make(inputs)
     shared = reloaded(result, file)
     assert type(shared) is type(result)
-    assert repr(shared) == repr(result)
+    unlabelled = re.sub(r"One (cluster|row), \S+,", r"One \1", repr(result))
+    assert repr(shared).split() == unlabelled.split()
     expected = plain(answers_without_data(result, inputs))
     assert_holds(plain(answers_without_data(shared, inputs)), expected)
     assert_holds(plain(answers_without_data(reloaded(shared, file, True), inputs)), expected)
