@@ -86,14 +86,15 @@ def sparse_logit(seed: int) -> Iterator[Comparison]:
     rng = np.random.default_rng(seed)
     n = len(work.y)
     flights = tables.sampled_arrivals()
-    # The carriers' dummies come first. One is left penalised, to serve as their base.
-    carriers = [f"x{j}" for j in range(1, flights["carrier"].nunique())]
+    # The carriers' dummies come first. A small carrier may never be late, and so stays penalised.
+    sizes = np.diff(work.X.indptr)[: flights["carrier"].nunique()]
+    carriers = [f"x{j}" for j in np.flatnonzero(sizes > n / 100)]
     causal = {"y": "late", "d": "left_late", "controls": tables.FLIGHT_TERMS, "progress": False}
     calls = {
         "elastic net": (path_call(work, alpha=0.5, lam=2 * work.lambdas), 1.5),
         "weights": (path_call(work, weights=rng.uniform(0.5, 2, n)), 1.5),
         "an offset": (path_call(work, offset=0.3 * rng.standard_normal(n)), 1.5),
-        "unpenalised carriers": (path_call(work, notpen=carriers), 1.5),
+        "large carriers unpenalised": (path_call(work, notpen=carriers), 1.5),
         "rlassologit on the formula": (
             partial(ll.rlassologit, f"late ~ {tables.FLIGHT_TERMS}", flights, progress=False),
             3,

@@ -28,7 +28,9 @@ def stored(sections: Iterable[str] = SECTIONS) -> dict[str, pd.DataFrame]:
     """The results of those of the sections that have been run."""
     files = {section: RESULTS / f"{section}.csv" for section in sections}
     return {
-        section: pd.read_csv(file).fillna({"note": "", "peer": ""})
+        section: pd.read_csv(file).fillna(
+            dict.fromkeys(["workload", "against", "note", "peer"], "")
+        )
         for section, file in files.items()
         if file.exists()
     }

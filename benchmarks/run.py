@@ -5,9 +5,11 @@ A section that is run whole, with the default seed, replaces its file in benchma
 
 import argparse
 import importlib
+import math
 import time
+import traceback
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, replace
 
 import pandas as pd
@@ -50,11 +52,20 @@ def _races(
             yield run_race(workers, race, seed=arguments.seed, cap=arguments.cap)
 
 
+def _or_failure(group: Callable[[int], Iterator[Comparison]], seed: int) -> Iterator[Comparison]:
+    """An error in one group is listed as a target that was not measured, and the run goes on."""
+    try:
+        yield from group(seed)
+    except Exception as error:
+        traceback.print_exc()
+        yield Comparison(group.__name__, "", "", math.nan, at_most=math.inf, note=repr(error))
+
+
 def _comparisons(section: str, arguments: argparse.Namespace) -> Iterator[Iterable[Comparison]]:
     """The module is imported only now, since it may need a package that the others do not."""
     for group in importlib.import_module(f"benchmarks.{section}").GROUPS:
         if arguments.k in group.__name__:
-            yield group(arguments.seed)
+            yield _or_failure(group, arguments.seed)
 
 
 def _run(workers: Workers, section: str, arguments: argparse.Namespace) -> pd.DataFrame:

@@ -51,11 +51,19 @@ def _has_fragile_column(rows: Rows, partial: Ints) -> bool:
 
 # %% ../../nbs/problems/densifying.ipynb #c7f2bcf2
 _COPIES_IF_DENSE = 2.0  # X, and the working copy that a problem makes
+# What one dense entry costs, in absorbing and in later passes, in an eigendecomposition's units.
+_CUBES_FOR_EACH_ENTRY = 1000
 
 
 def has_many_effects(rows: Rows) -> bool:
     """Whether the fixed effects are too many for their reduced system to be factorised."""
     return sum(rows.n_groups) - max(rows.n_groups, default=0) > MOST_FACTORISED
+
+
+def _absorbs_quicker_if_dense(rows: Rows) -> bool:
+    further = sum(rows.n_groups) - max(rows.n_groups, default=0)
+    n, p = rows.X.shape
+    return has_many_effects(rows) or further**3 > _CUBES_FOR_EACH_ENTRY * n * p
 
 
 def dense_if_needed(rows: Rows, partial: Ints) -> Rows:
@@ -68,6 +76,6 @@ def dense_if_needed(rows: Rows, partial: Ints) -> Rows:
         require_memory(_COPIES_IF_DENSE * n * p, "A dense X and a working copy", "")
     except InputError:
         return rows
-    if has_many_effects(rows) or _has_fragile_column(rows, partial):
+    if _absorbs_quicker_if_dense(rows) or _has_fragile_column(rows, partial):
         return replace(rows, X=rows.X.toarray(order="F"))
     return rows

@@ -24,7 +24,7 @@ from lassolit.solver.likelihood.newton import (
     weights_of,
 )
 from .problem import LikelihoodProblem, unshifted
-from .separation import separating_columns
+from .separation import find_separation, separating_columns
 from .weighting import Weighting
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #8b9130c8
@@ -66,8 +66,9 @@ def null_fit(problem: LikelihoodProblem, free: Ints) -> NullFit:
             found = maximise(problem.rows_with(free), problem.family)
         else:
             found = problem.without_slopes
-    except NoMaximum as error:
-        raise NoMaximum(free[error.columns]) from None
+    except NoMaximum:
+        at_fault = find_separation(problem.rows, problem.family, of_interest=free).infinite
+        raise NoMaximum(at_fault) from None
     residuals = problem.weights * problem.family.residuals(problem.rows.y, found.eta)
     return NullFit(_as_fits(problem, free, found), free, _gradient(problem, residuals), found)
 

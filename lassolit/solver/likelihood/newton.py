@@ -119,7 +119,7 @@ def _step_length(rows: Rows, family: Family, eta: Floats, change: Floats) -> flo
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #ce97a987
 class NoMaximum(Exception):
-    """The likelihood has no maximum. No `columns` means that the outcome and Z are the cause."""
+    """The likelihood has no maximum. `columns` are those at fault, if any are known."""
 
     def __init__(self, columns: Ints = NO_POSITIONS) -> None:
         super().__init__(columns)
@@ -131,10 +131,9 @@ def _largest_wrong_move(signs: Floats, change: Floats) -> float:
     return float(np.where(signs == 0, np.abs(change), -signs * change).max(initial=0))
 
 
-def _require_no_separation(rows: Rows, family: Family) -> None:
-    found = find_separation(rows, family, of_interest=np.arange(rows.X.shape[1], dtype=np.intp))
-    if found.rows.any():
-        raise NoMaximum(found.infinite)
+def _is_separated(rows: Rows, family: Family) -> bool:
+    every = np.arange(rows.X.shape[1], dtype=np.intp)
+    return bool(find_separation(rows, family, controls=every).rows.any())
 
 # %% ../../../nbs/solver/likelihood/newton.ipynb #7a43ccc3
 @dataclass(frozen=True)
@@ -174,7 +173,8 @@ def _irls(rows: Rows, family: Family, point: Maximum, offset: Floats) -> Maximum
         separates = _largest_wrong_move(signs, step.change) <= _NEARLY_SEPARATING * move
         is_suspect = (separates and move > _QUADRATIC) or count == _SLOW or not np.isfinite(move)
         if may_be_separated and is_suspect:
-            _require_no_separation(rows, family)
+            if _is_separated(rows, family):
+                raise NoMaximum()
             may_be_separated = False
         if not np.isfinite(move):
             break
@@ -182,7 +182,7 @@ def _irls(rows: Rows, family: Family, point: Maximum, offset: Floats) -> Maximum
         if move <= _CONVERGED or last_move / 2 < move <= _NOISY:
             return point
         if (signs * (point.eta - offset)).min() > _NOISY:  # the fit itself separates every row
-            raise NoMaximum(np.arange(len(point.coef), dtype=np.intp))
+            raise NoMaximum()
         last_move = move
     warn(ConvergenceWarning, "maximum likelihood", _NOT_CONVERGED)
     return point

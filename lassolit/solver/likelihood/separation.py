@@ -229,8 +229,10 @@ def find_separation(
     remaining = among & ~separated
     if not remaining.any():
         return Separation(separated, of_interest, predictable=np.zeros(n, dtype=bool))
-    # A column that was collinear from the start is redundant, which is another matter.
-    before, _ = _identified(regressors, among)
-    after, predictable = _identified(regressors, remaining)
-    lost = (before & ~after)[len(before) - len(of_interest) :]
+    identified, predictable = _identified(regressors, remaining)
+    own = slice(len(identified) - len(of_interest), None)  # the columns of interest come last
+    lost = ~identified[own]
+    if lost.any():  # a column that was collinear from the start is redundant, and not infinite
+        identified_before, _ = _identified(regressors, among)
+        lost &= identified_before[own]
     return Separation(separated, of_interest[lost], predictable)

@@ -220,7 +220,7 @@ def lassopoisson(
     The outcome is any number from 0 up, whole or not. Options not listed are `lassologit`'s.
 
     - `exposure`: a positive column, such as time at risk. Its log is used as the offset.
-    - `fe`: fixed effects, in one or more dimensions. Groups with only zeros are dropped.
+    - `fe`: fixed effects, in one or more dimensions. Zeros that they fit exactly are dropped.
     - `postpoisson`: the path, measures of fit and predictions use the unpenalised refit.
     - `dispersion`: the variance over the mean, by which the criteria divide the deviance. Use
       "estimate" for overdispersed counts, rates and amounts.
