@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Ints
+from .ebic_end import EndAtSize, size_limit
 from .training import Training
 from ..roles import CausalRoles
 from ...models.diagnosis import warn_unconverged
@@ -27,7 +28,6 @@ from ...problems.rows import Rows
 from ...problems.sources import RowSource
 from ...results.choices import first_minimum
 from ...solver.refit import least_squares
-from ...tuning.information.lasso2 import solve_path
 from ...tuning.rigorous.iteration import RigorousProblem, iterate
 from ...tuning.rigorous.scores import Scores
 from ...tuning.validation.cvlasso import Validation
@@ -57,7 +57,10 @@ def _nonzero(support: Ints, coef: Floats) -> _Lasso:
 
 def _least_ebic(problem: Problem) -> _Lasso:
     estimator = plain_lasso(problem)
-    solution, _ = solve_path(estimator, GridOptions())
+    options = GridOptions()
+    limit = size_limit(problem, estimator.default_ebicxi)
+    end = EndAtSize(options.fdev, options.devmax, estimator.spec.solver.tolzero, limit=limit)
+    solution = estimator.solve(grid(options, estimator.largest_lambda, problem.p), end)
     estimator.diagnose(solution)
     coefs = estimator.reported(solution)
     ebic = estimator.measures(solution, coefs, estimator.default_ebicxi)["ebic"]

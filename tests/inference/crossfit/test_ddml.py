@@ -263,3 +263,20 @@ def test_refusals(options, words):
     rows, controls = confounded(0)
     with refused(words):
         ll.ddml(rows, **{"y": "y", "d": "d", "controls": controls} | options)
+
+
+def test_a_sparse_path_that_ends_early_has_the_least_ebic_of_the_whole_path():
+    rng = np.random.default_rng(0)
+    n = 6000
+    rows = pd.DataFrame({"g": rng.integers(900, size=n), "x": rng.normal(size=n)})
+    rows["d"] = rows.x + 3 * (rows.g < 8) + rng.normal(size=n)
+    rows["y"] = rows.d - 3 * (rows.g % 90 == 0) + rng.normal(size=n)
+    rows["w"] = rng.uniform(0.5, 2, n)
+    options = {"partial": "x", "weights": "w"}
+    fit = ll.ddml(rows, y="y", d="d", controls="x + C(g)", nfolds=1, tuning="ebic", **options)
+    assert sparse.issparse(fit._refitter.estimation_data.rows.X)
+    for name in "yd":
+        whole = ll.lasso2(f"{name} ~ x + C(g)", rows, **options).select("ebic")
+        errors = whole.predict(rows, kind="residuals", ols=True)
+        expected = [np.average(errors**2, weights=rows.w), len(whole.selected)]
+        assert_close(fit.nuisance.loc[(1, name), ["loss", "selected"]], expected)
