@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from .arrays import Floats, Ints
-from .calls import Call, one_blas_thread, stage
+from .calls import Call, one_blas_thread, stage, ticking
 from .errors import InputError, require_memory
 from .options.commands import command
 from .options.rules import choice, each, integer, number
@@ -312,7 +312,7 @@ def _require_room(design: _Design, reps: int) -> None:
 
 def _run(studies: dict[float, _Study], reps: int, n_jobs: int | None) -> pd.DataFrame:
     tables = []
-    with stage("replications", reps * len(studies)) as advance:
+    with stage("replications", reps * len(studies)) as advance, ticking():
         for sigma, study in studies.items():
             found = _replications(study, reps, n_jobs=n_jobs, advance=advance)
             tables.append(_summary(found, study.methods, sigma))

@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, blocks, is_sparse
-from ...calls import tick
+from ...calls import interruptible, tick
+from ...errors import require_memory
 from ...problems.absorb import indicators
 from ...problems.rounding import GRAM_FLOOR
 from ...problems.sparse_rows import SparseProblem
@@ -23,6 +24,9 @@ from .problem import LikelihoodProblem
 from .weighting import Weighting
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #83de296f
+_BASIS_COPIES = 3.0  # the residualised columns, their weighted copy, and its factorisation
+
+
 def _dense_columns(problem: LikelihoodProblem, columns: Ints) -> Floats:
     return problem.rows.columns(columns) - problem.shifts[columns]
 
@@ -31,9 +35,14 @@ def _basis(problem: LikelihoodProblem, weighting: Weighting, free: Ints) -> Floa
     free = problem.linear.independent(free[problem.alive[free]])
     if not len(free):
         return np.empty((problem.n, 0))
+    what = f"Score loadings with {len(free):,} unpenalised columns"
+    remedy = "Leave fewer columns unpenalised. A Poisson model can take a large factor as fe."
+    require_memory(len(free) * (_BASIS_COPIES * problem.n + problem.p), what, remedy)
     left = weighting.residuals(_dense_columns(problem, free))
-    triangle = np.linalg.qr(left * np.sqrt(weighting.weights)[:, None], mode="r")
-    return np.asarray(left @ np.linalg.inv(triangle))
+    scaled = left * np.sqrt(weighting.weights)[:, None]
+    work = problem.n * len(free) ** 2
+    triangle = interruptible(work, lambda: np.linalg.qr(scaled, mode="r"))
+    return np.asarray(interruptible(work, lambda: left @ np.linalg.inv(triangle)))
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #590c4564
 @dataclass(frozen=True)
@@ -69,26 +78,31 @@ def _column_squares(matrix: Any) -> Floats:
     return np.ravel(matrix.power(2).sum(axis=0))
 
 
+def _expanded_squares(SX: Any, *, SU: Any, a: Any, SQ: Floats, c: Floats) -> Floats:
+    """The squared length of each column of SX - SU a - SQ c."""
+    by_effects = a.multiply((SU.T @ SU) @ a - 2 * (SU.T @ SX)).sum(axis=0)
+    products = (SX.T @ SQ - a.T @ (SU.T @ SQ)).T
+    by_columns = (c * ((SQ.T @ SQ) @ c - 2 * products)).sum(axis=0)
+    return np.asarray(np.maximum(_column_squares(SX) + np.ravel(by_effects) + by_columns, 0))
+
+# %% ../../../nbs/solver/likelihood/scores.ipynb #1ba6f38e
 def _sparse_squares(
     X: Any, weighting: Weighting, basis: Floats, matrices: list[Any]
 ) -> _SumsOfSquares:
     rows = weighting.rows
-    U: Any = sparse.csr_array(basis)
-    if rows.constant:
-        codes = rows.groups[0] if rows.groups else np.zeros(len(rows.y), dtype=np.intp)
-        totals = np.bincount(codes, weighting.weights).astype(float)
-        U = sparse.hstack([U, indicators(codes, len(totals), totals[codes] ** -0.5)], format="csr")
-    coordinates = ((sparse.diags_array(weighting.weights) @ U).T @ X).tocsr()
-    information = X.power(2).T @ weighting.weights - _column_squares(coordinates)
+    weights = weighting.weights
+    codes = rows.groups[0] if rows.groups else np.zeros(len(rows.y), dtype=np.intp)
+    totals = np.bincount(codes, weights).astype(float)
+    U = indicators(codes, len(totals), rows.constant * totals[codes] ** -0.5)
+    a = ((sparse.diags_array(weights) @ U).T @ X).tocsr()
+    c = (X.T @ (weights[:, None] * basis)).T
+    explained = np.square(c).sum(axis=0)
+    information = X.power(2).T @ weights - _column_squares(a) - explained
     others = []
     for S in matrices:
-        SX = S @ X
-        SU = S @ U
-        correction = coordinates.multiply((SU.T @ SU) @ coordinates - 2 * (SU.T @ SX))
-        others.append(_column_squares(SX) + np.ravel(correction.sum(axis=0)))
+        others.append(_expanded_squares(S @ X, SU=S @ U, a=a, SQ=S @ basis, c=c))
         tick()
-    explained = _column_squares(coordinates[: basis.shape[1]])
-    return _SumsOfSquares(np.maximum(information, 0), explained, np.maximum(others, 0))
+    return _SumsOfSquares(np.maximum(information, 0), explained, np.array(others))
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #ae9fc15f
 FEWEST_EVENTS = 5  # the usual least count in a cell, for a normal approximation to hold

@@ -34,8 +34,6 @@ def problem_with_unpenalised(source: Source, problem: Problem, pnotpen: Ints) ->
 
 def _among_outer(task: RigorousProblem, values: Floats) -> Floats:
     """Values of the penalised columns, with zeros for the `pnotpen` ones."""
-    if task.outer is task.problem:
-        return values
     spread_out = np.zeros(task.outer.p)
     spread_out[np.searchsorted(task.outer.roles.model, task.problem.roles.model)] = values
     return spread_out

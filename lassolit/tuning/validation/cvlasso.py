@@ -8,7 +8,7 @@ __all__ = ['Validation', 'cvlasso']
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #2fdfe8ac
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -52,10 +52,14 @@ class Validation(SplitFitter):
 
     def open_split(self, split: int) -> Split:
         roles = self.estimators[0].spec.roles
-        return _open(self, split, lambda: self.source.split_problem(roles, split), rows=None)
+        opened = _open(self, split, lambda: self.source.split_problem(roles, split), rows=None)
+        estimator = opened.estimator
+        train = self.source.splits.training_rows(split)
+        schema = training_schema(estimator.schema, estimator.problem.n, train)
+        return replace(opened, estimator=replace(estimator, schema=schema))
 
     def each_split(self, rows: Rows | None) -> Iterator[Callable[[], Split]]:
-        """A function to open each split. `rows` are the sample's, if it is in memory."""
+        """A function to open each split for scoring. `rows` are the sample's, if in memory."""
         for split, make_problem in enumerate(self.source.each_split(self.estimators[0].spec.roles)):
             yield functools.partial(_open, self, split, make_problem, rows=rows)
 
@@ -65,10 +69,9 @@ def _open(
 ) -> Split:
     whole = fitter.estimators[0]
     problem = make_problem()
-    schema = training_schema(whole.schema, problem.n, fitter.source.splits.training_rows(split))
     loadings = loadings_of(problem, whole.spec)
     return Split(
-        Estimator(schema, problem, whole.spec, loadings, alpha=whole.alpha),
+        Estimator(whole.schema, problem, whole.spec, loadings, alpha=whole.alpha),
         share=fitter.shares[split],
         score=functools.partial(_score, fitter=fitter, split=split, rows=rows),
     )

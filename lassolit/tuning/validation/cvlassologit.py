@@ -12,7 +12,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
+from ...errors import InputError
 from lassolit.models.glm.estimator import (
     LikelihoodEstimator,
     LikelihoodSolution,
@@ -75,13 +76,30 @@ class LikelihoodSplits(SplitFitter):
         return Split(estimator, share, score)
 
 # %% ../../../nbs/tuning/validation/cvlassologit.ipynb #76148d8e
+def _require_varied_outcome(whole: LikelihoodEstimator, train: Mask, where: str) -> None:
+    family = whole.problem.family
+    y = whole.problem.rows.y
+    if not family.is_degenerate(y[train]):
+        return
+    advice = (
+        "Every split must train on some of the rarer outcome. Draw random folds with "
+        "stratified=True, in place of foldvar, cluster or splits; or with rolling, set a later "
+        "origin."
+    )
+    if min(np.count_nonzero(events) for events in family.events(y)) < 2:
+        advice = f"Only one row differs, so no folds can work. Use {whole.command}."
+    outcome = repr(str(whole.schema.outcome))
+    raise InputError(f"No fit exists{where}: {outcome} takes only one value there. {advice}")
+
+# %% ../../../nbs/tuning/validation/cvlassologit.ipynb #debb3fc7
 def _on_training_rows(fitter: LikelihoodSplits, split: int) -> tuple[LikelihoodEstimator, Ints]:
     """The estimator of a split's training rows, and the validation rows that it can predict."""
     whole = fitter.estimators[0]
     train = fitter.splits.training_rows(split)
     validation = fitter.splits.validation_rows(split)
     where = f" on the training rows of {fitter.names[split]}"
-    advice = "Spread the rare outcomes over the folds with stratified=True, or use fewer folds."
+    _require_varied_outcome(whole, train, where)
+    advice = f"Penalise those columns, or use {whole.command}, which fits all the rows at once."
     with naming_separation(whole.schema, where, advice):
         separation = rows_to_drop(
             whole.schema,
@@ -133,7 +151,7 @@ def _open_splits(
     first = whole_sample_estimator(family, sample, spec, alphas[0])
     estimators = [replace(first, alpha=alpha) for alpha in alphas]
     grid_options = GridOptions.of(options)
-    copies = len(plan.sizes)
+    copies = len(alphas) * len(plan.sizes)
     grids = [grid(grid_options, each.largest_lambda, each.problem.p, copies) for each in estimators]
     names = [f"fold {number}" for number in range(1, len(plan.sizes) + 1)]
     if sample.folds:

@@ -6,7 +6,7 @@
 __all__ = ['NEEDS', 'SplitPlan', 'training_schema', 'with_scheme', 'plan_splits']
 
 # %% ../../../nbs/tuning/validation/plans.ipynb #cd9e89c0
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...arrays import Ints, Mask
+from ...calls import tick
 from ...errors import InputError, require_memory
 from ...options.penalties import SplitOptions
 from ...options.recorded import Options
@@ -37,7 +38,7 @@ class SplitPlan:
     windows: pd.DataFrame | None = None
     is_anonymous: bool = False  # whether each validation set is many rows, drawn at random
     clusters: tuple[int, ...] = ()  # how many were kept whole
-    unscored: int = 0  # rows that are known beforehand to be beyond prediction
+    unscored: int = 0  # rows that are known beforehand to have no prediction
 
 
 def training_schema(schema: Schema, n: int, train: Mask) -> Schema:
@@ -155,11 +156,45 @@ def _positions(rows: Any, count: int) -> Ints:
         raise InputError(
             f"splits must hold pairs of lists of row positions, from 0 to {count - 1:,}."
         )
-    if len(np.unique(rows)) < len(rows):
+    positions = np.asarray(rows, dtype=np.intp)
+    if np.bincount(positions, minlength=1).max() > 1:
         raise InputError(
             "splits repeats a row within one set. List each row once, and use weights to repeat it."
         )
-    return np.asarray(rows, dtype=np.intp)
+    return positions
+
+# %% ../../../nbs/tuning/validation/plans.ipynb #e2404f83
+def _is_splitter(given: Any) -> bool:
+    return hasattr(given, "split") and not isinstance(given, str)
+
+
+def _planned_splits(splitter: Any, arguments: tuple[Any, ...]) -> int:
+    """How many splits there will be; 0 if the splitter cannot say."""
+    try:
+        return int(splitter.get_n_splits(*arguments))
+    except (AttributeError, NotImplementedError, TypeError, ValueError):
+        return 0
+
+
+def _pairs(sample: Sample, given: Any) -> Iterator[tuple[Any, Any]]:
+    try:
+        if _is_splitter(given):
+            arguments = (sample.rows.X, sample.rows.y, *(each.codes for each in sample.clusters))
+            _require_room(_planned_splits(given, arguments), sample.schema.n)
+            given = given.split(*arguments)
+        for train, test in given:
+            yield train, test
+            tick()
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"splits must be a scikit-learn splitter or pairs of row positions: {error}"
+        ) from None
+
+
+def _require_room(n_splits: int, n_rows: int) -> None:
+    require_memory(n_splits * n_rows / 2, f"A plan of {n_splits:,} splits", "Use fewer.")
 
 # %% ../../../nbs/tuning/validation/plans.ipynb #a697098b
 _TRAINS = 1
@@ -170,25 +205,17 @@ _PARTS = 3  # that a row may play in one split: either of those, or none
 
 def _parts_played(sample: Sample, given: Any) -> NDArray[np.int8]:
     """(splits, rows): whether each row of the sample trains, validates, or does neither."""
-    is_splitter = hasattr(given, "split") and not isinstance(given, str)
     # PredefinedSplit ignores the rows that it is given, and may count all rows, as pairs do.
-    counts_all = not is_splitter or len(getattr(given, "test_fold", ())) == len(sample.keep)
+    counts_all = not _is_splitter(given) or len(getattr(given, "test_fold", ())) == len(sample.keep)
     count = len(sample.keep) if counts_all else sample.schema.n
-    try:
-        if is_splitter:
-            groups = [labels.codes for labels in sample.clusters]
-            given = given.split(sample.rows.X, sample.rows.y, *groups)
-        pairs = [(train, test) for train, test in given]
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"splits must be a scikit-learn splitter or pairs of row positions: {error}"
-        ) from None
-    require_memory(len(pairs) * count / 2, f"A plan of {len(pairs):,} splits", "Use fewer.")
-    parts = np.zeros((len(pairs), count), dtype=np.int8)
-    for split, (train, test) in enumerate(pairs):
-        parts[split, _positions(train, count)] += _TRAINS
-        parts[split, _positions(test, count)] += _VALIDATES
-    return parts[:, sample.keep] if counts_all else parts
+    by_split: list[NDArray[np.int8]] = []
+    for train, test in _pairs(sample, given):
+        _require_room(len(by_split) + 1, count)
+        parts = np.zeros(count, dtype=np.int8)
+        parts[_positions(train, count)] += _TRAINS
+        parts[_positions(test, count)] += _VALIDATES
+        by_split.append(parts[sample.keep] if counts_all else parts)
+    return np.array(by_split, dtype=np.int8).reshape(len(by_split), sample.schema.n)
 
 # %% ../../../nbs/tuning/validation/plans.ipynb #60670be4
 def _own_plan(sample: Sample, given: Any) -> SplitPlan:
@@ -201,6 +228,7 @@ def _own_plan(sample: Sample, given: Any) -> SplitPlan:
     cells = np.zeros(parts.shape[1], dtype=np.intp)
     for split in parts:
         cells = pd.factorize(_PARTS * cells + split)[0]
+        tick()
     by_cell = parts[:, np.unique(cells, return_index=True)[1]]
     splits = Splits(cells, train=by_cell == _TRAINS, test=by_cell == _VALIDATES)
     return SplitPlan(f"{len(parts)}-split", splits, training_sizes(splits))

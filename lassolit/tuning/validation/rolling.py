@@ -46,7 +46,7 @@ def windows_of(times: Ints, origin: int, h: int, fixed: bool) -> Windows:
 def _as_splits(windows: Windows, places: Ints, n_times: int) -> Splits:
     """`places` has each row's place among the times."""
     edges = np.concatenate([[0], windows.starts, windows.stops, windows.tests, windows.tests + 1])
-    first_places = np.setdiff1d(edges, [n_times])  # of each cell
+    first_places = np.flatnonzero(np.bincount(edges)[:n_times])  # of each cell
     count = len(windows.tests)
     require_memory(
         count * len(first_places), f"A plan of {count:,} windows", "Choose a later origin."
@@ -61,7 +61,7 @@ def _as_splits(windows: Windows, places: Ints, n_times: int) -> Splits:
 def training_sizes(splits: Splits) -> Ints:
     """The number of training rows in each split."""
     counts = np.bincount(splits.cells, minlength=splits.train.shape[1])
-    return np.asarray(splits.train @ counts, dtype=np.intp)
+    return np.array([counts[cells].sum() for cells in splits.train], dtype=np.intp)
 
 # %% ../../../nbs/tuning/validation/rolling.ipynb #d60dfe8c
 def _checked_windows(
