@@ -10,9 +10,8 @@ from benchmarks import tables, workloads
 from benchmarks.workloads import Workload
 
 EVERYONE = ("glmnet", "adelie", "scikit-learn", "scikit-learn LARS", "celer", "skglm")
-# Where a race takes seconds, it runs only the peers that have a chance in it. LARS takes no sparse
-# X. scikit-learn, celer and skglm have no path for a logit or Poisson model, and the dense races
-# show how they fare on wide data and the `sparse` race how they fare on sparse data.
+# A large race runs only the peers that have a chance in it, to keep the whole run short. The races
+# with everyone show how the others fare. Only these two have paths for both logit and Poisson.
 GLM_SOLVERS = ("glmnet", "adelie")
 GLMNET = ("glmnet",)
 LIKELY_WINNERS = {"tall": "scikit-learn LARS", "wide": "adelie"}  # elsewhere glmnet goes first

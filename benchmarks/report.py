@@ -53,13 +53,16 @@ def _markdown(head: Iterable[str], lines: Iterable[Iterable[str]]) -> str:
 
 
 def _rounded(value: float, digits: int = 2) -> str:
+    if np.isnan(value):
+        return "not measured"
     return f"{float(f'{value:.{digits}g}'):,g}"
 
 
 def _duration(seconds: float) -> str:
     if np.isnan(seconds):
         return ""
-    return f"{_rounded(1000 * seconds)} ms" if seconds < 1 else f"{_rounded(seconds)} s"
+    number, unit = (1000 * seconds, "ms") if seconds < 1 else (seconds, "s")
+    return f"{_rounded(number)}\N{NO-BREAK SPACE}{unit}"
 
 
 def _each_race(entries: pd.DataFrame) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
@@ -169,7 +172,7 @@ def comparison_table(section: str) -> str:
         [row.work, row.workload, _duration(row.seconds), row.against, _rounded(row.ratio)]
         for row in comparisons.itertuples()
     ]
-    return _markdown(["call", "workload", "our time", "divided by", "ratio"], lines)
+    return _markdown(["call", "workload", "our time", "compared with", "ratio"], lines)
 
 
 def accuracy_table() -> str:
