@@ -117,5 +117,6 @@ bench-dask: $(VENV)/.dev build
 monte-carlo: build
 	$(ONE_THREAD) $(BIN)/python tools/monte_carlo.py
 
-coverage-study: build
+coverage-study: $(VENV)/.bench build
 	$(ONE_THREAD) $(BIN)/python tools/coverage_study.py
+	$(ONE_THREAD) $(BIN)/python tools/hard_designs.py

@@ -34,6 +34,7 @@ website:
         contents:
           - guide/install.ipynb
           - guide/methods.ipynb
+          - guide/intervals.ipynb
           - guide/data.ipynb
           - guide/sharing.ipynb
           - guide/stata.ipynb
@@ -266,6 +267,7 @@ website:
               - results/joint.ipynb
               - results/linear_forms.ipynb
               - results/wald.ipynb
+              - results/effects.ipynb
               - results/causal_fit.ipynb
               - results/cross_fit.ipynb
               - results/loading.ipynb

@@ -110,12 +110,13 @@ ALWAYS_ROBUST = {
 
 
 def evidence_in_rows(command: str, sample: Sample | PartitionedSample) -> InMemoryData:
-    """The evidence of such a command: its own copy of the rows, with at most one `cluster`."""
+    """The data of such a command: its own copy of the rows, with at most one `cluster`."""
     estimation_data = private_copy(data_of_sample(sample))
     assert isinstance(estimation_data, InMemoryData)
     if len(estimation_data.clusters) > 1:
         raise InputError(
             f"cluster takes one column in {command}; got {len(estimation_data.clusters)}. "
-            "Keep the coarser one, or use pdslasso, which can cluster in two ways."
+            "If one is nested in the other, keep the coarser one. Otherwise use pdslasso, which "
+            "can cluster in two ways."
         )
     return replace(estimation_data, timeline=None)

@@ -183,15 +183,15 @@ def _weak_remedy(fit: CausalFit, parts: CausalRoles) -> str:
         return "With several treatments lassolit has no remedy: you need stronger instruments."
     if fit.options.get("sscset"):
         return "Report the sup-score confidence set, which does not need strong instruments."
-    changes = []
+    options = f"sscset=True, {USE_JACKKNIFE}"
+    sentences = [f"For a confidence set that stays valid, use ivlasso with {options}."]
     if fit._command != "ivlasso":
-        changes.append("the treatment in endog")
+        sentences.append("Name the treatment in endog.")
     elif len(parts.exog):
-        changes.append("exog moved to controls and partial")
+        sentences.append("Move exog to the controls, and put it in partial.")
     if len(parts.sure_instruments) or np.isin(parts.aset, parts.instruments).any():
-        changes.append("no instrument in partial, pnotpen or aset")
-    changes.append(f"sscset=True, {USE_JACKKNIFE}")
-    return f"For a confidence set that stays valid, use ivlasso with {' and '.join(changes)}."
+        sentences.append("Leave no instrument in partial, pnotpen or aset.")
+    return " ".join(sentences)
 
 
 def _warn_if_weak(fit: _Fit, parts: CausalRoles) -> _Fit:
@@ -211,9 +211,9 @@ def jackknife_obstacle(estimation_data: EstimationData, dependence: Dependence) 
     if not isinstance(estimation_data, InMemoryData):
         return "needs the rows in memory. Call .compute() on the Dask DataFrame, or leave vce out."
     if len(dependence.n_clusters) > 1:
-        return "takes one cluster column. Keep the one with fewer clusters, or leave vce out."
+        return "takes one cluster column. If they are nested, keep the coarser; else leave vce out."
     if dependence.options.bw:
-        return "cannot go with bw. Cluster by the panel in place of bw, or leave vce out."
+        return "cannot go with bw. In a panel, cluster by its units instead; else leave vce out."
     return None
 
 

@@ -76,7 +76,8 @@ def _item_terms(role: str, item: Any, table: Table, taken: set[str]) -> list[Ter
     formula = parse_right_side(item, table, lambda: others)
     if not formula.constant:
         raise InputError(
-            f"{role} cannot drop the constant with '- 1'. In pdslasso and ivlasso, set "
+            f"{role} cannot drop the constant with '- 1'. Leave that out: a factor loses its base "
+            "level, and so needs the constant. For a model with neither, pdslasso and ivlasso have "
             "noconstant=True."
         )
     return [
@@ -106,9 +107,10 @@ def has_dot(items: Any) -> bool:
 
 
 def _two_roles(names: Iterable[object], first: str, second: str) -> NoReturn:
-    raise InputError(
-        f"{listed(names)} has two roles: it is in both {first} and {second}. Keep it in one."
-    )
+    advice = "Keep it in one."
+    if {first, second} == {"controls", "instruments"}:
+        advice = "If it may affect the outcome directly, keep it only in controls."
+    raise InputError(f"{listed(names)} has two roles: it is in both {first} and {second}. {advice}")
 
 # %% ../../nbs/inference/roles.ipynb #6aee7ab5
 def _group_column(by: Any, table: Table) -> str:
@@ -304,8 +306,10 @@ def table_first(function: Callable[_P, _R]) -> Callable[_P, _R]:
         first = args[0] if args else keywords.get("formula")
         if isinstance(first, str) or len(args) > 1:
             name = function.__name__
+            has_bar = isinstance(first, str) and "|" in first
+            caution = " (fixed effects go in fe, and not after '|')" if has_bar else ""
             raise ArgumentError(
-                f"{name} takes the table first, and then each role by its keyword: "
+                f"{name} takes the table first{caution}, and then each role by its keyword: "
                 f"{_right_call(name, first)}."
             )
         return function(*args, **keywords)

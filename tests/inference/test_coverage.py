@@ -48,9 +48,14 @@ def test_a_short_run_of_the_coverage_study():
     assert 0.75 < z.std() < 1.3
 
 
-def test_the_stored_study_is_within_its_range():
-    study = runpy.run_path(str(STUDY))
-    table = pd.read_csv(study["RESULTS"])
-    assert set(table.design) == set(study["DESIGNS"])
-    assert table.coverage.between(0.91, 0.98).all()
-    assert table.false_rejection.max() <= 0.08
+def test_a_short_run_of_the_hard_designs():
+    """The default intervals miss often, but hardly ever in silence, and the advice mends them."""
+    study = runpy.run_path(str(STUDY.with_name("hard_designs.py")))
+    designs = [design for design in study["DESIGNS"] if design not in study["PUBLIC_PANELS"]]
+    table = study["simulate"](designs, samples=3)
+    hard, sound = (
+        table[table.kind == kind].drop(columns="kind").mean() for kind in ("hard", "sound")
+    )
+    assert hard.covers < 0.8
+    assert hard.silent < 0.1 and hard.after_advice > 0.85
+    assert sound.warns < 0.1 and sound.covers > 0.75

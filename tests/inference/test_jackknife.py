@@ -218,7 +218,7 @@ def test_a_joint_band_keeps_each_name_its_own_t_distribution():
 @pytest.mark.parametrize(
     ("options", "cause", "remedy"),
     [
-        ({"cluster": ["firm", "worker"]}, "one cluster column", {"cluster": "firm"}),
+        ({"cluster": ["firm", "team"]}, "one cluster column", {"cluster": "firm"}),
         ({"bw": 2, "robust": True}, "bw", {"cluster": "firm"}),
     ],
 )

@@ -1,6 +1,7 @@
 """How the causal commands read their roles: formulas, varlists and lags."""
 
 import pytest
+import statsmodels.formula.api as smf
 from support.commands import clean_frame, recorded_warnings, refused, run
 from support.mixes import assert_close
 
@@ -78,3 +79,22 @@ def test_delta_sets_the_step_of_lags_and_of_bw(command):
         found = run(command, data.assign(t=20_000 + 14 * data.t), delta=14, **options)
     assert messages == []
     assert repr(found) == repr(expected)
+
+
+def test_the_advice_on_dropping_the_constant_gives_the_model_with_every_level():
+    data = clean_frame()
+    with refused("Leave that out"):
+        ll.pdslasso(data, y="y", d="a", controls="C(colour) - 1")
+    fit = ll.pdslasso(data, y="y", d="a", controls="C(colour)", partial="C(colour)")
+    assert fit.coef["a"] == pytest.approx(smf.ols("y ~ a + C(colour) - 1", data).fit().params["a"])
+
+
+def test_the_advice_on_the_sup_score_test_keeps_the_estimate():
+    data = clean_frame().eval("a = a + 2 * b")
+    model = {"y": "y", "endog": "a", "instruments": "b"}
+    with refused("among the controls, and in partial", "Take instruments out"):
+        ll.ivlasso(data, **model, exog="e", partial="b", sscset=True)
+    advised = ll.ivlasso(data, **model, controls="e", partial="e", sscset=True)
+    assert advised.coef["a"] == pytest.approx(ll.ivlasso(data, **model, exog="e").coef["a"])
+    ((low, high),) = advised.supscore["chs_post"].confidence_set
+    assert low < advised.coef["a"] < high

@@ -45,7 +45,7 @@ def require_testable(
         raise InputError(
             "The sup-score test needs endog, no exog, and instruments that are all penalised and "
             "outside aset; sscset also needs just one endog. Put exogenous regressors among the "
-            "controls, and in partial."
+            "controls, and in partial. Take instruments out of partial, pnotpen and aset."
         )
 
 # %% ../../../nbs/inference/selection/weak_instruments.ipynb #4fbd0201
