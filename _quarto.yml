@@ -90,6 +90,7 @@ website:
                   - kernels/sparse/lane_loss.ipynb
                   - kernels/sparse/lane_fits.ipynb
                   - kernels/sparse/quadratic_model.ipynb
+                  - kernels/sparse/flat_directions.ipynb
                   - kernels/sparse/proximal_steps.ipynb
               - section: Logit and Poisson
                 contents:
@@ -133,6 +134,8 @@ website:
                   - solver/sparse/elimination.ipynb
                   - solver/sparse/schur.ipynb
                   - solver/sparse/scaling.ipynb
+                  - solver/sparse/flat_directions.ipynb
+                  - solver/sparse/working_columns.ipynb
                   - solver/sparse/proximal_newton.ipynb
                   - solver/sparse/large_support.ipynb
               - section: Wide problems

@@ -53,11 +53,6 @@ cdef extern from *:
         ll_exp_parts parts = ll_split_exp(x);
         return parts.power * (1 + parts.series);
     }
-
-    LL_STEP double ll_expm1(double x) {
-        ll_exp_parts parts = ll_split_exp(x);
-        return parts.power * parts.series + (parts.power - 1);
-    }
     """
 
 

@@ -22,7 +22,7 @@ from .kkt import checked_solution
 from .objective import Penalty, Solution, joined
 from .refit import thresholded
 from .ridge import MOST_DIMENSIONS, dimensions, ridge_coefs
-from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of
+from .sparse.arrowhead import FEW_COLUMNS, arrowhead_of, suits_elimination
 from .sparse.elimination import elimination_path
 from .sparse.large_support import large_support_path
 from .wide.working_set import MOST_COLUMNS, working_set_path
@@ -92,13 +92,13 @@ def _gram_path(
 _SHORT_ROW = 30  # entries; the whole Gram matrix then costs only a few passes over X
 _LARGE_RIDGE = 2000  # dimensions, at which a reduction takes as long as conjugate gradients
 _MANY_ROWS = 4000
-_EARLY_HANDOVER = 1200  # columns in the working set
+_EARLY_HANDOVER = 300  # columns in the working set
 
 
 def _sparse_route(
     problem: SparseProblem, penalty: Penalty, lambdas: Floats, is_ridge: bool
 ) -> Iterator[Solution]:
-    arrow = arrowhead_of(problem)
+    arrow = arrowhead_of(problem) if suits_elimination(problem) else None
     if arrow is not None:
         return elimination_path(problem, arrow, penalty, lambdas)
     if is_ridge and dimensions(problem, problem.p) > _LARGE_RIDGE:

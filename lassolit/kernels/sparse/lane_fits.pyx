@@ -6,7 +6,7 @@ import numpy as np
 cimport cython
 from libc.math cimport fabs
 
-from lassolit.kernels.sparse.lanes cimport LANES, Singles, doubles_of, singles_of
+from lassolit.kernels.sparse.lanes cimport LANES, Singles, doubles_of, singles_of, spread_last_lane
 
 from lassolit.kernels.sparse.lanes import lane_array
 
@@ -79,6 +79,11 @@ cdef class LaneFits:
         self.arrays.n_working = working.shape[0]
         self.arrays.working = &working[0]
         self.arrays.step = doubles_of(self.step, working.shape[0])
+
+    def copy_last_lane(self):
+        """Give every lane the coefficients and gradients of the last."""
+        spread_last_lane[double](self.coefs)
+        spread_last_lane[double](self.gradients)
 
     def violations(self):
         """The violation of each lane, within the working set."""

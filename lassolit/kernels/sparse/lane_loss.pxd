@@ -12,7 +12,7 @@ from lassolit.kernels.sparse.row_groups cimport RowGroups
 cdef class LaneLoss:
     cdef Family family
     cdef tuple matrix
-    cdef Py_ssize_t n
+    cdef Py_ssize_t width
     cdef readonly RowGroups whole, working
     # These four follow the order of the rows in `whole`, and the others that in `working`.
     cdef const double[::1] y, weights, offset

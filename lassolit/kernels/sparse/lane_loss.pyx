@@ -7,7 +7,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from lassolit.kernels.families cimport GAUSSIAN, LOGIT, POISSON, family_named
-from lassolit.kernels.sparse.lanes cimport LANES, Doubles, doubles_of, singles_of
+from lassolit.kernels.sparse.lanes cimport LANES, Doubles, doubles_of, singles_of, spread_last_lane
 from lassolit.kernels.sparse.row_groups cimport Rows
 
 from lassolit.kernels.sparse.lanes import lane_array
@@ -19,37 +19,61 @@ cdef extern from *:
     #define LL_LEAST_FITTED 1e-13f
     #define LL_MOST_FITTED 1e20f
 
-    LL_STEP void ll_gaussian_row(double y, double weight, double *eta, double *deviance) {
-        LL_EACH_LANE {
-            double residual = y - eta[k];
-            eta[k] = weight * residual;
-            deviance[k] += eta[k] * residual;
+    #define LL_CHUNK 16  /* groups that go through each short loop together */
+
+    typedef struct {
+        ptrdiff_t count;
+        const double *y, *weights;
+        const ptrdiff_t *positions;  /* in `fitted` */
+        ll_singles *fitted;
+    } ll_chunk;
+
+    LL_STEP void ll_gaussian_rows(ll_chunk rows, ll_doubles *eta, double *deviance) {
+        for (ptrdiff_t i = 0; i < rows.count; i++) LL_EACH_LANE {
+            double residual = rows.y[i] - eta[i][k];
+            eta[i][k] = rows.weights[i] * residual;
+            deviance[k] += eta[i][k] * residual;
         }
     }
 
-    LL_STEP void ll_logit_row(double y, double weight, double *eta, double *deviance,
-                              float *fitted) {
-        double side = 2 * y - 1;
-        LL_EACH_LANE {
-            double margin = side * eta[k];
-            double odds = ll_exp(-ll_min(fabs(margin), LL_MOST_EXPONENT));
-            double miss = (margin > 0 ? odds : 1) / (1 + odds);
-            eta[k] = weight * side * miss;
-            deviance[k] += 2 * weight * (ll_log1p(odds) + 0.5 * (fabs(margin) - margin));
-            fitted[k] = (float)(miss + LL_LEAST_FITTED);
+    LL_STEP void ll_logit_rows(ll_chunk rows, ll_doubles *eta, double *deviance) {
+        ll_doubles odds[LL_CHUNK * LL_GROUP];  /* of the less likely outcome */
+        for (ptrdiff_t i = 0; i < rows.count; i++)
+            LL_EACH_LANE odds[i][k] = ll_exp(-ll_min(fabs(eta[i][k]), LL_MOST_EXPONENT));
+        for (ptrdiff_t i = 0; i < rows.count; i++)
+            LL_EACH_LANE deviance[k] += 2 * rows.weights[i] * ll_log1p(odds[i][k]);
+        for (ptrdiff_t i = 0; i < rows.count; i++) {
+            double side = 2 * rows.y[i] - 1, weight = rows.weights[i];
+            float *fitted = rows.fitted[rows.positions[i]];
+            LL_EACH_LANE {
+                double margin = side * eta[i][k], other = odds[i][k];
+                double miss = (margin > 0 ? other : 1) / (1 + other);
+                eta[i][k] = weight * side * miss;
+                deviance[k] += weight * (fabs(margin) - margin);
+                fitted[k] = (float)miss + LL_LEAST_FITTED;
+            }
         }
     }
 
-    LL_STEP void ll_poisson_row(double y, double weight, double *eta, double *deviance,
-                                float *fitted) {
-        double if_positive = weight * y, if_zero = weight * (y == 0);
-        LL_EACH_LANE {
-            double exponent = copysign(ll_min(fabs(eta[k]), LL_MOST_EXPONENT), eta[k]);
-            double ratio = ll_exp(exponent), excess = ll_expm1(exponent);
-            double mean = (if_positive + if_zero) * ratio;
-            deviance[k] += 2 * (if_positive * (excess - eta[k]) + if_zero * ratio);
-            eta[k] = -(if_positive * excess + if_zero * ratio);
-            fitted[k] = (float)ll_min(mean + LL_LEAST_FITTED, LL_MOST_FITTED);
+    LL_STEP void ll_poisson_rows(ll_chunk rows, ll_doubles *eta, double *deviance) {
+        ll_doubles powers[LL_CHUNK * LL_GROUP], series[LL_CHUNK * LL_GROUP];
+        for (ptrdiff_t i = 0; i < rows.count; i++) LL_EACH_LANE {
+            double size = ll_min(fabs(eta[i][k]), LL_MOST_EXPONENT);
+            ll_exp_parts parts = ll_split_exp(copysign(size, eta[i][k]));
+            powers[i][k] = parts.power;
+            series[i][k] = parts.power * parts.series;
+        }
+        for (ptrdiff_t i = 0; i < rows.count; i++) {
+            double is_positive = rows.y[i] > 0;
+            double weight = rows.weights[i] * (rows.y[i] + (1 - is_positive));
+            float *fitted = rows.fitted[rows.positions[i]];
+            LL_EACH_LANE {
+                double mean = weight * (powers[i][k] + series[i][k]);
+                double excess = series[i][k] + (powers[i][k] - is_positive);
+                deviance[k] += 2 * weight * (excess - is_positive * eta[i][k]);
+                eta[i][k] = -weight * excess;
+                fitted[k] = (float)ll_min(mean, LL_MOST_FITTED) + LL_LEAST_FITTED;
+            }
         }
     }
     """
@@ -62,23 +86,30 @@ cdef extern from *:
         const double *offset, const ptrdiff_t *positions, const double *intercept,
         ll_doubles *coefs, ll_doubles *gradients, ll_singles *fitted, double *deviance
     ) {
-        ll_doubles total = {0};
-        for (ptrdiff_t g = 0, first = 0; g < rows.n_groups; g++, first += LL_GROUP) {
-            ll_doubles eta[LL_GROUP];
-            LL_EACH_ROW LL_EACH_LANE eta[i][k] = intercept[k] + offset[first + i];
-            ll_gather_double(rows, g, coefs, eta);
-            LL_EACH_ROW {
-                ptrdiff_t row = first + i;
-                if (family == LL_GAUSSIAN)
-                    ll_gaussian_row(y[row], weights[row], eta[i], deviance);
-                if (family == LL_LOGIT)
-                    ll_logit_row(y[row], weights[row], eta[i], deviance, fitted[positions[row]]);
-                if (family == LL_POISSON)
-                    ll_poisson_row(y[row], weights[row], eta[i], deviance, fitted[positions[row]]);
+        ll_doubles total = {0}, sum = {0}, eta[LL_CHUNK * LL_GROUP];
+        for (ptrdiff_t start = 0; start < rows.n_groups; start += LL_CHUNK) {
+            ptrdiff_t count = rows.n_groups - start < LL_CHUNK ? rows.n_groups - start : LL_CHUNK;
+            ptrdiff_t first = LL_GROUP * start;
+            ll_chunk chunk = {
+                LL_GROUP * count, y + first, weights + first, positions + first, fitted
+            };
+            for (ptrdiff_t g = 0; g < count; g++) {
+                ll_doubles sums[LL_GROUP];
+                LL_EACH_ROW
+                    LL_EACH_LANE sums[i][k] = intercept[k] + offset[first + LL_GROUP * g + i];
+                ll_gather_double(rows, start + g, coefs, sums);
+                LL_EACH_ROW LL_EACH_LANE eta[LL_GROUP * g + i][k] = sums[i][k];
             }
-            LL_EACH_LANE total[k] += (eta[0][k] + eta[1][k]) + (eta[2][k] + eta[3][k]);
-            ll_scatter_double(rows, g, 0, eta, gradients);
+            if (family == LL_GAUSSIAN) ll_gaussian_rows(chunk, eta, sum);
+            if (family == LL_LOGIT) ll_logit_rows(chunk, eta, sum);
+            if (family == LL_POISSON) ll_poisson_rows(chunk, eta, sum);
+            for (ptrdiff_t g = 0; g < count; g++) {
+                ll_doubles *own = eta + LL_GROUP * g;
+                LL_EACH_LANE total[k] += (own[0][k] + own[1][k]) + (own[2][k] + own[3][k]);
+                ll_scatter_double(rows, start + g, 0, own, gradients);
+            }
         }
+        LL_EACH_LANE deviance[k] = sum[k];
         LL_EACH_LANE gradients[0][k] = total[k];
     }
     """
@@ -101,36 +132,43 @@ cdef extern from *:
         }
     }
 
-    LL_STEP void ll_add_rows(ll_singles *sums, double *total) {
-        LL_EACH_LANE total[k] += (sums[0][k] + sums[1][k]) + (sums[2][k] + sums[3][k]);
+    /* Add group g's rows to a sum that is handed over to double precision after each chunk. */
+    typedef struct { ll_doubles earlier; ll_singles recent; } ll_total;
+
+    LL_STEP void ll_add_rows(ptrdiff_t g, ll_singles *sums, ll_total *total) {
+        LL_EACH_LANE total->recent[k] += (sums[0][k] + sums[1][k]) + (sums[2][k] + sums[3][k]);
+        if (g % LL_CHUNK == 0) LL_EACH_LANE {
+            total->earlier[k] += total->recent[k];
+            total->recent[k] = 0;
+        }
     }
 
     LL_LANE_LOOP void ll_multiply(ll_family family, ll_rows rows, const float *weights,
                                   ll_singles *fitted, const float *intercept, ll_singles *vector,
                                   ll_singles *out) {
-        ll_doubles total = {0};
+        ll_total total = {{0}};
         for (ptrdiff_t g = 0; g < rows.n_groups; g++) {
             ll_singles sums[LL_GROUP];
             LL_EACH_ROW LL_EACH_LANE sums[i][k] = intercept[k];
             ll_gather_float(rows, g, vector, sums);
             ll_reweight(family, weights, fitted, LL_GROUP * g, sums);
-            ll_add_rows(sums, total);
+            ll_add_rows(g, sums, &total);
             ll_scatter_float(rows, g, 0, sums, out);
         }
-        LL_EACH_LANE out[0][k] = (float)total[k];
+        LL_EACH_LANE out[0][k] = (float)(total.earlier[k] + total.recent[k]);
     }
 
     LL_LANE_LOOP void ll_moments(ll_family family, ll_rows rows, const float *weights,
                                  ll_singles *fitted, int squares, ll_singles *out) {
-        ll_doubles total = {0};
+        ll_total total = {{0}};
         for (ptrdiff_t g = 0; g < rows.n_groups; g++) {
             ll_singles sums[LL_GROUP];
             LL_EACH_ROW LL_EACH_LANE sums[i][k] = 1;
             ll_reweight(family, weights, fitted, LL_GROUP * g, sums);
-            ll_add_rows(sums, total);
+            ll_add_rows(g, sums, &total);
             ll_scatter_float(rows, g, squares, sums, out);
         }
-        LL_EACH_LANE out[0][k] = (float)total[k];
+        LL_EACH_LANE out[0][k] = (float)(total.earlier[k] + total.recent[k]);
     }
     """
     void ll_multiply(
@@ -174,10 +212,11 @@ cdef extern from *:
         const float *intercept, ll_singles *step, ll_singles *tried, ll_singles *out,
         float *rise, float *largest
     ) {
-        ll_doubles total = {0};
+        ll_singles sum = {0}, most = {0};
+        ll_total total = {{0}};
         for (ptrdiff_t g = 0, first = 0; g < rows.n_groups; g++, first += LL_GROUP) {
-            ll_singles moves[LL_GROUP], changes[LL_GROUP] = {{0}};
-            LL_EACH_ROW LL_EACH_LANE moves[i][k] = intercept[k];
+            ll_singles moves[LL_GROUP], changes[LL_GROUP];
+            LL_EACH_ROW LL_EACH_LANE moves[i][k] = changes[i][k] = intercept[k];
             ll_gather_float(rows, g, step, moves);
             if (family == LL_LOGIT) LL_EACH_ROW ll_logit_change(
                 weights[first + i], fitted[first + i], moves[i], tried[first + i], changes[i]);
@@ -185,13 +224,15 @@ cdef extern from *:
                 fitted[first + i], moves[i], tried[first + i], changes[i]);
             LL_EACH_ROW LL_EACH_LANE {
                 float size = fabsf(moves[i][k]);
-                rise[k] += size * fabsf(changes[i][k]) * (0.5f + size * (1.f / 12));
-                largest[k] = ll_maxf(size, largest[k]);
+                sum[k] += size * fabsf(changes[i][k]) * (0.5f + size * (1.f / 12));
+                most[k] = ll_maxf(size, most[k]);
             }
-            ll_add_rows(changes, total);
+            ll_add_rows(g, changes, &total);
             ll_scatter_float(rows, g, 0, changes, out);
         }
-        LL_EACH_LANE out[0][k] = (float)total[k];
+        LL_EACH_LANE rise[k] = sum[k];
+        LL_EACH_LANE largest[k] = most[k];
+        LL_EACH_LANE out[0][k] = (float)(total.earlier[k] + total.recent[k]);
     }
     """
     void ll_try_step(
@@ -207,17 +248,18 @@ cdef _in_order(values, RowGroups rows):
 
 @cython.final
 cdef class LaneLoss:
-    """Half the deviance of a model on the columns of a compressed `matrix`, and an intercept.
+    """Half the deviance of a model on an intercept and a `matrix` that is compressed by rows.
 
     Arrays have a row for each slot: the intercept, and then the columns.
     """
 
-    def __init__(self, str family, tuple matrix, y, *, weights, offset):
+    def __init__(self, str family, tuple matrix, Py_ssize_t width, *, y, weights, offset):
         self.family = family_named(family)
         self.matrix = matrix
-        self.n = len(y)
-        every_column = np.arange(len(matrix[2]) - 1, dtype=np.intp)
-        self.whole = RowGroups(matrix, self.n, every_column, np.float64)
+        self.width = width
+        if not len(y) == len(weights) == len(offset) == len(matrix[2]) - 1:
+            raise ValueError("expected an outcome, a weight and an offset for each row")
+        self.whole = RowGroups(matrix, width, np.arange(width), np.float64)
         if self.family == POISSON:
             offset = offset - np.log(np.where(y > 0, y, 1))
         self.y = _in_order(y, self.whole)
@@ -228,9 +270,9 @@ cdef class LaneLoss:
         self.tried = lane_array(n_fitted, np.float32)
         self.positions = np.arange(self.y.shape[0], dtype=np.intp)
 
-    def work_on(self, columns):
-        """Make these columns the working set. This must precede the passes in single precision."""
-        self.working = RowGroups(self.matrix, self.n, columns, np.float32)
+    def work_on(self, slots):
+        """Choose the working set, from slot 0 on. This must precede passes in single precision."""
+        self.working = RowGroups(self.matrix, self.width, slots[1:] - 1, np.float32)
         cdef const Py_ssize_t[::1] positions = self.working.positions[self.whole.order]
         cdef float[::1] weights = np.empty(self.y.shape[0], dtype=np.float32)
         cdef Py_ssize_t i
@@ -249,12 +291,7 @@ cdef class LaneLoss:
 
     def copy_last_lane(self):
         """Give every lane the fitted values of the last."""
-        cdef Py_ssize_t i, k
-        cdef float last
-        for i in range(self.fitted.shape[0]):
-            last = self.fitted[i, LANES - 1]
-            for k in range(LANES):
-                self.fitted[i, k] = last
+        spread_last_lane[float](self.fitted)
 
     def evaluate(self, double[:, ::1] coefs, double[:, ::1] gradients):
         """The deviance of each lane. Overwrites the `gradients`."""
@@ -277,6 +314,8 @@ cdef class LaneLoss:
 
         Returns each lane's rise above the tangent, and its largest move of a linear predictor.
         """
+        if self.family == GAUSSIAN:
+            raise ValueError("least squares needs no line search")
         cdef Singles* vector = singles_of(step, self.working.n_slots)
         cdef Singles* out = singles_of(decrease, self.working.n_slots)
         cdef float[::1] intercept = np.array(step[0]), rise, largest

@@ -17,7 +17,8 @@ cdef extern from *:
     #define LL_EACH_LANE for (ptrdiff_t k = 0; k < LL_LANES; k++)
     #endif
     #if defined(__GNUC__) && !defined(__clang__)
-    #define LL_LANE_LOOP __attribute__((optimize("no-trapping-math"))) LL_LOOP
+    #define LL_LANE_OPTIONS optimize("no-trapping-math", "no-tree-loop-distribute-patterns")
+    #define LL_LANE_LOOP __attribute__((LL_LANE_OPTIONS)) LL_LOOP
     #else
     #define LL_LANE_LOOP LL_LOOP
     #endif
@@ -48,3 +49,17 @@ cdef inline Doubles* doubles_of(const double[:, ::1] array, Py_ssize_t count) ex
     if array.shape[0] != count or array.shape[1] != LANES:
         raise ValueError(f"expected an array of shape ({count}, {LANES})")
     return <Doubles*>&array[0, 0]
+
+
+ctypedef fused real:
+    float
+    double
+
+
+cdef inline void spread_last_lane(real[:, ::1] array) noexcept nogil:
+    cdef Py_ssize_t i, k
+    cdef real last
+    for i in range(array.shape[0]):
+        last = array[i, LANES - 1]
+        for k in range(LANES):
+            array[i, k] = last

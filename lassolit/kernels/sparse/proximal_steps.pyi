@@ -3,6 +3,7 @@
 
 from collections.abc import Callable
 
+from lassolit.kernels.sparse.flat_directions import FlatCorrection
 from lassolit.kernels.sparse.lane_loss import LaneLoss, Singles
 from lassolit.kernels.sparse.quadratic_model import QuadraticModel
 
@@ -13,5 +14,11 @@ class ProximalSteps:
 
     def __init__(self, loss: LaneLoss, tick: Callable[[], None]) -> None: ...
     def minimise(
-        self, model: QuadraticModel, largest: Singles, target: float, most: int
+        self,
+        model: QuadraticModel,
+        largest: Singles,
+        *,
+        target: float,
+        most: int,
+        flat: FlatCorrection | None = None,
     ) -> float: ...

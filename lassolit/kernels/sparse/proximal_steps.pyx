@@ -6,6 +6,7 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
+from lassolit.kernels.sparse.flat_directions cimport FlatCorrection
 from lassolit.kernels.sparse.lane_loss cimport LaneLoss
 from lassolit.kernels.sparse.lanes cimport LANES
 from lassolit.kernels.sparse.quadratic_model cimport Model, QuadraticModel
@@ -126,7 +127,7 @@ cdef class ProximalSteps:
     cdef float length[LANES]
     cdef float curvature[LANES]
     cdef bint resting[LANES]
-    cdef bint restarts[LANES]
+    cdef bint failed[LANES]  # whether the last direction did, and was not the one after a failure
 
     def __init__(self, LaneLoss loss, tick):
         self.loss = loss
@@ -141,7 +142,9 @@ cdef class ProximalSteps:
         cdef float best
         cdef Py_ssize_t k
         for k in range(LANES):
-            beta[k] = 0 if self.restarts[k] else max(-overlap[k] / self.curvature[k], 0)
+            beta[k] = 0
+            if self.length[k] > 0 and not self.failed[k]:
+                beta[k] = max(-overlap[k] / self.curvature[k], 0)
         cdef Line line = ll_set_direction(model, beta)
         for k in range(LANES):
             intercept[k] = (<float*>model.direction)[k] - line.in_centres[k]
@@ -151,15 +154,14 @@ cdef class ProximalSteps:
             self.length[k] = 0
             if not self.resting[k]:
                 self.length[k] = _best_length(line.fall[k], line.beyond[k], self.curvature[k])
-            self.restarts[k] = self.length[k] == 0 or (
-                self.length[k] < FAILED_LENGTH and not self.restarts[k]
-            )
+            self.failed[k] = self.length[k] < FAILED_LENGTH and not self.failed[k]
             if self.length[k] > 0:
                 best = _clipped(line.fall[k] / self.curvature[k], 0.5, 1.5)
                 self.scale[k] = _clipped(self.scale[k] * (1 + best) / 2, LEAST_SCALE, MOST_SCALE)
 
     def minimise(
-        self, QuadraticModel model, const float[::1] largest, float target, Py_ssize_t most
+        self, QuadraticModel model, const float[::1] largest, *, float target, Py_ssize_t most,
+        FlatCorrection flat=None,
     ):
         """Improve the model's step until its violation is within `target`, in `most` passes.
 
@@ -167,6 +169,10 @@ cdef class ProximalSteps:
         """
         if not largest.shape[0] == model.arrays.n_slots == self.loss.working.n_slots:
             raise ValueError("expected the loss and the model to have one working set")
+        cdef bint corrects = flat is not None
+        if corrects and flat.n_slots != model.arrays.n_slots:
+            raise ValueError("expected flat directions on the model's working set")
+        cdef bint wanted[LANES]
         cdef float least[LANES]
         cdef float violation
         cdef Progress progress
@@ -181,11 +187,14 @@ cdef class ProximalSteps:
                     violation = progress.violation[k] / self.scale[k]
                     if iteration == 0:
                         least[k] = max(EXHAUSTED * violation, WELL_WITHIN * target)
-                        self.restarts[k] = True
+                        self.failed[k] = False
                     self.resting[k] = violation <= least[k] or progress.stride[k] > TRUST_RADIUS
                     done &= self.resting[k] or violation <= target
+                    wanted[k] = not (self.resting[k] or self.failed[k])
                 if done or iteration == most:
                     break
+                if corrects:
+                    flat.correct(model.arrays, &self.scale[0], wanted, progress.overlap)
                 self._iterate(model.arrays, progress.overlap)
             self.passes += 1
             self.tick()

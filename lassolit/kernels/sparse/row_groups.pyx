@@ -5,148 +5,118 @@ import numpy as np
 
 cimport cython
 
-from lassolit.kernels.sparse.lanes cimport LANES
+from lassolit.kernels.sparse.lanes cimport LANES, real
 from lassolit.kernels.vector cimport Columns, columns_of
 
-ctypedef fused real:
-    float
-    double
 
-
-cdef struct RowCounts:
-    int n_values  # entries other than 1
-    int n_ones
-    int last_slot
-
-
-cdef void _count(Columns X, const Py_ssize_t[::1] columns, RowCounts* counts) noexcept nogil:
-    cdef Py_ssize_t entry, slot
-    cdef RowCounts* row
-    for slot in range(1, columns.shape[0] + 1):
-        for entry in range(X.starts[columns[slot - 1]], X.starts[columns[slot - 1] + 1]):
-            row = &counts[X.rows[entry]]
-            row.n_ones += X.values[entry] == 1
-            row.n_values += X.values[entry] != 1
-            row.last_slot = slot
-
-
-cdef _sorted_by(order, keys):
-    """A stable counting sort of the rows in `order`, by their small whole `keys`."""
-    cdef const Py_ssize_t[::1] rows = order
-    cdef const int[:] key = keys
-    tallies = np.bincount(keys)
-    cdef Py_ssize_t[::1] next_free = np.cumsum(tallies) - tallies
-    cdef Py_ssize_t[::1] result = np.empty_like(order)
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(rows.shape[0]):
-            result[next_free[key[rows[i]]]] = rows[i]
-            next_free[key[rows[i]]] += 1
-    return np.asarray(result)
-
-
-cdef _dealt(const Py_ssize_t[::1] order, const RowCounts* counts):
-    """The same rows, with each run of equal lengths dealt into as many piles as a group has."""
-    cdef Py_ssize_t[::1] result = np.array(order)
-    cdef Py_ssize_t i, pile, start = 0, stop
-    cdef RowCounts first
-    for stop in range(1, order.shape[0] + 1):
-        first = counts[order[start]]
-        if stop < order.shape[0]:
-            if counts[order[stop]].n_ones == first.n_ones:
-                if counts[order[stop]].n_values == first.n_values:
-                    continue
-        pile = (stop - start) // GROUP
-        for i in range(pile * GROUP):
-            result[start + i] = order[start + i % GROUP * pile + i // GROUP]
-        start = stop
-    return np.asarray(result)
-
-
-cdef struct Cursors:
-    Py_ssize_t value
-    Py_ssize_t place_of_value
-    Py_ssize_t place_of_one
-
-
-cdef void _lay_out(
-    const Py_ssize_t[::1] order, const RowCounts* counts, Py_ssize_t[::1] starts,
-    Py_ssize_t[::1] value_starts, Cursors* cursors,
+cdef void _count(
+    Columns X, Py_ssize_t n, const uint32_t[::1] places, int[::1] n_values, int[::1] n_ones
 ) noexcept nogil:
-    """Overwrite the starts of the groups, and the cursors of the rows."""
-    cdef Py_ssize_t g, i, n_values, n_ones
-    for g in range(starts.shape[0] - 1):
-        n_values = n_ones = 0
-        for i in range(GROUP):
-            n_values = max(n_values, counts[order[GROUP * g + i]].n_values)
-            n_ones = max(n_ones, counts[order[GROUP * g + i]].n_ones)
-        starts[g + 1] = starts[g] + GROUP * (n_values + n_ones)
-        value_starts[g + 1] = value_starts[g] + GROUP * n_values
-        for i in range(GROUP):
-            cursors[order[GROUP * g + i]] = Cursors(
-                value=value_starts[g] + i,
-                place_of_value=starts[g] + i,
-                place_of_one=starts[g] + GROUP * n_values + i,
-            )
+    """Overwrite the counts of each row's entries that differ from 1, and that equal 1."""
+    cdef Py_ssize_t i, entry
+    cdef int kept, ones, is_kept
+    for i in range(n):
+        kept = ones = 0
+        for entry in range(X.starts[i], X.starts[i + 1]):
+            is_kept = places[X.rows[entry]] != 0
+            kept += is_kept
+            ones += is_kept & (X.values[entry] == 1)
+        n_values[i] = kept - ones
+        n_ones[i] = ones
+
+
+cdef _sorted_by(const Py_ssize_t[::1] order, const int[::1] keys):
+    """A stable counting sort of the rows in `order`, by their small whole `keys`."""
+    cdef Py_ssize_t i, largest = np.max(keys)
+    if largest == 0:
+        return np.asarray(order)
+    cdef Py_ssize_t[::1] next_free = np.zeros(largest + 2, dtype=np.intp)
+    cdef Py_ssize_t[::1] result = np.empty(order.shape[0], dtype=np.intp)
+    with nogil:
+        for i in range(keys.shape[0]):
+            next_free[keys[i] + 1] += 1
+        for i in range(largest):
+            next_free[i + 1] += next_free[i]
+        for i in range(order.shape[0]):
+            result[next_free[keys[order[i]]]] = order[i]
+            next_free[keys[order[i]]] += 1
+    return np.asarray(result)
+
+
+cdef _starts(const Py_ssize_t[::1] order, const int[::1] counts):
+    """Where each group's entries would start, if there were only those that are counted here."""
+    cdef Py_ssize_t[::1] starts = np.zeros(order.shape[0] // GROUP + 1, dtype=np.intp)
+    cdef Py_ssize_t g, i
+    cdef int longest
+    with nogil:
+        for g in range(starts.shape[0] - 1):
+            longest = 0
+            for i in range(GROUP):
+                longest = max(longest, counts[order[GROUP * g + i]])
+            starts[g + 1] = starts[g] + GROUP * longest
+    return np.asarray(starts)
 
 
 cdef const void* _fill(
-    Columns X, const Py_ssize_t[::1] columns, Cursors* cursors, uint32_t[::1] places,
-    real[::1] values,
+    Columns X, Py_ssize_t n, const uint32_t[::1] place_of, Rows rows,
+    const Py_ssize_t[::1] positions, uint32_t[::1] places, real[::1] values,
 ) noexcept nogil:
     """Overwrite `places` and `values`, and return the address of the values."""
-    cdef Py_ssize_t entry, slot
-    cdef Cursors* row
-    for slot in range(1, columns.shape[0] + 1):
-        for entry in range(X.starts[columns[slot - 1]], X.starts[columns[slot - 1] + 1]):
-            row = &cursors[X.rows[entry]]
+    cdef Py_ssize_t i, g, entry, value, with_value, without_value, is_kept
+    cdef Py_ssize_t spare_place = places.shape[0] - 1, spare_value = values.shape[0] - 1
+    cdef uint32_t place
+    for i in range(n):
+        g = positions[i] // GROUP
+        value = rows.value_starts[g] + positions[i] % GROUP
+        with_value = rows.starts[g] + positions[i] % GROUP
+        without_value = with_value + rows.value_starts[g + 1] - rows.value_starts[g]
+        for entry in range(X.starts[i], X.starts[i + 1]):
+            place = place_of[X.rows[entry]]
+            is_kept = place != 0
             if X.values[entry] == 1:
-                places[row.place_of_one] = LANES * slot
-                row.place_of_one += GROUP
+                places[spare_place + is_kept * (without_value - spare_place)] = place
+                without_value += GROUP * is_kept
             else:
-                places[row.place_of_value] = LANES * slot
-                values[row.value] = <real>X.values[entry]
-                row.place_of_value += GROUP
-                row.value += GROUP
+                places[spare_place + is_kept * (with_value - spare_place)] = place
+                values[spare_value + is_kept * (value - spare_value)] = <real>X.values[entry]
+                with_value += GROUP * is_kept
+                value += GROUP * is_kept
     return &values[0]
 
 
 @cython.final
 cdef class RowGroups:
-    """Some `columns` of a compressed matrix with n rows, stored by rows in the precision `dtype`.
+    """Some `columns` of a matrix of this `width`, compressed by rows, in the precision `dtype`.
 
-    Empty rows are added to fill the last group. `order` lists the rows as they are stored, and
+    Empty rows are added to fill the groups. `order` lists the rows as they are stored, and
     `positions` says where each row is in that list.
     """
 
-    def __init__(self, tuple matrix, Py_ssize_t n, const Py_ssize_t[::1] columns, dtype):
+    def __init__(self, tuple matrix, Py_ssize_t width, columns, dtype):
         cdef Columns X = columns_of(matrix)
-        cdef Py_ssize_t n_groups = n // GROUP + 1
-        self.n_slots = columns.shape[0] + 1
-        table = np.zeros((GROUP * n_groups, 3), dtype=np.intc)
-        cdef int[:, ::1] table_view = table
-        cdef RowCounts* counts = <RowCounts*>&table_view[0, 0]
+        cdef Py_ssize_t n = len(matrix[2]) - 1, n_groups = n // GROUP + 1
+        self.n_slots = len(columns) + 1
+        lookup = np.zeros(width, dtype=np.uint32)
+        lookup[columns] = LANES * np.arange(1, self.n_slots, dtype=np.uint32)
+        cdef const uint32_t[::1] place_of = lookup
+        cdef int[::1] n_values, n_ones
+        n_values, n_ones = np.zeros((2, GROUP * n_groups), dtype=np.intc)
         with nogil:
-            _count(X, columns, counts)
-        n_values, n_ones, last_slots = table.T
-        every_row = np.arange(len(table), dtype=np.intp)
-        order = _sorted_by(_sorted_by(_sorted_by(every_row, last_slots), n_ones), n_values)
-        self.order = _dealt(order, counts)
+            _count(X, n, place_of, n_values, n_ones)
+        every_row = np.arange(GROUP * n_groups, dtype=np.intp)
+        self.order = _sorted_by(_sorted_by(every_row, n_ones), n_values)
         self.positions = np.empty_like(every_row)
         self.positions[self.order] = every_row
 
-        self.starts, self.value_starts = np.zeros((2, n_groups + 1), dtype=np.intp)
-        cdef Py_ssize_t[::1] starts = self.starts, value_starts = self.value_starts
-        cdef Py_ssize_t[:, ::1] cursor_table = np.empty(table.shape, dtype=np.intp)
-        cdef Cursors* cursors = <Cursors*>&cursor_table[0, 0]
-        _lay_out(self.order, counts, starts, value_starts, cursors)
-
-        # One more than is needed, so that an empty array still has an address.
+        self.value_starts = _starts(self.order, n_values)
+        self.starts = _starts(self.order, n_ones) + self.value_starts
+        cdef const Py_ssize_t[::1] starts = self.starts, value_starts = self.value_starts
         self.places = np.zeros(starts[n_groups] + 1, dtype=np.uint32)
         self.values = np.zeros(value_starts[n_groups] + 1, dtype=dtype)
         cdef uint32_t[::1] places = self.places
-        self.rows = Rows(n_groups, &starts[0], &value_starts[0], &places[0], NULL)
+        cdef Rows rows = Rows(n_groups, &starts[0], &value_starts[0], &places[0], NULL)
         if self.values.dtype == np.float32:
-            self.rows.values = _fill[float](X, columns, cursors, places, self.values)
+            rows.values = _fill[float](X, n, place_of, rows, self.positions, places, self.values)
         else:
-            self.rows.values = _fill[double](X, columns, cursors, places, self.values)
+            rows.values = _fill[double](X, n, place_of, rows, self.positions, places, self.values)
+        self.rows = rows

@@ -21,7 +21,7 @@ from .maximum import NullFit
 from .problem import LikelihoodProblem, unshifted
 from ..objective import Penalty
 from ..sparse.continuation import Point, guess, level_of
-from ..sparse.proximal_newton import Batch, ProximalNewton
+from ..sparse.proximal_newton import Batch, Precision, ProximalNewton
 from ..sparse.redundant import without_redundant
 from ..sparse.scaling import SparseModel
 
@@ -77,14 +77,15 @@ class _Conditions:
     def __init__(
         self, problem: LikelihoodProblem, model: SparseModel, penalty: Penalty, eta: Floats
     ) -> None:
+        self.penalty = penalty
         unpenalised = np.zeros(model.X.shape[1] + 1 - problem.p)
         self.l1 = np.append(penalty.l1, unpenalised)
         self.l2 = np.append(penalty.l2, unpenalised)
         if not model.has_intercept:
             self.l1[-1] = np.inf
         squares = np.append(model.X.power(2).T @ model.weights, problem.n)
-        self.norms = np.sqrt(np.where(squares > 0, squares, 1))
-        self.tightest = (self.l1 / self.norms).min(where=self.l1 > 0, initial=np.inf)
+        self.lengths = np.sqrt(np.where(squares > 0, squares, 1))
+        self.tightest = (self.l1 / self.lengths).min(where=self.l1 > 0, initial=np.inf)
 
         residuals = model.weights * problem.family.residuals(model.y, eta)
         irls_weights = model.weights * problem.family.variance(eta)
@@ -92,28 +93,32 @@ class _Conditions:
         self.typical_weight = np.sqrt(np.mean(irls_weights**2))
         self.fixed_squares = problem.n + model.offset @ model.offset
 
-    def at(self, lambdas: Floats) -> KKTConditions:
+    def precision(self, lambdas: Floats, coefs: Floats) -> Precision:
+        """What can be asked of fits near these `coefs`."""
+        predictor_sizes = np.sqrt(self.fixed_squares + coefs**2 @ self.lengths**2)
         null_size = max(self.residual_size, _ROUNDING * self.typical_weight)
-        sizes = np.outer(np.minimum(lambdas * self.tightest, null_size), self.norms)
-        return KKTConditions(np.outer(lambdas, self.l1), np.outer(lambdas, self.l2), sizes)
+        return Precision(
+            tolerance=self.penalty.tolerance,
+            maxiter=self.penalty.maxiter,
+            gradient_sizes=np.minimum(lambdas * self.tightest, null_size),
+            rounding=_ROUNDING * (self.residual_size + self.typical_weight * predictor_sizes),
+        )
 
-    def rounding(self, coefs: Floats) -> Floats:
-        predictor_sizes = np.sqrt(self.fixed_squares + coefs**2 @ self.norms**2)
-        terms = self.residual_size + self.typical_weight * predictor_sizes
-        return np.outer(_ROUNDING * terms, self.norms)
-
-    def judge(self, kkt: KKTConditions, batch: Batch, tolerance: float) -> tuple[Floats, Mask]:
-        """The violation of each fit, and whether it has converged."""
-        violations = kkt.violation(batch.coefs, batch.gradients)
-        if (violations <= tolerance).all():
-            return violations, np.ones(len(violations), dtype=bool)
-        misses = np.abs(kkt.signed_misses(batch.coefs, batch.gradients))
-        allowed = tolerance * kkt.units + _LONG_SUMS * self.rounding(batch.coefs)
-        return violations, np.asarray((misses <= allowed).all(axis=1))
+    def converged(self, lambdas: Floats, batch: Batch, solver: ProximalNewton) -> Mask:
+        """Whether the tolerance and rounding explain every miss of each fit."""
+        within = batch.violations <= self.penalty.tolerance
+        if within.all():
+            return within
+        precision = self.precision(lambdas, batch.coefs)
+        sizes = np.outer(precision.gradient_sizes, self.lengths)
+        kkt = KKTConditions(np.outer(lambdas, self.l1), np.outer(lambdas, self.l2), sizes)
+        misses = np.abs(kkt.signed_misses(batch.coefs, solver.gradients()[: len(lambdas)]))
+        rounding = np.outer(_LONG_SUMS * precision.rounding, self.lengths)
+        return np.asarray((misses <= precision.tolerance * kkt.units + rounding).all(axis=1))
 
 # %% ../../../nbs/solver/likelihood/sparse_path.ipynb #e34dd5f2
 def _as_path(
-    problem: LikelihoodProblem, batch: Batch, lambdas: Floats, verdict: tuple[Floats, Mask]
+    problem: LikelihoodProblem, batch: Batch, lambdas: Floats, converged: Mask
 ) -> LikelihoodPath:
     support = np.flatnonzero(batch.coefs[:, : problem.p].any(axis=0))
     fits = unshifted(
@@ -123,8 +128,9 @@ def _as_path(
         effects=_effects(problem, batch.coefs),
         deviance=batch.deviances,
     )
-    violation, converged = verdict
-    return LikelihoodPath(**vars(fits), lambdas=lambdas, violation=violation, converged=converged)
+    return LikelihoodPath(
+        **vars(fits), lambdas=lambdas, violation=batch.violations, converged=converged
+    )
 
 
 def sparse_stretches(
@@ -138,19 +144,14 @@ def sparse_stretches(
     model = _sparse_model(problem, penalty.l1, curvature)
     conditions = _Conditions(problem, model, penalty, eta)
     coef = _null_coefs(problem, null)
-    solver = ProximalNewton(model, coef)
+    solver = ProximalNewton(
+        model, l1=conditions.l1, l2=conditions.l2, lengths=conditions.lengths, start=coef
+    )
     far = near = Point(level_of(null.gradient, penalty), coef, unknowns=coef, rss=0.0)
     for first in range(0, len(lambdas), N_LANES):
         some = lambdas[first : first + N_LANES]
         starts = np.array([guess(near, far, lam) for lam in some])
-        kkt = conditions.at(some)
-        batch = solver.solve(
-            kkt,
-            starts,
-            rounding=conditions.rounding(starts),
-            tolerance=penalty.tolerance,
-            maxiter=penalty.maxiter,
-        )
-        yield _as_path(problem, batch, some, conditions.judge(kkt, batch, penalty.tolerance))
+        batch = solver.solve(some, starts, conditions.precision(some, starts))
+        yield _as_path(problem, batch, some, conditions.converged(some, batch, solver))
         for lam, coef in zip(some, batch.coefs, strict=True):
             far, near = near, Point(lam, coef, unknowns=coef, rss=0.0)

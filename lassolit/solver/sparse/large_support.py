@@ -7,6 +7,7 @@ __all__ = ['large_support_path', 'least_squares_in_lanes']
 
 # %% ../../../nbs/solver/sparse/large_support.ipynb #c0950bf5
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +19,7 @@ from ..families import GAUSSIAN
 from ..kkt import KKTConditions, has_converged
 from ..objective import Penalty, Solution
 from .continuation import SMALL_RSS, Point, follow, level_of
-from .proximal_newton import Batch, ProximalNewton
+from .proximal_newton import Batch, Precision, ProximalNewton
 from .redundant import residuals, without_redundant
 from .scaling import SparseModel
 
@@ -55,91 +56,81 @@ _ROUNDING = 8 * EPSILON  # of a gradient, relative to the size of its terms
 class _LeastSquares:
     """The proximal Newton solver, in the terms of a least-squares problem."""
 
-    def __init__(self, problem: SparseProblem, columns: Ints, start: Floats) -> None:
+    width = N_LANES
+
+    def __init__(self, problem: SparseProblem, penalty: Penalty, start: Floats) -> None:
         self.problem = problem
+        self.penalty = penalty
+        columns = np.flatnonzero(np.isfinite(penalty.l1))
         model = _sparse_model(problem, columns)
         self.means = np.zeros(problem.p)
         if model.has_intercept:
             self.means = model.X.T @ model.weights / problem.n
-        self.norms = np.sqrt(np.append(problem.xx, problem.n))
-        self.newton = ProximalNewton(model, np.append(start, -start @ self.means))
-
-    def _with_intercept(self, conditions: KKTConditions) -> KKTConditions:
-        count = len(conditions.thresholds)
-        threshold = 0 if self.newton.model.has_intercept else np.inf
-        alive = self.problem.alive
-        strictest = (conditions.units[:, alive] / self.norms[:-1][alive]).min(axis=1)
-        sizes = np.broadcast_to(conditions.gradient_sizes, conditions.thresholds.shape)
-        return KKTConditions(
-            np.column_stack([conditions.thresholds, np.full(count, threshold)]),
-            ridge=np.column_stack([conditions.ridge, np.zeros(count)]),
-            gradient_sizes=np.column_stack([sizes, strictest * self.norms[-1]]),
+        lengths = np.sqrt(problem.xx)
+        thresholded = columns[penalty.l1[columns] > 0]
+        self.tightest = (penalty.l1[thresholded] / lengths[thresholded]).min(initial=np.inf)
+        self.newton = ProximalNewton(
+            model,
+            l1=np.append(penalty.l1, 0 if model.has_intercept else np.inf),
+            l2=np.append(penalty.l2, 0),
+            lengths=np.append(lengths, np.sqrt(problem.n)),
+            start=np.append(start, -start @ self.means),
         )
 
-    def centred(self, batch: Batch) -> Batch:
-        """The same fits without their intercepts."""
-        gradients = batch.gradients[:, :-1] - np.outer(batch.gradients[:, -1], self.means)
-        return Batch(batch.coefs[:, :-1], gradients, batch.deviances)
+    def gradients(self) -> Floats:
+        """Those of the centred columns, with a row for each lane."""
+        raw = self.newton.gradients()
+        return np.asarray(raw[:, :-1] - np.outer(raw[:, -1], self.means))
 
     def solve(
-        self, conditions: KKTConditions, starts: Floats, *, tolerance: float, maxiter: int
-    ) -> Batch:
-        """Improve up to eight `starts`."""
-        terms = np.sqrt(self.problem.yy + starts**2 @ self.problem.xx)
-        batch = self.newton.solve(
-            self._with_intercept(conditions),
-            np.column_stack([starts, -starts @ self.means]),
-            rounding=np.outer(_ROUNDING * terms, self.norms),
-            tolerance=tolerance,
-            maxiter=maxiter,
-        )
-        return self.centred(batch)
-
-# %% ../../../nbs/solver/sparse/large_support.ipynb #0be27e0f
-class _Lanes:
-    width = N_LANES
-
-    def __init__(self, problem: SparseProblem, penalty: Penalty, coef: Floats) -> None:
-        self.problem = problem
-        self.penalty = penalty
-        self.solver = _LeastSquares(problem, np.flatnonzero(np.isfinite(penalty.l1)), coef)
-
-    def fit(self, levels: list[float], starts: list[Floats]) -> list[Point]:
+        self, levels: Floats, starts: Floats, barred: Mask | None = None
+    ) -> tuple[Batch, Mask]:
+        """Improve up to eight `starts`. Returns the fits, and whether each has converged."""
         problem = self.problem
         penalty = self.penalty
+        precision = Precision(
+            tolerance=penalty.tolerance,
+            maxiter=penalty.maxiter,
+            gradient_sizes=np.minimum(levels * self.tightest, np.sqrt(problem.yy)),
+            rounding=_ROUNDING * np.sqrt(problem.yy + starts**2 @ problem.xx),
+        )
+        starts = np.column_stack([starts, -starts @ self.means])
+        if barred is not None:
+            barred = np.column_stack([barred, np.zeros(len(barred), dtype=bool)])
+        batch = self.newton.solve(levels, starts, precision, barred)
+        batch = replace(batch, coefs=batch.coefs[:, :-1])
+        if (batch.violations <= penalty.tolerance).all():
+            return batch, np.ones(len(levels), dtype=bool)
+        thresholds = np.outer(levels, penalty.l1)
+        if barred is not None:
+            thresholds[barred[:, :-1]] = np.inf
         conditions = KKTConditions(
-            np.outer(levels, penalty.l1),
-            ridge=np.outer(levels, penalty.l2),
-            gradient_sizes=np.sqrt(problem.xx * problem.yy),
+            thresholds, np.outer(levels, penalty.l2), np.sqrt(problem.xx * problem.yy)
         )
-        found = self.solver.solve(
-            conditions, np.array(starts), tolerance=penalty.tolerance, maxiter=penalty.maxiter
-        )
-        rss = found.deviances
-        if rss.min() < SMALL_RSS * problem.yy:
-            rss = np.sum(residuals(problem, found.coefs) ** 2, axis=0)
-        violations = conditions.violation(found.coefs, found.gradients)
-        converged = violations <= penalty.tolerance
-        if not converged.all():
-            converged = has_converged(
-                problem, conditions, found.coefs, found.gradients, tolerance=penalty.tolerance
-            )
+        gradients = self.gradients()[: len(levels)]
+        converged = has_converged(problem, conditions, batch.coefs, gradients, penalty.tolerance)
+        return replace(batch, violations=conditions.violation(batch.coefs, gradients)), converged
+
+    def fit(self, levels: list[float], starts: list[Floats]) -> list[Point]:
+        batch, converged = self.solve(np.array(levels), np.array(starts))
+        rss = batch.deviances
+        if rss.min() < SMALL_RSS * self.problem.yy:
+            rss = np.sum(residuals(self.problem, batch.coefs) ** 2, axis=0)
         return [
-            Point(level, coef, coef, float(rss[k]), float(violations[k]), bool(converged[k]))
-            for k, (level, coef) in enumerate(zip(levels, found.coefs, strict=True))
+            Point(level, coef, coef, float(rss[k]), float(batch.violations[k]), bool(converged[k]))
+            for k, (level, coef) in enumerate(zip(levels, batch.coefs, strict=True))
         ]
 
-# %% ../../../nbs/solver/sparse/large_support.ipynb #b62f253d
+# %% ../../../nbs/solver/sparse/large_support.ipynb #0be27e0f
 def large_support_path(
     problem: SparseProblem, penalty: Penalty, lambdas: Floats, coef: Floats
 ) -> Iterator[Solution]:
     """The path from the coefficients `coef`, a stretch at a time."""
     penalty = without_redundant(problem, penalty)
     coef = coef * np.isfinite(penalty.l1)
-    lanes = _Lanes(problem, penalty, coef)
-    (gradient,) = lanes.solver.centred(lanes.solver.newton.batch(1)).gradients
-    first = Point(level_of(gradient, penalty), coef, unknowns=coef, rss=problem.yy)
-    return follow(problem, penalty, lambdas, lanes, first)
+    solver = _LeastSquares(problem, penalty, coef)
+    first = Point(level_of(solver.gradients()[0], penalty), coef, unknowns=coef, rss=problem.yy)
+    return follow(problem, penalty, lambdas, solver, first)
 
 # %% ../../../nbs/solver/sparse/large_support.ipynb #e2031764
 _OLS_TOLERANCE = 1e-13  # of a gradient, relative to the lengths of its column and of y
@@ -151,17 +142,15 @@ def least_squares_in_lanes(problem: SparseProblem, columns: Ints, chosen: Mask) 
     found = np.zeros(chosen.shape)
     if not problem.yy:
         return found
-    solver = _LeastSquares(problem, columns, np.zeros(problem.p))
+    l1 = np.full(problem.p, np.inf)
+    l1[columns] = 0
+    none = np.zeros(problem.p)
+    penalty = Penalty(l1, none, tolerance=_OLS_TOLERANCE, maxiter=_MOST_OLS_PASSES)
+    solver = _LeastSquares(problem, penalty, start=none)
     for first in range(0, len(chosen), N_LANES):
-        marked = chosen[first : first + N_LANES]
-        zeros = np.zeros((len(marked), problem.p))
-        thresholds = np.full(zeros.shape, np.inf)
-        thresholds[:, columns] = np.where(marked, 0, np.inf)
-        conditions = KKTConditions(thresholds, zeros, np.sqrt(problem.xx * problem.yy))
-        fits = solver.solve(conditions, zeros, tolerance=_OLS_TOLERANCE, maxiter=_MOST_OLS_PASSES)
-        converged = has_converged(
-            problem, conditions, fits.coefs, fits.gradients, tolerance=_OLS_TOLERANCE
-        )
-        coefs = np.where(converged[:, None], fits.coefs[:, columns], np.nan)
-        found[first : first + N_LANES] = coefs
+        some = slice(first, first + N_LANES)
+        barred = np.ones((len(chosen[some]), problem.p), dtype=bool)
+        barred[:, columns] = ~chosen[some]
+        batch, converged = solver.solve(np.ones(len(barred)), np.zeros(barred.shape), barred)
+        found[some] = np.where(converged[:, None], batch.coefs[:, columns], np.nan)
     return found

@@ -214,7 +214,7 @@ def test_the_kernels_can_be_interrupted(module, monkeypatch):
 
     monkeypatch.setattr(module, "tick", interrupt)
     rng = np.random.default_rng(0)
-    sizes = (900, 1100) if module is elimination else (1800, 1900)
+    sizes = (690, 1100) if module is elimination else (1800, 1900)
     X = sparse.hstack([dummies(factor(rng, 9000, levels)) for levels in sizes], format="csc")
     with pytest.raises(KeyboardInterrupt):
         ll.lasso2(X, rng.normal(size=9000), lam=1.0)
