@@ -165,6 +165,7 @@ website:
             contents:
               - section: Stata's notation
                 contents:
+                  - sample/stata/value_labels.ipynb
                   - sample/stata/varlist.ipynb
                   - sample/stata/notation.ipynb
               - section: Tables
@@ -173,6 +174,7 @@ website:
                   - sample/tables/columns.ipynb
                   - sample/tables/precision.ipynb
                   - sample/tables/header_checks.ipynb
+                  - sample/tables/crossed_groups.ipynb
                   - sample/tables/frames.ipynb
               - section: Time
                 contents:
@@ -185,6 +187,7 @@ website:
                   - sample/formulas/expansion.ipynb
                   - sample/formulas/mistaken_terms.ipynb
                   - sample/formulas/parsing.ipynb
+                  - sample/formulas/derived_terms.ipynb
                   - sample/formulas/operators.ipynb
                   - sample/formulas/transforms.ipynb
                   - sample/formulas/lags.ipynb
@@ -197,6 +200,7 @@ website:
                   - sample/formulas/encoding.ipynb
                   - sample/formulas/column_lookup.ipynb
                   - sample/formulas/safety.ipynb
+                  - sample/formulas/workload.ipynb
               - section: Building the sample
                 contents:
                   - sample/building/schema.ipynb
@@ -207,10 +211,12 @@ website:
                   - sample/building/dropping.ipynb
                   - sample/building/sample_warnings.ipynb
                   - sample/building/sample.ipynb
+                  - sample/building/treatments.ipynb
               - section: Dask
                 contents:
                   - sample/dask/map_reduce.ipynb
                   - sample/dask/first_scan.ipynb
+                  - sample/dask/recipes.ipynb
                   - sample/dask/encoded_partitions.ipynb
                   - sample/dask/partitions.ipynb
               - sample/opening.ipynb
