@@ -335,23 +335,24 @@ def monte_carlo(
     n_jobs: int | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Compare the tuning approaches in `reps` simulated samples.
+    """Compare the ways of choosing the penalty in `reps` simulated samples.
 
-    The table has a row per `method` and `metric`. `value` and `post_ols` are means over the
-    samples, and `se` and `post_ols_se` their Monte Carlo standard errors.
+    The table has a row for each `method` and `metric`. `value` and `post_ols` are means over the
+    samples, and `se` and `post_ols_se` are their Monte Carlo standard errors.
 
-    - `design`: the first 20 coefficients are all 1, or alternate between -1 and 1.
-    - `coefficients`: these replace them; the rest of the `p` are 0.
-    - `n`: the rows to fit on.
-    - `rho`: the correlation of neighbouring columns.
-    - `sigma`: the standard deviation of the noise, or several.
-    - `draw`: instead of all that, a function of a NumPy generator that returns
-      `X, y, coefficients`. The first half of the rows is fitted, and the second half predicted.
-    - `methods`: any of "aic", "aicc", "bic", "ebic", "cv", "rlasso", "rlasso_xdep", "sqrt",
-      "sqrt_xdep", "stepwise" and "oracle"; by default all that are feasible.
-    - `n_jobs`: joblib's number of processes.
-    - `seed`: gives the same table for any number of processes, on any back end.
-    - `progress`: show a bar if the study takes long.
+    - `design` makes the first 20 coefficients all 1 ("positive"), or lets them alternate between -1
+      and 1 ("alternating").
+    - `coefficients` gives your own in their place. The rest of the `p` coefficients are 0.
+    - `n` is the number of rows to fit on.
+    - `rho` is the correlation between neighbouring columns.
+    - `sigma` is the standard deviation of the noise, or a list of several.
+    - `draw` replaces all of the above. It is a function that takes a NumPy generator and returns
+      `X, y, coefficients`. The first half of the rows is fitted, and the second half is predicted.
+    - `methods` lists any of "aic", "aicc", "bic", "ebic", "cv", "rlasso", "rlasso_xdep", "sqrt",
+      "sqrt_xdep", "stepwise" and "oracle". The default is all that are feasible.
+    - `n_jobs` is the number of processes that joblib uses.
+    - `seed` gives the same table for any number of processes and any joblib back end.
+    - `progress` shows a bar if the study takes long.
     """
     plan = _checked_design(design, n=n, p=p, rho=rho, sigma=sigma)
     _require_room(plan, reps)

@@ -20,7 +20,7 @@ check() {
   env "$@" python -c 'import os, lassolit; assert lassolit.__file__.startswith(os.getcwd())'
   env "$@" python -m pytest -q -n 2 tests/kernels tests/package/test_published.py \
     tests/solver/test_routes.py tests/solver/{wide,sparse} \
-    tests/solver/likelihood/test_likelihood_path.py
+    tests/solver/likelihood/test_likelihood_path.py tests/results/storage/test_edited_files.py
 }
 
 build "bounds checks and AddressSanitizer, without AVX2 dispatch" CC=gcc LASSOLIT_CHECKED=1 \

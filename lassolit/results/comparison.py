@@ -51,6 +51,6 @@ def compare(fits: Mapping[Any, Fit], ols: bool = False, unpenalised: bool = Fals
     unpenalised = flag("unpenalised", unpenalised)
     coefs = {label: fit._refit_series() if refitted else fit.coef for label, fit in fits.items()}
     wanted = {name for fit in fits.values() for name in _names_to_show(fit, unpenalised)}
-    in_order = dict.fromkeys(name for coef in coefs.values() for name in coef.index)
-    names = [name for name in in_order if name in wanted]
+    coefs = {label: coef[coef.index.isin(wanted)] for label, coef in coefs.items()}
+    names = list(dict.fromkeys(name for coef in coefs.values() for name in coef.index))
     return pd.DataFrame({label: coef.reindex(names) for label, coef in coefs.items()})

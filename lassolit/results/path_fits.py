@@ -7,8 +7,9 @@ __all__ = ['GIVEN', 'Equations', 'LikelihoodMeasures', 'PathFits', 'Choice', 'fi
 
 # %% ../../nbs/results/path_fits.ipynb #262c756a
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,17 @@ class Equations:
             effects=[effect[:, chosen] for effect in self.effects],
             probe=self.probe,
         )
+
+    def without_effects(self) -> "Equations":
+        """The same, without the fixed effects."""
+        return replace(self, effects=[], probe=[])
+
+    @staticmethod
+    def joined(parts: "list[Equations]") -> "Equations":
+        """Consecutive steps of one path, which have no fixed effects, as one."""
+        coefs = np.concatenate([part.coefs for part in parts])
+        intercepts = np.concatenate([part.intercepts for part in parts])
+        return Equations(parts[0].columns, coefs, intercepts)
 
     def equation(self, step: int, p: int) -> Equation:
         """The equation at one step, over all `p` predictors."""
@@ -81,6 +93,24 @@ class PathFits:
     converged: Mask
     notes: list[tuple[str, ...]]
     likelihood: LikelihoodMeasures | None = None
+
+    @staticmethod
+    def joined(parts: "list[PathFits]") -> "PathFits":
+        """Consecutive steps of one path, which have no fixed effects, as one."""
+        measures = [part.likelihood for part in parts if part.likelihood is not None]
+        return replace(
+            parts[0],
+            **_joined_arrays(parts),
+            penalised=Equations.joined([part.penalised for part in parts]),
+            refitted=Equations.joined([part.refitted for part in parts]),
+            notes=[notes for part in parts for notes in part.notes],
+            likelihood=replace(measures[0], **_joined_arrays(measures)) if measures else None,
+        )
+
+
+def _joined_arrays(records: Sequence[object]) -> dict[str, Any]:
+    names = [name for name, value in vars(records[0]).items() if isinstance(value, np.ndarray)]
+    return {name: np.concatenate([getattr(each, name) for each in records]) for name in names}
 
 # %% ../../nbs/results/path_fits.ipynb #cf2fdd9f
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 from ...state import CLASSES
 
 # %% ../../../nbs/results/storage/limits.ipynb #8c393440
-MOST_DEPTH = 100  # of values within values; our results reach about 20
+MOST_DEPTH = 100  # of values within values; our results stay under 20
 _CHARACTERS_PER_VALUE = 100  # text is copied and hashed much faster than separate values
 
 

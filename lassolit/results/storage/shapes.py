@@ -50,8 +50,9 @@ SHAPES: dict[str, dict[str, str]] = {
     "equation": {"coef": "?", "effects.*": "?", "probe.*": "?"},
     "fit": _FIT,
     "likelihood fit": _FIT,
-    "rigorous fit": _RIGOROUS_FIT,
-    "rigorous likelihood fit": _RIGOROUS_FIT,
+    "rigorous fit": _RIGOROUS_FIT
+    | {"_refitter.pnotpen": "? < p", "_refitter.roles.model": "? < p"},
+    "rigorous likelihood fit": _RIGOROUS_FIT | {"_refitter.start.schema.names": "p"},
 }
 
 # %% ../../../nbs/results/storage/shapes.ipynb #828f4a32
@@ -140,7 +141,6 @@ SHAPES |= {
         "splits.cells": "n",
         "estimators.*.problem.rows.y": "n",
     },
-    "rlasso refitter": {"roles.model": "m", "pnotpen": "? < m"},
     "rigorous likelihood refitter": {"start.problem.rows.y": "n", "clusters": "n < n"},
 }
 

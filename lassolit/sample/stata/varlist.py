@@ -407,14 +407,17 @@ def match_to_table(products: list[Product], data: Any) -> list[Product]:
 def varlist(text: str, data: Any) -> str:
     """Translate a list of variables in Stata's notation into the right-hand side of a formula.
 
-    The options `partial`, `notpen`, `pnotpen` and `aset` take the result too.
+    The options `partial`, `notpen`, `pnotpen` and `aset` accept the result too.
 
-    - `a b`, `a-d`, `inc*`, `x?`: names, the table's columns from `a` to `d`, and wildcards.
-    - `i.g`, `ib2.g`, `2.g`: dummies without the lowest level, without level 2, and of level 2.
-    - `ibn.g`: a dummy for every level, so that a lasso does not depend on a base level.
-    - `c.a#c.b`, `c.a#c.a`, `i.g#c.a`: products. Under `#` a bare name is a factor.
-    - `a##b`, `c.(a b)##c.(a b)`, `i.(g h)`: with the main effects; an operator reaches each name.
-    - `L.x`, `L(1/4).x`, `F.x`, `D2.x`, `LD.x`: lags, leads and differences.
+    - `a b` lists names, and `a-d` is the table's columns from `a` to `d`. `inc*` and `x?` are
+      wildcards.
+    - `i.g` gives dummies for all levels but the lowest, and `ib2.g` for all but level 2. `2.g` is
+      the dummy for level 2.
+    - `ibn.g` gives a dummy for every level, so that a lasso does not depend on a base level.
+    - `c.a#c.b`, `c.a#c.a` and `i.g#c.a` are products. Under `#` a bare name is a factor.
+    - `a##b` adds the main effects. In `c.(a b)##c.(a b)` and `i.(g h)` the operator applies to each
+      name in the brackets.
+    - `L.x`, `L(1/4).x`, `F.x`, `D2.x` and `LD.x` are lags, leads and differences.
     """
     if not isinstance(text, str):
         raise InputError(

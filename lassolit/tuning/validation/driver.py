@@ -24,6 +24,7 @@ from ...results.choices import first_minimum
 from ...results.crossvalidation import CrossValidation
 from ...results.path import Path
 from ...results.path_fits import PathFits
+from ...results.refitter import fits_without_effects
 from ..information.paths import path_result
 from lassolit.tuning.validation.aggregation import (
     SplitScore,
@@ -66,8 +67,7 @@ class SplitFitter(ABC):
 
     def along_grid(self, place: int, lambdas: Floats) -> PathFits:
         estimator = self.whole(place)
-        fits: PathFits = estimator.path_fits(estimator.solve(lambdas))
-        return fits
+        return fits_without_effects(estimator, estimator.solve(lambdas))
 
     def split_path(self, split: int, place: int, options: Options) -> Path:
         estimator, solution = self.open_split(split).solve(

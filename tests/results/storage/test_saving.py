@@ -63,6 +63,16 @@ def test_a_pickle_names_no_internal_class_and_nothing_of_pandas(name):
     assert foreign == {"lassolit _from_state"}
 
 
+@pytest.mark.parametrize("data", [False, True])
+def test_the_checks_on_loading_allow_for_partialled_columns(data, file):
+    frame = clean_frame()
+    for result in (
+        ll.rlasso("y ~ a + b + c + d", frame, partial=["a", "b"], pnotpen="d"),
+        ll.cvlasso("y ~ a + b + c + d", frame, partial=["a", "b"], notpen="d", lcount=3, seed=1),
+    ):
+        assert repr(reloaded(result, file, data)) == repr(result)
+
+
 def test_tags_are_unique():
     assert len(CLASSES) == len(TAGS)
     assert not CLASSES.keys() & FORMS.keys()
