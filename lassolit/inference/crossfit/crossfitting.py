@@ -19,7 +19,7 @@ from ...errors import InferenceWarning, InputError, TuningWarning, listed, requi
 from .estimator_fits import fit_estimator
 from .learners import Learner, has_lasso, learners_of
 from .nuisance import FoldData, FoldFit, fit_linear
-from .propensity import fit_logistic
+from .propensity import fit_logistic, no_solution
 from .stacking import stacking_weights
 from lassolit.inference.crossfit.training import (
     Division,
@@ -99,7 +99,7 @@ def _require_enough(training: Training) -> None:
         unit = "cluster" if clusters else "row"
         raise InputError(
             f"The training rows of some fold hold only one {unit}, which is too few to fit. "
-            f"Use more folds or nfolds=1, or data with more {unit}s."
+            f"Use more folds, or nfolds=1."
         )
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #20ee9ac5
@@ -113,7 +113,13 @@ def _fit_one(fold: FoldData, target: Target, learner: Learner) -> FoldFit:
         partial=np.setdiff1d(fold.parts.partial, target.also_penalised),
         candidates=np.union1d(fold.parts.candidates, target.also_penalised),
     )
-    return fit_logistic(replace(fold, parts=parts), target.column, learner.method)
+    try:
+        return fit_logistic(replace(fold, parts=parts), target.column, learner.method)
+    except InputError as error:
+        is_propensity = target.arm is None
+        raise no_solution(
+            target.name, is_propensity=is_propensity, tuning=learner.method
+        ) from error
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #3cd05677
 FoldFits = dict[tuple[Target, Learner], FoldFit]
@@ -272,7 +278,8 @@ def _warn_of_lost_refits(repeats: list[list[CrossFitted]]) -> None:
             InferenceWarning,
             "refit",
             f"In some folds the selected controls predict {listed(sorted(lost))} perfectly in some "
-            "rows, so the lasso predicts in place of its refit. Look for rare dummies among them.",
+            "rows, so the lasso predicts in place of its refit. Look for a dummy among them whose "
+            "rows are all in one arm, and drop those rows.",
         )
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #fb3824c5

@@ -46,7 +46,7 @@ def _require_valid(folds: Labels, clusters: Labels | None) -> None:
     if len(folds.levels) < 2:
         raise InputError(
             "foldvar has only one label among the complete rows. It needs at least two folds; "
-            "to use all rows for every fit, set nfolds=1."
+            "to use all rows for every fit, leave it out and set nfolds=1."
         )
     if clusters is None:
         return

@@ -7,7 +7,6 @@ __all__ = ['TreatmentDesign', 'telasso']
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #e15e8e3c
 import functools
-import itertools
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -248,17 +247,25 @@ def _require_one_binary(design: TreatmentDesign, schema: Schema, role: str, colu
             f"the values {listed((f'{value:g}' for value in values), 4)}. Recode it, or use ddml."
         )
 
-
-def _require_full_arms(design: TreatmentDesign, schema: Schema) -> None:
-    z = design.arms
-    for folds, arm in itertools.product(design.by_row.folds, (0, 1)):
-        by_fold = np.bincount(folds.codes[z == arm], minlength=len(folds.levels))
-        fewest = by_fold.sum() - (by_fold.max() if len(by_fold) > 1 else 0)
-        if fewest < FEWEST_ROWS:
+# %% ../../../nbs/inference/crossfit/telasso.ipynb #bf3e43bf
+def _require_full_arm(design: TreatmentDesign, schema: Schema, arm: int) -> None:
+    in_arm = design.arms == arm
+    count = int(in_arm.sum())
+    opening = f"The arm {schema.names[design.arm_column]} = {arm} has {count:,} row(s)"
+    pooled = f"{'ivlasso' if design.has_instrument else 'pdslasso'} with {USE_JACKKNIFE}"
+    if count < FEWEST_ROWS:
+        raise InputError(f"{opening}, and a fit needs {FEWEST_ROWS}. Use {pooled}.")
+    if any(np.ptp(codes[in_arm]) == 0 for codes in design.estimation_data.clusters):
+        raise InputError(
+            f"{opening}, all in one cluster, so its effect cannot be told from that cluster's own "
+            f"shock. {pooled} gives an interval that allows for this."
+        )
+    for folds in design.by_row.folds:
+        fewest = count - np.bincount(folds.codes[in_arm]).max()
+        if fewest < FEWEST_ROWS and len(folds.levels) > 1:
             raise InputError(
-                f"The arm {schema.names[design.arm_column]} = {arm} has {by_fold.sum():,} row(s), "
-                f"and only {fewest} in some training set; a fit needs {FEWEST_ROWS}. Use more "
-                "folds, or more data."
+                f"{opening}, and only {fewest} in some training set; a fit needs {FEWEST_ROWS}. "
+                "Use more folds, or nfolds=1."
             )
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #dcc3ee6c
@@ -321,5 +328,6 @@ def telasso(
     _require_one_binary(design, schema, "d", design.parts.regressors)
     if len(as_list(instruments)):
         _require_one_binary(design, schema, "instruments", design.parts.instruments)
-    _require_full_arms(design, schema)
+    for arm in (0, 1):
+        _require_full_arm(design, schema, arm)
     return design.fit(schema, options, learner_set)
