@@ -8,12 +8,13 @@ __all__ = ['Findings', 'Checks', 'unidentified_checks', 'checks_of', 'Unselected
 
 # %% ../../nbs/inference/checks.ipynb #a6d4f694
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import NO_POSITIONS, Floats, Ints, blocks, is_sparse
+from ..calls import tick
 from .jackknife import Jackknife, regression_jackknife
 from .leverage import HatMatrix, hat_matrix
 from .regression import LastStep, RowVariables, orthonormal_basis
@@ -35,7 +36,7 @@ class Findings:
     inflation: float = np.nan  # see `Jackknife`
     shift: float = np.nan  # how far the unselected controls together would move the estimate
     shift_t: float = np.nan  # the t statistic of their combination
-    suspects: dict[int, float] = field(default_factory=dict)  # by column, its part in that
+    suspects: Floats | None = None  # for each column of the sample, its part in that
     bias: float = np.nan  # of a logit's coefficient
     strength: float = np.nan  # of the instruments
 
@@ -125,21 +126,32 @@ def _combined_control(
     return projector.residuals(rows.combine(unselected.columns, slopes)), slopes * products
 
 
-def _with_left_out(
-    checks: Checks, step: LastStep, *, m: Floats, parts: Floats, columns: Ints, units: Units
-) -> Checks:
-    a = step.weights
+def _shifts(step: LastStep, a: Floats, m: Floats, units: Units) -> tuple[Floats, Floats]:
+    """How far each column of m would move its estimate, and its t statistic."""
     o = m - step.basis @ (step.basis.T @ m)
     sizes = np.einsum("ij,ij->j", o, o)
     sizes[sizes <= _NOTHING_NEW * np.einsum("ij,ij->j", a, a)] = np.nan
     scores = units.sums(o * step.residuals[:, None])
     totals = scores.sum(axis=0)
     spreads = np.sqrt(np.einsum("gj,gj->j", scores, scores))
-    return checks.adding(
-        shift=-np.einsum("ij,ij->j", a, m) * totals / sizes,
-        shift_t=totals / np.where(spreads > 0, spreads, np.nan),
-        suspects=[dict(zip(columns.tolist(), own, strict=True)) for own in parts.T.tolist()],
-    )
+    spreads[spreads == 0] = np.nan
+    return -np.einsum("ij,ij->j", a, m) * totals / sizes, totals / spreads
+
+
+def _left_out_findings(
+    step: LastStep, projector: Projector | None, *, unselected: Unselected, units: Units
+) -> dict[str, Any]:
+    n, k = step.weights.shape
+    shifts = np.empty(k)
+    t_statistics = np.empty(k)
+    suspects = np.zeros((k, unselected.rows.X.shape[1]))
+    for block in blocks(k, n):
+        a = step.weights[:, block]
+        m, parts = _combined_control(a, projector, unselected)
+        shifts[block], t_statistics[block] = _shifts(step, a, m, units)
+        suspects[block, unselected.columns] = parts.T
+        tick()
+    return {"shift": shifts, "shift_t": t_statistics, "suspects": suspects}
 
 # %% ../../nbs/inference/checks.ipynb #13bda115
 def _bias(step: LastStep, hat: HatMatrix, skews: Floats) -> Floats:
@@ -161,9 +173,8 @@ def check_regression(
     hat = hat_matrix(step.basis, projector)
     checks = checks_of(regression_jackknife(step, hat, units), units)
     if unselected is not None and unselected.squares.any():
-        m, parts = _combined_control(step.weights, projector, unselected)
-        columns = unselected.columns
-        checks = _with_left_out(checks, step, m=m, parts=parts, columns=columns, units=units)
+        left_out = _left_out_findings(step, projector, unselected=unselected, units=units)
+        checks = checks.adding(**left_out)
     return checks if skews is None else checks.adding(bias=_bias(step, hat, skews))
 
 # %% ../../nbs/inference/checks.ipynb #7c6ffa40

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ..calls import Call
-from ..errors import InputError
+from ..errors import InputError, require_memory
 from .roles import ROLES, CausalRoles, has_dot
 from .units import UnitLabels
 from ..options.commands import DEFAULTS
@@ -31,6 +31,9 @@ from lassolit.tuning.rigorous.estimation_data import (
 from ..tuning.rigorous.refitting import error_assumptions
 
 # %% ../../nbs/inference/design.ipynb #be16a235
+_COPIES_OF_A_TREATMENT = 5  # its residuals, their basis, and the terms of the covariance
+
+
 @dataclass(frozen=True, eq=False)
 class Design(ABC):
     """The data of a causal command."""
@@ -57,6 +60,14 @@ class Design(ABC):
             design = self.redrawn(options) if "seed" in changes else self
             changed = design.fit(fit._schema, options)
         return changed, f"ll.{fit._command}(data{options.as_typed(fit._command)})"
+
+    def require_room(self) -> None:
+        """Refuse at once if a selection and a dense column for each treatment would not fit."""
+        if isinstance(self.estimation_data, InMemoryData):
+            n, p = self.estimation_data.rows.X.shape
+            k = len(self.parts.regressors)
+            numbers = _COPIES_OF_A_TREATMENT * float(k) * (n + p)
+            require_memory(numbers, f"The {k:,} treatments", "Estimate fewer effects at a time.")
 
     def _check(self) -> None:
         if isinstance(self.estimation_data, InMemoryData):

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..calls import warn
 from ..errors import InferenceWarning, InputError, listed
 from .checks import Checks, Findings
@@ -127,9 +127,10 @@ _LARGE_T_SHARE = 0.8  # of the largest t statistic that the number of units allo
 _NAMED_SHARE = 0.9  # of the combination, for the terms that the warning names
 
 
-def _suspect_terms(schema: Schema, suspects: dict[int, float]) -> list[str]:
-    terms = terms_of(schema, np.array(list(suspects), dtype=np.intp))
-    parts = {term: sum(suspects[j] for j in own) for term, own in terms.items()}
+def _suspect_terms(schema: Schema, suspects: Floats | None) -> list[str]:
+    assert suspects is not None
+    terms = terms_of(schema, np.flatnonzero(suspects))
+    parts = {term: suspects[own].sum() for term, own in terms.items()}
     ranked = sorted(parts, key=lambda term: -parts[term])
     cumulative = np.cumsum([parts[term] for term in ranked])
     return ranked[: np.searchsorted(cumulative, _NAMED_SHARE * cumulative[-1]) + 1]

@@ -49,18 +49,16 @@ def _absorption_factor(hat: HatMatrix, units: Units) -> float:
 
 def regression_jackknife(step: LastStep, hat: HatMatrix, units: Units) -> Jackknife:
     """The jackknife of a regression whose hat matrix is `hat`."""
-    known = step.identified
-    deltas = np.full((units.count, len(known)), np.nan)
-    contributions = deltas.copy()  # k_g
-    if known.any():
-        a = step.weights[:, known]
-        deltas[:, known], products = leave_out_products(hat, units, a, step.residuals)
-        contributions[:, known] = np.abs(products) / np.einsum("ij,ij->j", a, a)
+    a = step.weights
+    deltas, contributions = leave_out_products(hat, units, a, step.residuals)
+    contributions /= np.where(step.identified, np.einsum("ij,ij->j", a, a), np.nan)
+    np.abs(contributions, out=contributions)  # k_g; rounding may turn an enormous one negative
     alone = contributions > _ALONE
-    deltas = np.where(alone, step.coef, deltas)
+    np.copyto(deltas, step.coef, where=alone | ~step.identified)
     inflation = np.where(alone.any(axis=0), 1.0, contributions.sum(axis=0))
     variances = np.einsum("gj,gj->j", deltas, deltas) / np.minimum(inflation, _LARGEST_DIVISOR)
-    dof = _effective_count(units.mean_weights[:, None] * contributions) / inflation
+    contributions *= units.mean_weights[:, None]
+    dof = _effective_count(contributions) / inflation
     return Jackknife(
         coef=step.coef,
         deltas=deltas,

@@ -256,8 +256,8 @@ def _batch_products(Q: Floats, a: Floats, e: Floats) -> tuple[Floats, Floats]:
 # %% ../../nbs/inference/leverage.ipynb #fbd4b3c2
 def _cluster_products(hat: HatMatrix, units: Units, a: Floats, e: Floats) -> tuple[Floats, Floats]:
     k = a.shape[1]
-    dense = np.column_stack([a, e, hat.basis])
-    width = dense.shape[1] + (0 if hat.dummies is None else hat.dummies.dummies.shape[1])
+    width = k + 1 + hat.basis.shape[1] + (len(hat.dummies.inverse_root) if hat.dummies else 0)
+    a, basis = np.ascontiguousarray(a), np.ascontiguousarray(hat.basis)  # to be read by row
     members = _members(units.codes, units.count)
     main = hat.main
     spanning = main if main and main.in_model and spanning_levels(main.codes, units) else None
@@ -266,9 +266,10 @@ def _cluster_products(hat: HatMatrix, units: Units, a: Floats, e: Floats) -> tup
     with stage("jackknife", len(e)) as advance:
         for clusters, entries in _equal_batches(members.indptr, width):
             rows = members.indices[entries]
-            values = dense[rows.ravel()]
+            parts = [each.take(rows.ravel(), axis=0) for each in (a, e, basis)]
             if hat.dummies is not None:
-                values = np.hstack([values, hat.dummies.rows(rows.ravel())])
+                parts.append(hat.dummies.rows(rows.ravel()))
+            values = np.column_stack(parts)
             if spanning is not None:
                 _stretch_cells(values, spanning, rows)
             own_a, own_e, Q = np.split(values.reshape(*rows.shape, width), [k, k + 1], axis=2)
@@ -282,4 +283,6 @@ def leave_out_products(hat: HatMatrix, units: Units, a: Floats, e: Floats) -> tu
     if not units.are_rows:
         return _cluster_products(hat, units, a, e)
     solved = a / (np.maximum(1 - hat.diagonal, 0) + RIDGE)[:, None]
-    return units.sums(solved * e[:, None]), units.sums(solved * a)
+    with_e = units.sums(solved * e[:, None])
+    solved *= a
+    return with_e, units.sums(solved)

@@ -13,7 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NO_POSITIONS, Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask
+from ..calls import interruptible
 from ..problems.rounding import independent_in_triangle
 from ..results.joint import Estimate, correlation
 from ..tuning.rigorous.dependence import Dependence, covariance
@@ -61,7 +62,9 @@ def orthonormal_basis(variables: Variables, columns: slice | Ints) -> Floats:
     Z = variables.matrix[:, columns]
     lengths = np.linalg.norm(Z, axis=0)
     inverse = np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
-    _, sizes, right = np.linalg.svd(Z * inverse, full_matrices=False)
+    _, sizes, right = interruptible(
+        Z.size * Z.shape[1], lambda: np.linalg.svd(Z * inverse, full_matrices=False)
+    )
     directions = inverse[:, None] * right.T
     kept = (sizes > _REDUNDANT) & _real_directions(variables, columns, directions, sizes)
     basis = np.zeros((variables.matrix.shape[1], np.count_nonzero(kept)))
@@ -72,32 +75,26 @@ def orthonormal_basis(variables: Variables, columns: slice | Ints) -> Floats:
 def independent_regressors(regressors: Floats, rounding: Floats) -> Ints:
     """The columns that are not zero, and are not combinations of earlier ones."""
     squares = np.einsum("ij,ij->j", regressors, regressors)
-    if len(squares) == 1:
-        return np.flatnonzero(squares)
     triangle = np.asarray(np.linalg.qr(regressors, mode="r"))
     return independent_in_triangle(triangle, _UNIDENTIFIED**2 * squares, rounding)
 
 
-def _combinations(variables: Variables, order: Ints) -> tuple[Ints, Floats]:
-    """The identified regressors, and their columns of W as combinations of the variables."""
+def _combinations(variables: Variables, regressors: Ints, instruments: Ints) -> Floats | None:
+    """The columns of W as combinations of the variables; None if they are not identified."""
     V = variables.matrix
-    nothing = NO_POSITIONS, np.zeros((V.shape[1], 0))
-    kept = np.sort(order[independent_regressors(V[:, order + 1], variables.rounding[order + 1])])
-    regressors = kept + 1
-    instruments = np.arange(len(order) + 1, V.shape[1], dtype=np.intp)
-    if not len(kept):
-        return nothing
+    lengths = np.sqrt(np.einsum("ij,ij->j", V, V)[regressors])
+    if not len(regressors) or not lengths.all():
+        return None
     basis = orthonormal_basis(variables, instruments if len(instruments) else regressors)
-    if basis.shape[1] < len(kept):
-        return nothing
-    lengths = np.linalg.norm(V[:, regressors], axis=0)
-    explained = (V @ basis).T @ V[:, regressors]
+    if basis.shape[1] < len(regressors):
+        return None
+    explained = ((V @ basis).T @ V)[:, regressors]
     left, sizes, right = np.linalg.svd(explained / lengths, full_matrices=False)
     directions = right.T / lengths[:, None]
     real = _real_directions(variables, regressors, directions, sizes)
     if sizes[-1] <= _UNIDENTIFIED or not real.all():
-        return nothing
-    return kept, basis @ (left / sizes @ directions.T)
+        return None
+    return np.asarray(basis @ (left / sizes @ directions.T))
 
 # %% ../../nbs/inference/regression.ipynb #abe39072
 @dataclass(frozen=True, eq=False)
@@ -120,7 +117,9 @@ class LastStep:
     def basis(self) -> Floats:
         """An orthonormal basis of H."""
         W = self.weights[:, self.identified]
-        return W / np.linalg.norm(W) if W.shape[1] <= 1 else np.linalg.qr(W)[0]
+        if W.shape[1] <= 1:
+            return W / np.linalg.norm(W)
+        return interruptible(W.size * W.shape[1], lambda: np.linalg.qr(W)[0])
 
 
 def last_step(variables: Variables, k: int, order: Ints | None = None) -> LastStep:
@@ -129,9 +128,16 @@ def last_step(variables: Variables, k: int, order: Ints | None = None) -> LastSt
     Of collinear regressors, the one that comes last in `order` is redundant.
     """
     V = variables.matrix
-    kept, W = _combinations(variables, np.arange(k, dtype=np.intp) if order is None else order)
+    kept = np.arange(k, dtype=np.intp)
+    instruments = np.arange(k + 1, V.shape[1], dtype=np.intp)
+    W = _combinations(variables, kept + 1, instruments)
+    if W is None:
+        order = kept if order is None else order
+        independent = independent_regressors(V[:, order + 1], variables.rounding[order + 1])
+        kept = np.sort(order[independent])
+        W = _combinations(variables, kept + 1, instruments)
     weights = np.zeros((len(V), k))
-    if not len(kept):
+    if W is None:
         return LastStep(Estimate.unidentified(k), weights, V[:, 0])
     weights[:, kept] = V @ W
     coef = (V[:, 0] @ weights)[kept]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import NO_POSITIONS, Floats, Ints
+from ...calls import stage
 from ..roles import CausalRoles
 from ...models.diagnosis import require_variation
 from ...models.recovery import equations
@@ -128,9 +129,12 @@ def select(selector: Selector, name: str, target: Floats, instruments: bool = Fa
 
 def _select_each(selector: Selector, columns: Ints, instruments: bool = False) -> list[Step]:
     names = selector.schema.names
-    return [
-        select(selector, str(names[j]), selector.column(j), instruments) for j in columns.tolist()
-    ]
+    steps = []
+    with stage("selections", len(columns)) as advance:
+        for j in columns.tolist():
+            steps.append(select(selector, str(names[j]), selector.column(j), instruments))
+            advance(1)
+    return steps
 
 # %% ../../../nbs/inference/selection/double_selection.ipynb #1a41f6e0
 @dataclass(frozen=True)

@@ -262,6 +262,7 @@ def _run(family: Family, data: Any, options: Options) -> RatioFit:
     design = RatioDesign(
         evidence_in_rows(name, sample), parts, family, labels=UnitLabels.of(sample)
     )
+    design.require_room()
     design, schema = _without_separated(design, sample.schema)
     return design.fit(schema, options)
 

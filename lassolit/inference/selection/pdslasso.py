@@ -129,6 +129,7 @@ def _run(name: str, data: Any, options: Options) -> CausalFit:
         )
     require_testable(parts, SupScoreOptions.of(options), test_options)
     design = SelectionDesign(data_of_sample(sample), parts, labels=UnitLabels.of(sample))
+    design.require_room()
     return design.fit(sample.schema, options)
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #918e143d
