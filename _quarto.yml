@@ -284,6 +284,7 @@ website:
             contents:
               - models/diagnosis.ipynb
               - models/recovery.ipynb
+              - models/grid.ipynb
               - models/criteria.ipynb
               - models/grid_check.ipynb
               - section: Linear models
@@ -291,16 +292,17 @@ website:
                   - models/linear/specification.ipynb
                   - models/linear/loadings.ipynb
                   - models/linear/estimator.ipynb
-              - models/grid.ipynb
               - section: Logit and Poisson models
                 contents:
                   - models/glm/separation.ipynb
                   - models/glm/loadings.ipynb
+                  - models/glm/dispersion.ipynb
                   - models/glm/estimator.ipynb
           - section: Tuning
             contents:
               - section: Information criteria
                 contents:
+                  - tuning/information/paths.ipynb
                   - tuning/information/lasso2.ipynb
                   - tuning/information/lassologit.ipynb
               - section: Cross-validation
@@ -310,6 +312,7 @@ website:
                   - tuning/validation/plans.ipynb
                   - tuning/validation/aggregation.ipynb
                   - tuning/validation/edges.ipynb
+                  - tuning/validation/driver.ipynb
                   - tuning/validation/cvlasso.ipynb
                   - tuning/validation/cvlassologit.ipynb
               - section: The rigorous penalty

@@ -94,7 +94,7 @@ class Family(ABC):
 
     def events(self, y: Floats) -> list[Mask]:
         """The kinds of rows of which a column needs several, for its score to be estimated."""
-        return []
+        return [np.ones(len(y), dtype=bool)]
 
     def bias_factors(self, eta: Floats) -> Floats | None:
         """Each row's factor -v' / (2 v^2) in the small-sample bias of maximum likelihood.
