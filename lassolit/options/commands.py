@@ -108,15 +108,15 @@ def with_hints(method: Callable[_P, _R]) -> Callable[_P, _R]:
         unknown = [each for each in keywords if each not in known]
         data = args[1] if len(args) > 1 else keywords.get("data")
         lacks_data = needs_data and (data is None or isinstance(data, str))
-        if unknown and not passes_keywords_on:
-            advice = option_hint(name, unknown[0], known, commands={})
-            raise ArgumentError(f"{name} has no option {unknown[0]!r}.{advice}")
         if lacks_data:
             raise ArgumentError(
                 f"{name} needs the data as its first argument, because a result does not keep "
                 f"them. Use result.{name}(data), with the DataFrame or array that you fitted or "
                 "with new rows."
             )
+        if unknown and not passes_keywords_on:
+            advice = option_hint(name, unknown[0], known, commands={})
+            raise ArgumentError(f"{name} has no option {unknown[0]!r}.{advice}")
         return method(*args, **keywords)
 
     return checked

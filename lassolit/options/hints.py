@@ -35,7 +35,6 @@ SYNONYMS = [
     ["instruments", "iv", "z", "z_cols"],
     ["controls", "x", "X", "x_cols", "covariates"],
     ["y", "outcome", "y_col"],
-    ["data", "newdata"],
     ["kind", "type", "which"],
 ]
 
@@ -116,6 +115,8 @@ def option_hint(
     """Advice on `name`, given the `known` options of a function and those of all `commands`."""
     if name == "loptions" and "controls" in known:
         return " Give the options of the lasso as plain keywords."
+    if name == "alpha" and function == "conf_int":  # as in statsmodels
+        return " Use level, which is 1 - alpha."
     translation = _translation(function, name, known)
     if translation:
         return translation

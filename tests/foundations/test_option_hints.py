@@ -44,7 +44,7 @@ VALUES = {
     **{"lam": [2.0, 1.0], "weights": "w", "ebicxi": 0.5, "seed": 1, "alpha": 0.5, "nfolds": 2},
     **{"foldvar": DATA["t"] % 2, "reps": 2, "lcount": 3, "lminratio": 0.1, "maxiter": 1000},
     **{"tolopt": 1e-8, "d": "treated", "instruments": "z", "controls": "a + b", "y": "event"},
-    **{"data": DATA, "time": "t", "splits": [(range(60), range(60, 90)), (range(90), [95, 99])]},
+    **{"time": "t", "splits": [(range(60), range(60, 90)), (range(90), [95, 99])]},
 }
 
 
@@ -110,6 +110,16 @@ def test_an_option_of_another_command_is_not_taken_for_a_typo(command):
 )
 def test_a_known_slip_gets_its_hint(command, name, expected):
     assert hint(command, name).startswith(expected)
+
+
+def test_a_method_answers_an_unknown_keyword():
+    logit = call("rlassologit")
+    with pytest.raises(ll.ArgumentError, match="Use post"):
+        logit.predict(DATA, ols=True)
+    with pytest.raises(ll.ArgumentError, match=r"Use result\.predict\(data\)"):
+        logit.predict(newdata=DATA)
+    with pytest.raises(ll.ArgumentError, match="Use level"):
+        call("pdslasso").conf_int(alpha=0.1)
 
 
 @pytest.mark.parametrize("name", ["subset", "se", "method", "family", "verbose", "lic"])
