@@ -128,8 +128,8 @@ def check_cells(cells: Cells, clusters: tuple[Ints, ...], repeats: tuple[Labels,
         warn(
             InferenceWarning,
             "small group",
-            f"The group {listed(small)}. With under {_SMALL_CELL}, the default interval is often "
-            'too narrow. Merge small groups, or use vce="jackknife".',
+            f"The group {listed(small)}. With under {_SMALL_CELL}, an interval is unreliable. "
+            'Merge small groups; failing that, vce="jackknife" gives the safer interval.',
         )
 
 # %% ../../../nbs/inference/crossfit/groups.ipynb #89e3b8ae
