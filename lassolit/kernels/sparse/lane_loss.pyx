@@ -255,6 +255,8 @@ cdef class LaneLoss:
 
     def __init__(self, str family, tuple matrix, Py_ssize_t width, *, y, weights, offset):
         self.family = family_named(family)
+        if self.family not in (GAUSSIAN, LOGIT, POISSON):
+            raise NotImplementedError(f"The kernel for large sparse data has no {family} loss.")
         self.matrix = matrix
         self.width = width
         if not len(y) == len(weights) == len(offset) == len(matrix[2]) - 1:

@@ -264,6 +264,18 @@ def _factorised_stretches(
         if wanted.any():
             yield part if wanted.all() else part.rows(wanted)
 
+
+def _stretches(
+    problem: LikelihoodProblem, penalty: Penalty, lambdas: Floats, null: NullFit
+) -> Iterator[LikelihoodPath]:
+    done = 0
+    if _is_large_and_sparse(problem, penalty):
+        for part in sparse_stretches(problem, penalty, lambdas, null):
+            done += len(part.lambdas)
+            yield part
+    if done < len(lambdas):
+        yield from _factorised_stretches(problem, penalty, lambdas[done:], null)
+
 # %% ../../../nbs/solver/likelihood/path.ipynb #15124ead
 def solve_path(
     problem: LikelihoodProblem,
@@ -274,10 +286,9 @@ def solve_path(
 ) -> LikelihoodPath:
     """The fits at the decreasing `lambdas`. `null` is the fit on the columns without a penalty."""
     barred = _with_barred_columns(problem, penalty, null)
-    route = sparse_stretches if _is_large_and_sparse(problem, barred) else _factorised_stretches
     parts = []
     with stage("penalties", len(lambdas)) as advance:
-        for part in route(problem, barred, lambdas, null):
+        for part in _stretches(problem, barred, lambdas, null):
             parts.append(part)
             advance(len(part.lambdas))
     path = _joined(parts)

@@ -21,7 +21,7 @@ from .maximum import NullFit
 from .problem import LikelihoodProblem, unshifted
 from ..objective import Penalty
 from ..sparse.continuation import Point, guess, level_of
-from ..sparse.proximal_newton import Batch, Precision, ProximalNewton
+from ..sparse.proximal_newton import Batch, Precision, ProximalNewton, is_factorisable
 from ..sparse.redundant import without_redundant
 from ..sparse.scaling import SparseModel
 
@@ -102,6 +102,7 @@ class _Conditions:
             maxiter=self.penalty.maxiter,
             gradient_sizes=np.minimum(lambdas * self.tightest, null_size),
             rounding=_ROUNDING * (self.residual_size + self.typical_weight * predictor_sizes),
+            may_give_up=True,
         )
 
     def converged(self, lambdas: Floats, batch: Batch, solver: ProximalNewton) -> Mask:
@@ -136,7 +137,10 @@ def _as_path(
 def sparse_stretches(
     problem: LikelihoodProblem, penalty: Penalty, lambdas: Floats, null: NullFit
 ) -> Iterator[LikelihoodPath]:
-    """The path from the `null` fit, eight fits at a time. An infinite L1 loading bars a column."""
+    """The path from the `null` fit, eight fits at a time. An infinite L1 loading bars a column.
+
+    It ends early if the rest is better solved by factorising the Hessian.
+    """
     assert isinstance(problem.linear, SparseProblem)
     penalty = without_redundant(problem.linear, penalty)
     eta = null.maximum.eta
@@ -152,6 +156,9 @@ def sparse_stretches(
         some = lambdas[first : first + N_LANES]
         starts = np.array([guess(near, far, lam) for lam in some])
         batch = solver.solve(some, starts, conditions.precision(some, starts))
-        yield _as_path(problem, batch, some, conditions.converged(some, batch, solver))
+        converged = conditions.converged(some, batch, solver)
+        if not converged.all() and is_factorisable(batch.coefs[-1]):
+            return
+        yield _as_path(problem, batch, some, converged)
         for lam, coef in zip(some, batch.coefs, strict=True):
             far, near = near, Point(lam, coef, unknowns=coef, rss=0.0)

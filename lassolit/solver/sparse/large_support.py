@@ -19,7 +19,7 @@ from ..families import GAUSSIAN
 from ..kkt import KKTConditions, has_converged
 from ..objective import Penalty, Solution
 from .continuation import SMALL_RSS, Point, follow, level_of
-from .proximal_newton import Batch, Precision, ProximalNewton
+from .proximal_newton import Batch, Precision, ProximalNewton, is_factorisable
 from .redundant import residuals, without_redundant
 from .scaling import SparseModel
 
@@ -58,7 +58,10 @@ class _LeastSquares:
 
     width = N_LANES
 
-    def __init__(self, problem: SparseProblem, penalty: Penalty, start: Floats) -> None:
+    def __init__(
+        self, problem: SparseProblem, penalty: Penalty, start: Floats, may_give_up: bool = False
+    ) -> None:
+        self.may_give_up = may_give_up
         self.problem = problem
         self.penalty = penalty
         columns = np.flatnonzero(np.isfinite(penalty.l1))
@@ -93,6 +96,7 @@ class _LeastSquares:
             maxiter=penalty.maxiter,
             gradient_sizes=np.minimum(levels * self.tightest, np.sqrt(problem.yy)),
             rounding=_ROUNDING * np.sqrt(problem.yy + starts**2 @ problem.xx),
+            may_give_up=self.may_give_up,
         )
         starts = np.column_stack([starts, -starts @ self.means])
         if barred is not None:
@@ -123,14 +127,25 @@ class _LeastSquares:
 
 # %% ../../../nbs/solver/sparse/large_support.ipynb #0be27e0f
 def large_support_path(
-    problem: SparseProblem, penalty: Penalty, lambdas: Floats, coef: Floats
+    problem: SparseProblem,
+    penalty: Penalty,
+    lambdas: Floats,
+    coef: Floats,
+    *,
+    may_give_up: bool = False,
 ) -> Iterator[Solution]:
-    """The path from the coefficients `coef`, a stretch at a time."""
+    """The path from the coefficients `coef`, a stretch at a time.
+
+    If it `may_give_up`, it ends early where the rest is better solved by factorising.
+    """
     penalty = without_redundant(problem, penalty)
     coef = coef * np.isfinite(penalty.l1)
-    solver = _LeastSquares(problem, penalty, coef)
+    solver = _LeastSquares(problem, penalty, coef, may_give_up=may_give_up)
     first = Point(level_of(solver.gradients()[0], penalty), coef, unknowns=coef, rss=problem.yy)
-    return follow(problem, penalty, lambdas, solver, first)
+    for part in follow(problem, penalty, lambdas, solver, first):
+        if may_give_up and not part.converged.all() and is_factorisable(part.coefs[-1]):
+            return
+        yield part
 
 # %% ../../../nbs/solver/sparse/large_support.ipynb #e2031764
 _OLS_TOLERANCE = 1e-13  # of a gradient, relative to the lengths of its column and of y
