@@ -152,8 +152,9 @@ website:
               - section: Logit and Poisson
                 contents:
                   - solver/likelihood/fits.ipynb
-                  - solver/likelihood/newton.ipynb
+                  - solver/likelihood/weighting.ipynb
                   - solver/likelihood/separation.ipynb
+                  - solver/likelihood/newton.ipynb
                   - solver/likelihood/problem.ipynb
                   - solver/likelihood/maximum.ipynb
                   - solver/likelihood/columns.ipynb

@@ -65,7 +65,8 @@ def one_large_cluster(seed: int) -> Iterator[Comparison]:
             _simulated(n, 20, seed), cluster=np.where(row < n / 2, 0, row % 50)
         )
 
-    yield from growth.tenfold("rows", "pdslasso, one cluster holds half", with_rows, 100_000)
+    # Fewer rows would fit in the processor's cache, and the ratio would measure that.
+    yield from growth.tenfold("rows", "pdslasso, one cluster holds half", with_rows, 200_000)
 
 
 GROUPS = (cost, one_large_cluster)

@@ -107,9 +107,9 @@ def _partialled(cross: CrossProducts, partial: Ints) -> CrossProducts:
         matrix = cross.matrix.copy()
     lost = alive & (matrix.diagonal() < _FRAGILE_SHARE * before)
     lost[partial] = False
-    wiped = np.flatnonzero(matrix.diagonal() <= GRAM_FLOOR * before)
-    matrix[wiped] = 0
-    matrix[:, wiped] = 0
+    explained = np.flatnonzero(matrix.diagonal() <= GRAM_FLOOR * before)
+    matrix[explained] = 0
+    matrix[:, explained] = 0
     fragile = bool(lost.any()) or len(firm) < len(usable)
     return replace(cross, matrix=matrix, slopes=slopes, partial_rank=len(kept), fragile=fragile)
 

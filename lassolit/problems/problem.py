@@ -91,7 +91,7 @@ class Problem(ABC):
 
     @abstractmethod
     def origin_of_huge_means(self) -> Floats | None:
-        """One row's values in the columns whose mean is huge beside their spread, and 0 in the rest."""
+        """One row's values in the columns with a huge mean, and 0 in the rest."""
 
     @abstractmethod
     def idle_controls(self) -> Ints:
@@ -145,7 +145,7 @@ def _in_roles(
 def _unpenalised_in(
     cross: CrossProducts, partial: Ints, base: Floats, combination: tuple[Ints, Floats]
 ) -> UnpenalisedCoefficients:
-    """The unpenalised coefficients of some combinations of the columns, whose origin is at `base`."""
+    """The unpenalised coefficients of some combinations of columns, with the origin at `base`."""
     columns, weights = combination
     slopes = weights[:0]
     if len(partial):
@@ -185,7 +185,7 @@ class GramProblem(Problem):
         return self.matrix[first][:, second]
 
     def gradients(self, support: Ints, coefs: Floats, among: Ints) -> Floats:
-        return self.xy[among] - (coefs @ self.matrix[support])[:, among]
+        return np.asarray(self.xy[among] - (coefs @ self.matrix[support])[:, among])
 
     def origin_of_huge_means(self) -> Floats | None:
         if self.constant and self._has_huge_mean.any():

@@ -152,7 +152,7 @@ _ROWS_IN_CACHE = 1024  # subtracting a whole projection at once takes several ti
 
 
 class Projector(Centring):
-    """Weighted least squares on the constant or fixed effects, and the `partial` columns."""
+    """Partials out the constant or fixed effects, and the `partial` columns (Frisch-Waugh)."""
 
     def __init__(self, rows: Rows, partial: Ints, train: Mask | None = None) -> None:
         super().__init__(rows, train)

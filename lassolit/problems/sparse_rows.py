@@ -153,7 +153,7 @@ class SparseProblem(RowProblem):
         return self._residualised_products(first, None, second)
 
     def gradients(self, support: Ints, coefs: Floats, among: Ints) -> Floats:
-        return self.xy[among] - self._residualised_products(support, coefs, among)
+        return np.asarray(self.xy[among] - self._residualised_products(support, coefs, among))
 
     def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
         inverse = np.divide(1, np.sqrt(self.xx), out=np.zeros(self.p), where=self.alive)

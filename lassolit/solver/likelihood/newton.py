@@ -195,7 +195,7 @@ def _starts_at_maximum(rows: Rows, family: Family) -> bool:
 
 
 def maximise(rows: Rows, family: Family) -> Maximum:
-    """Maximum likelihood on Z and all columns, which must be independent. May raise NoMaximum."""
+    """Maximum likelihood by IRLS, on Z and independent columns. May raise NoMaximum."""
     if rows.constant and family.is_degenerate(rows.y):
         raise NoMaximum()
     offset = np.zeros(len(rows.y)) if rows.offset is None else rows.offset

@@ -92,7 +92,7 @@ def _regressors(rows: Rows, controls: Ints, of_interest: Ints) -> tuple[Rows, Fl
     if rows.precision is not None:
         rounding = stored_rounding(rows.precision[columns], (X * X).sum(axis=0))
     rows = replace(rows, X=X, weights=None, offset=None, precision=None)
-    # A column whose mean dwarfs its spread would cost digits.
+    # A column whose mean is huge beside its spread would cost digits.
     if is_sparse(X):
         return replace(rows, X=SparseStore.of(rows).shifted), rounding
     return replace(rows, X=X - np.median(X, axis=0) if rows.constant else X), rounding
@@ -181,7 +181,7 @@ def _separated_rows(regressors: _Regressors, signs: Floats, among: Mask) -> Mask
                 break
             candidates &= ~ruled_out
             advance(int(ruled_out.sum()))
-    return candidates
+    return np.asarray(candidates)
 
 # %% ../../../nbs/solver/likelihood/separation.ipynb #e083a622
 _RECOVERED = 1e-5  # the made-up terms are of size 1, and an unidentified one misses by about that

@@ -87,4 +87,4 @@ def _sparse_gram(weighting: Weighting, X: Any) -> Floats:
     elif weighting.rows.constant:
         sums = X.T @ weighting.weights
         gram -= np.outer(sums, sums / weighting.weights.sum())
-    return gram
+    return np.asarray(gram)
