@@ -153,4 +153,6 @@ def test_every_exception_that_users_can_catch_is_public():
     def subclasses(kind):
         return {kind}.union(*map(subclasses, kind.__subclasses__()))
 
-    assert {kind.__name__ for kind in subclasses(ll.InputError)} <= set(ll.__all__)
+    # A widget catches its own errors, and shows them in place of a traceback.
+    raised = [kind for kind in subclasses(ll.InputError) if ".widgets." not in kind.__module__]
+    assert {kind.__name__ for kind in raised} <= set(ll.__all__)
