@@ -188,7 +188,9 @@ def test_suggested_groups_for_an_option_that_takes_one_column(data):
 
 @pytest.mark.parametrize("name", ["log_visits", "visits2", "units^2", "grades_in_school", "h"])
 def test_another_column_is_not_offered_for_one_that_is_absent(name, data):
-    assert "Did you mean" not in said_by(ll.lasso2, "y ~ a", data, weights=name)
+    message = said_by(ll.lasso2, "y ~ a", data.assign(**{"rent; monthly": 1}), weights=name)
+    assert "Did you mean" not in message
+    assert "sep=" not in message
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ from lassolit.sample.tables.columns import (
 )
 from ..tables.frames import Table, find_column, is_name, own_index, to_pandas
 from ..tables.precision import column_precision
-from ..tables.text_checks import spelling_variants
+from ..tables.text_checks import spelling_advice
 
 # %% ../../../nbs/sample/building/outcomes.ipynb #fe8f7f49
 OutcomeKind = Literal["real", "binary", "count"]
@@ -98,9 +98,7 @@ def _remedy_for_numbers(name: str, values: list[float]) -> str:
 
 
 def _remedy_for_labels(name: str, labels: list[Any]) -> str:
-    if variants := spelling_variants(pd.Index(labels, dtype=object, tupleize_cols=False)):
-        return f"If {listed(map(repr, variants[0]))} mean the same, give them one spelling."
-    return (
+    return spelling_advice(labels) or (
         f"Say which rows are events, as in {dummy_for(name, labels[-1])}, and drop the rows whose "
         "label stands for a missing answer. For the numbers behind value labels, read the file "
         "with convert_categoricals=False."

@@ -22,6 +22,7 @@ from ..formulas.derived_terms import built_from, column_uses
 from ..formulas.parsing import Expression, Factor, Term, operand_text, term_text
 from ..tables.columns import dummy_for, level_text, read_labels
 from ..tables.frames import Table
+from ..tables.text_checks import spelling_advice
 
 # %% ../../../nbs/sample/building/treatments.ipynb #be2df469
 def _interaction_advice(command: str, role: str, treatments: list[Term], added: list[Term]) -> str:
@@ -164,7 +165,8 @@ def refuse_unclear_labels(schema: Schema, role: str, columns: Ints) -> None:
             continue
         dummies = [dummy_for(operand_text(factor), level) for level in reversed(levels[-2:])]
         choices = " or ".join(f"{role}={dummy!r}" for dummy in dummies)
+        advice = spelling_advice(levels) or f"Say which label is 1, as in {choices}."
         raise InputError(
             f"{role} must be 0/1, True/False or no/yes in telasso, but {str(factor)!r} has the "
-            f"labels {listed(map(repr, levels))}. Say which label is 1, as in {choices}."
+            f"labels {listed(map(repr, levels))}. {advice}"
         )

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...calls import tick, warn
+from ...calls import tick, ticked, warn
 from ...errors import FormulaWarning, InputError, listed, require_memory, suggest
 from lassolit.sample.formulas.operators import (
     BINARY,
@@ -123,7 +123,7 @@ def _warn_of_other_spellings(name: str, values: "pd.Series[Any]", constants: lis
     wanted = set(map(bare_spelling, texts))
     others = [
         label
-        for label in values.dropna().unique()
+        for label in ticked(values.dropna().unique())
         if isinstance(label, str) and label not in texts and bare_spelling(label) in wanted
     ]
     if others:

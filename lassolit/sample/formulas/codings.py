@@ -116,7 +116,7 @@ def learn_coding(
             raise InputError(
                 f"The contrasts of {factor} do not fit its levels {listed(levels)}: {error}."
             ) from None
-    left_out = seen[~seen.isin(levels)]
+    left_out = seen[~seen.astype(object).isin(levels.astype(object))]  # Arrow's isin is far slower
     return replace(coding, left_out=left_out) if len(left_out) else coding
 
 # %% ../../../nbs/sample/formulas/codings.ipynb #8da54fc0

@@ -18,7 +18,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, is_sparse
-from ...calls import tick, warn
+from ...calls import tick, ticked, warn
 from ...errors import FormulaWarning, InputError, require_memory
 from .blocks import Dummies, TermBlock, as_sparse, block_of, fill, times
 from .codings import Coding, Unseen, learn_coding, level_codes
@@ -247,7 +247,7 @@ def _names(
                 parts.append(value.names)
             else:
                 parts.append(codings[factor].names(factor, reduced))
-        names += [":".join(reversed(each)) for each in itertools.product(*parts)]
+        names += [":".join(reversed(each)) for each in ticked(itertools.product(*parts))]
     return names
 
 # %% ../../../nbs/sample/formulas/encoding.ipynb #169fa21f
@@ -259,7 +259,7 @@ def _column_layout(
     plain_names = set(values.plain_names)
     positions: dict[Hashable, int] = {}
     spans = {}
-    for number, term in enumerate(values.terms):
+    for number, term in enumerate(ticked(values.terms)):
         names = _names(subterms[number], codings, values) if number in subterms else [next(plain)]
         if (len(term) > 1 or term[0] in codings) and (clash := plain_names.intersection(names)):
             raise InputError(
@@ -289,7 +289,7 @@ def _should_be_sparse(
     values: Values, codings: dict[Factor, Coding], subterms: list[Subterm], n: int
 ) -> bool:
     """Whether the matrix is to be sparse. One that would not fit in memory is refused."""
-    counts = [_count(subterm, codings, values) for subterm in subterms]
+    counts = [_count(subterm, codings, values) for subterm in ticked(subterms)]
     width = len(values.plain_names) + sum(columns for columns, _ in counts)
     entries = sum(filled for _, filled in counts)
     entries += values.plain.nnz / values.n if is_sparse(values.plain) else len(values.plain_names)
@@ -325,6 +325,8 @@ def _learn_codings(
 
 # %% ../../../nbs/sample/formulas/encoding.ipynb #6b5554ed
 def _base_columns(encoder: Encoder, values: Values) -> tuple[int, ...]:
+    if not encoder.codings:
+        return ()
     found: set[int] = set()
     for subterm, columns in _each_subterm(encoder, values):
         by_factor = columns.reshape(_widths(subterm, encoder.codings, values), order="F")
@@ -352,7 +354,7 @@ def learn_encoder(
     }
     subterms = {
         number: subterms_of(term, reducible, spanned)
-        for number, term in enumerate(values.terms)
+        for number, term in enumerate(ticked(values.terms))
         if not values.is_plain[number]
     }
     every_subterm = list(itertools.chain.from_iterable(subterms.values()))

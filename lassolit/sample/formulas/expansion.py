@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...calls import ticked
+
 # %% ../../../nbs/sample/formulas/expansion.ipynb #b6dfb98d
 Tokens = tuple[str, ...]  # a term: the text of its factors, as first written
 Terms = dict[Tokens, Tokens]  # in order, keyed by the sorted factors, so that b:a is a:b
@@ -17,7 +19,7 @@ Terms = dict[Tokens, Tokens]  # in order, keyed by the sorted factors, so that b
 
 def _collect(terms: Iterable[Tokens]) -> Terms:
     found: Terms = {}
-    for term in terms:
+    for term in ticked(terms):
         found.setdefault(tuple(sorted(term)), term)
     return found
 
@@ -104,7 +106,7 @@ def _expand_sum(tree: Any, expansion: Expansion) -> Terms:
         signed.append((symbol_of(tree), tree.args[-1]))
         tree = tree.args[0] if len(tree.args) == 2 else None
     total = {} if tree is None else expand(tree, expansion)
-    for sign, summand in reversed(signed):
+    for sign, summand in ticked(reversed(signed)):
         terms = expand(summand, expansion)
         if sign == "+":
             _add(total, terms)

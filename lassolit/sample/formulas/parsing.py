@@ -11,10 +11,11 @@ import ast
 import keyword
 import re
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
 
+from ...calls import ticked, ticking
 from ...errors import InputError, suggest
 from .expansion import Expansion, Terms, Tokens, expand, size_of, symbol_of
 from .mistaken_terms import ExpandedFormula, warn_of_mistakes
@@ -148,7 +149,7 @@ def _refuse_outcome_among(factors: list[Factor], outcome: Factor) -> None:
         return _ALIAS.sub(lambda alias: aliases.of(names.get(alias[0], alias[0])), factor.code)
 
     own_columns = set(_VARIABLE.findall(code_of(outcome)))
-    for factor in factors:
+    for factor in ticked(factors):
         if own_columns.isdisjoint(_VARIABLE.findall(code := code_of(factor))):
             continue
         is_outcome = False
@@ -281,11 +282,12 @@ def _read_formula(sides: list[Terms], parsed: ExpandedFormula, aliases: _Aliases
             "arithmetic as in I(a + b)."
         )
     outcome = read(tuple(outcomes))[0] if outcomes else None
-    terms = [read(term) for term in right.values() if term != ("1",)]
+    terms = [read(term) for term in ticked(right.values()) if term != ("1",)]
     return Formula(outcome, sorted(terms, key=len), constant=("1",) in right)
 
 # %% ../../../nbs/sample/formulas/parsing.ipynb #03ff5932
 DOT = re.compile(r"(?<![\w.)\]`])\.(?![\w.])")  # as opposed to a decimal point or an attribute
+_LONG_FORMULA = 20_000  # characters; formulaic may take a second or more on a longer one
 Others = Callable[[], list[Hashable]]
 
 
@@ -302,7 +304,8 @@ def _parse_in_full(text: str, table: Table, others: Others, has_outcome: bool) -
     dot = [aliases.of(str(name)) for name in others()] if DOT.search(hidden) else []
     expansion = Expansion([name for name in dot if name not in in_outcome])
     with _as_input_errors(text, table, aliases):
-        tree = DefaultFormulaParser().get_ast(hidden)
+        with ticking() if len(hidden) > _LONG_FORMULA else nullcontext():
+            tree = DefaultFormulaParser().get_ast(hidden)
         _require_small(tree, len(expansion.dot))
         sides = [expand(side, expansion) for side in _sides(tree, text, has_outcome)]
     parsed = ExpandedFormula(

@@ -7,6 +7,7 @@ __all__ = ['SETTINGS', 'State', 'named_settings', 'most_columns', 'Transforms']
 
 # %% ../../../nbs/sample/formulas/transforms.ipynb #d97efdef
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...calls import tick
+from ...calls import tick, ticking
 from ...errors import InputError, require_memory
 from ..tables.columns import LARGEST, require_finite
 
@@ -96,6 +97,9 @@ def _require_variation(name: str, settings: dict[str, Any], values: Floats) -> N
         raise ValueError("it scales a column that does not vary; leave it out")
 
 # %% ../../../nbs/sample/formulas/transforms.ipynb #516aeac8
+_SLOW_SIZE = 2e6  # numbers; formulaic may take a second or more on a larger transform
+
+
 def _with_python_scalars(learnt: Any) -> Any:
     """A state without NumPy's scalars."""
     if isinstance(learnt, dict):
@@ -110,7 +114,10 @@ def _columns(name: str, values: Floats, settings: dict[str, Any], learnt: dict[s
     from formulaic.transforms import TRANSFORMS
 
     transform: Callable[..., Any] = TRANSFORMS[name]
-    result = transform(values, **settings, _state=learnt)
+    width = most_columns(settings)
+    is_slow = (len(values) + width) * width > _SLOW_SIZE
+    with ticking() if is_slow else nullcontext():
+        result = transform(values, **settings, _state=learnt)
     learnt.update(_with_python_scalars(learnt))
     result = getattr(result, "__wrapped__", result)
     if isinstance(result, dict) or result.ndim == 1:

@@ -16,6 +16,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ...calls import Call, ticked
 from ...errors import InputError, listed, suggest
 from .value_labels import categorical_names, column_names, labels_of
 
@@ -322,7 +323,7 @@ def _distinct(products: list[Product]) -> list[dict[StataVariable, int]]:
     """Each product once, as the power of each of its variables."""
     bases = _bases(products)
     found: dict[frozenset[tuple[StataVariable, int]], dict[StataVariable, int]] = {}
-    for product in products:
+    for product in ticked(products):
         powers: Counter[StataVariable] = Counter()
         for each in product:
             if each.is_factor:
@@ -343,7 +344,7 @@ def _next_lag(powers: dict[StataVariable, int]) -> dict[StataVariable, int] | No
 
 def _spelled_terms(terms: list[dict[StataVariable, int]]) -> Iterator[str]:
     first = 0
-    for last, powers in enumerate(terms):
+    for last, powers in enumerate(ticked(terms)):
         if last + 1 < len(terms) and terms[last + 1] == _next_lag(powers):
             continue
         if first < last:
@@ -401,7 +402,7 @@ def match_to_table(products: list[Product], data: Any) -> list[Product]:
                 "it, or read a Stata file with convert_categoricals=False."
             )
         matched[variable] = _matched_to_labels(variable, data)
-    return [tuple(matched[variable] for variable in product) for product in products]
+    return [tuple(matched[variable] for variable in product) for product in ticked(products)]
 
 # %% ../../../nbs/sample/stata/varlist.ipynb #7b340545
 def varlist(text: str, data: Any) -> str:
@@ -424,4 +425,5 @@ def varlist(text: str, data: Any) -> str:
             f"varlist takes text and then the table, as in varlist('x1-x5 i.g', data); "
             f"got {type(text).__name__}."
         )
-    return spell(match_to_table(read_varlist(text, column_names(data)), data))
+    with Call("varlist"):
+        return spell(match_to_table(read_varlist(text, column_names(data)), data))

@@ -18,6 +18,7 @@ import pandas as pd
 from pandas.io.stata import StataMissingValue  # type: ignore[attr-defined]
 
 from ...arrays import Floats, Ints, Mask, is_sparse
+from ...calls import ticked
 from ...errors import InputError, listed
 from ..stata.varlist import typed_name
 from .text_checks import require_categories
@@ -130,7 +131,8 @@ def _tidy_level(level: Any) -> Any:
 def _tidy_levels(levels: "pd.Index[Any]", name: object) -> "pd.Index[Any]":
     """The levels one for one, so that some may now be equal or missing."""
     if levels.dtype.kind in "OUS":
-        levels = pd.Index([_tidy_level(level) for level in levels.tolist()], tupleize_cols=False)
+        tidy = [_tidy_level(level) for level in ticked(levels.tolist())]
+        levels = pd.Index(tidy, tupleize_cols=False)
     elif levels.dtype.kind == "f":
         values = levels.to_numpy(dtype=float)
         require_finite(values, name)
@@ -178,7 +180,7 @@ def read_labels(column: "pd.Series[Any]", name: object) -> Labels:
             f"{name!r} mixes labels that cannot be sorted. Convert it with .astype(str)."
         ) from None
     levels = pd.Index(distinct)
-    if levels.dtype == object and len(set(map(level_text, levels))) < len(levels):
+    if levels.dtype == object and len(set(map(level_text, ticked(levels)))) < len(levels):
         raise InputError(
             f"{name!r} holds one label both as a number and as text. Convert it with .astype(str)."
         )
@@ -216,7 +218,9 @@ def read_column(column: "pd.Series[Any]", name: object) -> Floats | Labels:
         return with_true_zeros(column.to_numpy(dtype=np.float64, na_value=np.nan))
     column = without_file_quirks(column)
     present = column.dropna().tolist()
-    if all(isinstance(value, numbers.Real | decimal.Decimal | np.bool_) for value in present):
+    if all(
+        isinstance(value, numbers.Real | decimal.Decimal | np.bool_) for value in ticked(present)
+    ):
         return _numbers_from_objects(column, present, name)
     if not any(isinstance(value, str) for value in present):
         raise InputError(

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints
+from ...calls import ticked
 from ...problems.checks import require
 from .columns import Labels, level_text, read_labels
 from .precision import warn_of_rounded_labels
@@ -83,8 +84,8 @@ def _group_codes(parts: list[Labels]) -> Ints:
 
 def _level_texts(labels: Labels) -> Any:
     """The levels as text. A `#` within one is escaped, so that no two groups share a label."""
-    texts = [re.sub(r"[\\#]", r"\\\g<0>", level_text(level)) for level in labels.levels.tolist()]
-    return np.array(texts, dtype=object)
+    texts = map(level_text, ticked(labels.levels.tolist()))
+    return np.array([text.replace("\\", r"\\").replace("#", r"\#") for text in texts], dtype=object)
 
 # %% ../../../nbs/sample/tables/crossed_groups.ipynb #28d16301
 def crossed_column(crossed: Crossed, columns: "list[pd.Series[Any]]") -> "pd.Series[Any]":
@@ -97,5 +98,5 @@ def crossed_column(crossed: Crossed, columns: "list[pd.Series[Any]]") -> "pd.Ser
     members = np.empty(codes.max(initial=-1) + 1, dtype=np.intp)  # one row of each group
     members[codes[known]] = known
     texts = [_level_texts(part)[part.codes[members]] for part in parts.values()]
-    labels = pd.Index(["#".join(each) for each in zip(*texts, strict=True)], dtype=object)
+    labels = pd.Index(["#".join(each) for each in ticked(zip(*texts, strict=True))], dtype=object)
     return pd.Series(pd.Categorical.from_codes(codes, labels), name=str(crossed))

@@ -187,8 +187,9 @@ class Header:
         advice = stata_advice(name, self.names, takes_groups=takes_groups)
         advice = advice or suggest(name, self.names)
         if not advice:
-            advice = f" It has {listed(map(repr, self.names)) or 'no columns'}."
-        return InputError(f"The data has no column {name!r}.{advice}{reading_hint(self.names)}")
+            names = listed(map(repr, self.names)) or "no columns"
+            advice = f" It has {names}.{reading_hint(self.names)}"
+        return InputError(f"The data has no column {name!r}.{advice}")
 
 # %% ../../../nbs/sample/tables/frames.ipynb #af33131a
 class TypedHeader(Header):

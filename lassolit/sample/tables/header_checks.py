@@ -29,7 +29,7 @@ def reading_hint(names: Sequence[Hashable]) -> str:
     """A sentence on how a file with this header should have been read, or nothing."""
     text = "".join(map(str, names))
     for separator in ";\t|":
-        if separator in text:
+        if text.count(separator) >= len(names) > 0:  # one such name among many is just a name
             return (
                 f" The header holds {separator!r}: read the file with sep={separator!r} "
                 "(and decimal=',' if so)."

@@ -124,6 +124,14 @@ def test_other_labels_are_refused_with_a_treatment_that_runs(store, item, data):
     assert_same_effects(ll.telasso(rows, **pasted, **model), ll.telasso(data, d="trained", **model))
 
 
+@pytest.mark.parametrize("role", ["y", "d"])
+@pytest.mark.parametrize("slip", ["Yes", "yes."])
+def test_a_third_label_that_is_a_slip_is_pointed_out(role, slip, data):
+    rows = data.assign(answer=data["works"].map({0: "no", 1: "yes"}).where(data.index > 0, slip))
+    with pytest.raises(ll.InputError, match="give them one spelling"):
+        ll.telasso(rows, **{"y": "y", "d": "trained", "controls": "a", role: "answer"})
+
+
 @pytest.mark.parametrize(
     "test",
     ["employed == 'yes'", "'yes' != employed", "employed.isin(['yes'])", "L(employed) == 'yes'"],

@@ -66,6 +66,12 @@ def test_labels_that_hold_the_sign_stay_apart():
     assert ll.lasso2("y ~ x", rows, fe="g#h", lam=1e-6).coef["x"] == pytest.approx(1)
 
 
+def test_a_slip_in_the_label_of_one_column_is_pointed_out(data):
+    rows = data.assign(colour=data["colour"].where(data.index != 0, data["colour"][0] + "."))
+    with pytest.warns(ll.DataWarning, match="full stop"):
+        ll.lasso2("y ~ a", rows, fe="colour#unit", lam=9)
+
+
 def test_a_column_of_that_name_comes_first(data):
     rows = data.assign(**{"unit^colour": data["fold"]})
     assert_same(run("rlasso", rows, fe="unit^colour"), run("rlasso", rows, fe="fold"))
