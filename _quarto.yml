@@ -36,6 +36,7 @@ website:
           - guide/methods.ipynb
           - guide/intervals.ipynb
           - guide/data.ipynb
+          - guide/tables.ipynb
           - guide/sharing.ipynb
           - guide/stata.ipynb
           - guide/other_packages.ipynb
@@ -226,8 +227,12 @@ website:
               - section: Printing
                 contents:
                   - display/printing/tables.ipynb
+                  - display/printing/column_names.ipynb
+                  - display/printing/row_labels.ipynb
+                  - display/printing/row_choice.ipynb
+                  - display/printing/digits.ipynb
                   - display/printing/typesetting.ipynb
-                  - display/printing/paper_table.ipynb
+                  - display/printing/table_formats.ipynb
               - section: Plots
                 contents:
                   - display/plots/style.ipynb
@@ -240,6 +245,7 @@ website:
                   - display/widgets/explorers.ipynb
                   - display/widgets/rigorous_explorer.ipynb
                   - display/widgets/causal_explorer.ipynb
+                  - display/widgets/cross_fit_explorer.ipynb
                   - display/widgets/pickers.ipynb
                   - display/widgets/shorthand.ipynb
                   - display/widgets/workbench.ipynb
@@ -270,6 +276,7 @@ website:
               - results/path.ipynb
               - results/curve.ipynb
               - results/crossvalidation.ipynb
+              - results/paper_table.ipynb
               - results/table.ipynb
               - results/supscore.ipynb
               - results/rigorous_fit.ipynb
