@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .calls import quietly
+from .calls import Call, quietly, stage
 from .display.widgets.shorthand import ShortFormula, spell_formula, spell_names
 from .errors import InputError, suggest
 from .results.comparison import compare
@@ -233,6 +233,17 @@ def _why_left_out(column: "pd.Series[Any]") -> str | None:
     numbers_the_rows = len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
     return "numbers the rows" if numbers_the_rows else None
 
+
+def _left_out(columns: Mapping[str, "pd.Series[Any]"]) -> dict[str, str]:
+    reasons = {}
+    # Any warning about a column is given by the fits, in the widget.
+    with Call("explore"), stage("columns", len(columns)) as advance, quietly():
+        for name, column in columns.items():
+            if reason := _why_left_out(column):
+                reasons[name] = reason
+            advance(1)
+    return reasons
+
 # %% ../nbs/workbench.ipynb #c0236e77
 def _columns(data: Any) -> dict[str, "pd.Series[Any]"]:
     """The columns whose names a formula can hold."""
@@ -266,8 +277,7 @@ def explore(data: Any, y: Any = None) -> "Workbench":
     data = to_pandas(data)
     columns = _columns(data)
     outcome = _outcome(y, columns)
-    with quietly():  # the fits give any warnings, in the widget
-        reasons = {name: _why_left_out(column) for name, column in columns.items()}
+    left_out = _left_out(columns)
     data = data.copy()  # the caller may edit theirs while the widget is open
     # With the last fits kept, a change of approach refits nothing.
     fit_all = with_last_result_cached(functools.partial(_fit_all, data))
@@ -275,7 +285,7 @@ def explore(data: Any, y: Any = None) -> "Workbench":
         columns=list(columns),
         numeric=[name for name, column in columns.items() if column.dtype.kind in "biuf"],
         outcome=outcome,
-        left_out={name: reason for name, reason in reasons.items() if reason},
+        left_out=left_out,
         estimators=list(_ESTIMATORS),
         approaches=list(_APPROACHES),
         families=functools.partial(_families, data),

@@ -397,6 +397,8 @@ class TreatmentEffects(CrossFit):
 class RatioFit(CausalFit):
     """The result of `dslogit` or `dspoisson`. `estimates` is on the log scale."""
 
+    _separated_rows: int = 0  # that a selected control predicts perfectly; the last step omits them
+
     @property
     def ratios(self) -> pd.DataFrame:
         """Each effect as an odds or rate `ratio`, with its interval `ci_low` to `ci_high`."""

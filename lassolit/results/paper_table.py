@@ -32,6 +32,8 @@ from .tabulated import PLUS, Column
 
 # %% ../../nbs/results/paper_table.ipynb #06aa73ba
 DEFAULT_LAYOUT = "b* \n (se)"
+# A colon after a name starts a format. maketables would read most other marks as part of ours.
+_OWN_FORMATS = re.compile(r"\w[^\w\s()\[\]\\*,]")
 _IN_UNITS_OF_ESTIMATE = ("b", "se", "ci_low", "ci_high", "ci95l", "ci95u", "ci90l", "ci90u")
 
 
@@ -92,13 +94,17 @@ def _predictors(models: Sequence[Any]) -> set[str]:
     return {str(name) for column in ours for name in column.schema.names}
 
 
-def _effects_label(name: str, label: RowLabels) -> str:
-    """For fixed effects or clusters, which may be two columns crossed, as in `state#year`."""
+def _uncrossed(name: str) -> list[str]:
+    """The columns of fixed effects or clusters, which may be crossed, as in `state#year`."""
+    pieces = re.split("[#^]", name)
+    return pieces if all(pieces) else [name]
+
+
+def _group_label(name: str, label: RowLabels) -> str:
     name = name.replace(PLUS, "+")
     if label(name) != name:
         return label(name)
-    pieces = re.split("[#^]", name)
-    return TIMES.join(map(label, pieces)) if all(pieces) else name
+    return TIMES.join(map(label, _uncrossed(name)))
 
 # %% ../../nbs/results/paper_table.ipynb #0a317bad
 class _Cells(TableFormats):
@@ -127,7 +133,7 @@ class _Cells(TableFormats):
 
     def _extract_stat(self, model: Any, key: str) -> str:
         if isinstance(model, Column) and key in model.roles:
-            return " and ".join(_effects_label(name, self._label) for name in model.roles[key])
+            return " and ".join(_group_label(name, self._label) for name in model.roles[key])
         return str(super()._extract_stat(model, key))
 
     def _extract_fixef_string(self, model: Any) -> str:
@@ -139,7 +145,7 @@ class _Cells(TableFormats):
 
         def title(name: str) -> str:
             own = given["felabels"].get(name.replace(PLUS, "+"))
-            return f"Fixed effects: {own or _effects_label(name, self._label)}"
+            return f"Fixed effects: {own or _group_label(name, self._label)}"
 
         return rows.rename(index=title)
 
@@ -158,7 +164,8 @@ def _other_names(table: _Cells, model: Any) -> list[str]:
     """The names that a table prints outside its rows of coefficients."""
     if isinstance(model, Column):
         roles = [name for names in model.roles.values() for name in names]
-        return [str(model.schema.outcome), *model.fixed_effects, *roles]
+        groups = [piece for name in [*model.fixed_effects, *roles] for piece in _uncrossed(name)]
+        return [str(model.schema.outcome), *groups]
     effects = filter(None, table._extract_fixef_string(model).split("+"))
     return [str(extractor_of(model).depvar(model)), *effects]
 
@@ -253,7 +260,7 @@ class PaperTable(_Cells):
         _choose_and_label(self, models, labels, options)
         layout = options.pop("coef_fmt", DEFAULT_LAYOUT)
         coefs = [_coefficients(model) for model in models]
-        if not re.search(r"\w:", layout):  # the user has given no formats
+        if not _OWN_FORMATS.search(layout):
             digits = options.pop("digits", None)
             decimals = None if digits is None else integer(0, 15)("digits", digits)
             coefs = _numbers_as_text(coefs, layout, decimals)

@@ -155,6 +155,8 @@ def _check_options(options: Mapping[str, Any]) -> None:
     for name in options:
         if name not in known:
             raise InputError(f"table has no option {name!r}.{suggest(name, known)}")
+    if not isinstance(options.get("signif_code") or [], list):
+        raise InputError("signif_code must be a list of three p-values, such as [0.01, 0.05, 0.1].")
     if not isinstance(options.get("coef_fmt") or "", str):
         raise InputError("coef_fmt must be text, such as 'b* (se)' or 'b [ci_low, ci_high]'.")
 

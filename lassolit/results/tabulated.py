@@ -187,6 +187,8 @@ def _fit_notes(fit: FitSummary) -> tuple[str, ...]:
     if fit.is_refit != fit.call_uses_refit and r2_follows_refit:
         measured = "refit" if fit.call_uses_refit else "penalised fit"
         notes.append(f"The pseudo R² of {fit.model.name_in_sentence} is that of the {measured}.")
+    if fit.is_refit and not np.isfinite(fit.coef).all():
+        notes.append("A dash or inf means that the refit has no finite estimate.")
     if _r2_key(fit) == "r2_within":
         notes.append("Within R² is net of fixed effects and partialled-out columns.")
     return (*notes, *_sample_notes(fit.schema))
@@ -289,6 +291,11 @@ def _effect_notes(fit: Any, estimator: str) -> tuple[str, ...]:
         notes.append("A dash in place of an effect means that it is not identified.")
     if fit._ratio is not None:
         notes.append(f"Each effect is the logarithm of the {fit._ratio.lower()}.")
+        if fit._separated_rows:
+            notes.append(
+                f"The last step leaves out {fit._separated_rows:,} of the observations, whose "
+                "outcome a control predicts perfectly (separation)."
+            )
     return (*notes, *_sample_notes(fit._schema))
 
 # %% ../../nbs/results/tabulated.ipynb #59519464

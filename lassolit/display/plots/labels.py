@@ -6,6 +6,7 @@
 __all__ = ['short', 'with_plain_levels', 'shortened', 'room_for_labels', 'name_rows', 'line_labels', 'spaced', 'label_ends']
 
 # %% ../../../nbs/display/plots/labels.ipynb #15d29070
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,7 @@ from matplotlib.lines import Line2D
 from scipy.optimize import isotonic_regression
 
 from ...arrays import Floats
-from .style import INK, LABEL_SIZE
+from .style import CHARACTER_WIDTH, INK, LABEL_SIZE
 from ..printing.column_names import NameReader
 from ..printing.row_labels import TIMES, RowLabels
 
@@ -64,8 +65,7 @@ def shortened(names: Iterable[object], most: int) -> list[str]:
     ]
 
 # %% ../../../nbs/display/plots/labels.ipynb #7131a526
-_CHARACTER_WIDTH = 0.62 * LABEL_SIZE  # points, in matplotlib's own font
-_LINE_HEIGHT = 1.1 * LABEL_SIZE
+_LINE_HEIGHT = 1.1 * LABEL_SIZE  # points
 _LABEL_GAP = 3
 _NAMES_SHARE = 0.5  # of the width, at most; the data get the rest
 _FEWEST_CHARACTERS = 12
@@ -78,7 +78,7 @@ def _size(ax: Axes) -> Floats:
 
 def _room_for_characters(ax: Axes) -> int:
     width, _ = _size(ax)
-    return max(int(_NAMES_SHARE * width / _CHARACTER_WIDTH), _FEWEST_CHARACTERS)
+    return max(int(_NAMES_SHARE * width / CHARACTER_WIDTH), _FEWEST_CHARACTERS)
 
 
 def room_for_labels(ax: Axes, lines: int = 1) -> int:
@@ -87,10 +87,14 @@ def room_for_labels(ax: Axes, lines: int = 1) -> int:
     return max(int(height / (lines * (_LINE_HEIGHT + _LABEL_GAP))), 1)
 
 # %% ../../../nbs/display/plots/labels.ipynb #d035f89b
+_MOST_NAMED_ROWS = 200  # more names would overlap in the tallest plot, so then some are skipped
+
+
 def name_rows(ax: Axes, names: Sequence[object], most: int | None = None) -> None:
     """Give each name a row, from the top down, in `most` characters or as many as fit."""
-    labels = shortened(names, most or _room_for_characters(ax))
-    ax.set_yticks(range(len(names)), labels, parse_math=False, fontsize=LABEL_SIZE)
+    step = max(math.ceil(len(names) / _MOST_NAMED_ROWS), 1)
+    labels = shortened(names[::step], most or _room_for_characters(ax))
+    ax.set_yticks(range(0, len(names), step), labels, parse_math=False, fontsize=LABEL_SIZE)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", color="#EEEEEE")
@@ -143,7 +147,7 @@ def _make_margin(ax: Axes, x: float, labels: Sequence[str], left: bool) -> float
     """Widen the axis beyond `x` to hold the labels. Returns where their leaders end."""
     width, _ = _size(ax)
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    needed = _CHARACTER_WIDTH * longest + _LEADER_LENGTH + 4 * _PADDING
+    needed = CHARACTER_WIDTH * longest + _LEADER_LENGTH + 4 * _PADDING
     share = min(needed / width, _WIDEST_MARGIN)
     start, stop = ax.get_xlim()
     low, high = sorted([start, stop])

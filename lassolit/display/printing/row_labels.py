@@ -19,7 +19,7 @@ from lassolit.display.printing.column_names import (
     term_of,
     without_aliases,
 )
-from ...errors import DataWarning, listed, suggest
+from ...errors import DataWarning, InputError, listed, suggest
 from ...sample.formulas.syntax import SHIFTS, called
 
 # %% ../../../nbs/display/printing/row_labels.ipynb #5d191151
@@ -72,7 +72,12 @@ LEVEL_TEMPLATE = "{variable}={value}"
 
 def _with_level(variable: str, level: str, template: str) -> str:
     template = template or "{variable}[{value}]"
-    return template.format(variable=variable, value=level, value_int=level.removesuffix(".0"))
+    try:
+        return template.format(variable=variable, value=level, value_int=level.removesuffix(".0"))
+    except (AttributeError, LookupError, ValueError):
+        raise InputError(
+            f"cat_template must be text such as {LEVEL_TEMPLATE!r}; got {template!r}."
+        ) from None
 
 
 def _part_label(part: NamePart, labels: Mapping[Meaning, str], template: str) -> str:

@@ -127,13 +127,30 @@ def _draw_interval(ax: Axes, position: int, variant: Variant, *, row: Row, colou
 
 
 def _explain_gap(ax: Axes, position: int, reason: str) -> None:
-    look: dict[str, Any] = {"color": "grey", "fontsize": LABEL_SIZE, "va": "center"}
-    ax.text(0.02, position, reason, transform=ax.get_yaxis_transform(), **look)
+    look: dict[str, Any] = {"color": "grey", "fontsize": LABEL_SIZE, "ha": "center", "va": "center"}
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    ax.text(0.5, position, reason, transform=ax.get_yaxis_transform(), bbox=backing, **look)
 
 # %% ../../../nbs/display/widgets/cross_fit_explorer.ipynb #03927349
+_POPULATIONS = {  # of the average effects of telasso
+    "ate": "everyone",
+    "atet": "the treated",
+    "late": "compliers",
+    "latet": "treated compliers",
+}
+
+
+def _axis_label(swept: _Sweep, name: Any) -> str:
+    label = swept.source.effect_label
+    if "clip" in swept.call:
+        effect, _, _group = str(name).partition("[")
+        label += f", averaged over {_POPULATIONS[effect]}"
+    return f"{label},\nwith its {swept.source.interval}"
+
+
 def _draw_variants(ax: Axes, swept: _Sweep, shown: Variant, row: Row) -> None:
     source = swept.source
-    prepare(ax, f"{source.effect_label}, with its {source.interval}", "")
+    prepare(ax, _axis_label(swept, row[1]), "")
     of_call = Variant(source.estimates, source.kept)
     ax.axvline(0, color=INK, linewidth=0.6)
     ax.axvline(of_call.effect(row)["coef"], color=INK, linestyle=":", linewidth=1)
@@ -221,7 +238,7 @@ class CrossFitExplorer(Explorer):
         controls["estimator"].layout.display = "none"  # there is only one
         views = [control for name, control in controls.items() if name not in of_options]
         rows = [list(of_options.values()), [*views, self._fit_the_rest]]
-        self._start(Picture(width=11, height=4), controls, rows)
+        self._start(Picture(width=11, height=4.2), controls, rows)
 
     def _finish_sweep(self, click: Any) -> None:
         self._seconds_to_sweep = math.inf
@@ -238,7 +255,7 @@ class CrossFitExplorer(Explorer):
         self._fit_the_rest.layout.display = None if swept.waiting else "none"
         row = (self.controls["estimator"].value, self.controls["name"].value)
         has_overlap = "clip" in settings
-        panels = self._picture.clear(widths=(1, 1) if has_overlap else (1,))
+        panels = self._picture.clear(widths=(1, 1.1) if has_overlap else (1,))
         _draw_variants(panels[0], swept, Variant.of(fit), row)
         if has_overlap:
             fit.plot_overlap(ax=panels[1])

@@ -13,6 +13,9 @@ import ipywidgets as widgets
 import traitlets
 
 # %% ../../../nbs/display/widgets/pickers.ipynb #76ebd9a0
+_MOST_LISTED = 1000  # ipywidgets takes quadratic time to check a list; a search finds the rest
+
+
 def matching(names: Sequence[str], search: str) -> list[str]:
     """The names that hold every word of the `search`, in either letter case."""
     words = search.casefold().split()
@@ -70,7 +73,7 @@ class OneColumn(_Picker):
 
     def _show(self) -> None:
         names = [name for name in self.options if name is not None]
-        listed = {None, self.value, *matching(names, self._search)}
+        listed = {None, self.value, *matching(names, self._search)[:_MOST_LISTED]}
         # The list holds positions, since it would show a value of None as a blank.
         self._view.options = [
             (self._text_for_none if name is None else name, position)
@@ -104,9 +107,11 @@ class SomeColumns(_Picker):
     ) -> None:
         view = widgets.SelectMultiple(description=description, rows=rows, layout={"width": "auto"})
         self._count = widgets.Label()
-        add = _button("All", "Add all the listed names", lambda: self._take(view.options))
-        remove = _button("None", "Remove all the listed names", lambda: self._take(()))
-        only = _button("Only", "Choose the listed names, and no others", self._take_only)
+        add = _button("All", "Add all that match the search", self._add_matches)
+        only = _button(
+            "Only", "Choose those that match the search, and no others", self._keep_matches
+        )
+        remove = _button("None", "Remove all that match the search", self._remove_matches)
         children = [view, widgets.HBox([add, only, remove, self._count])]
         super().__init__(options, view, value, children=children)
 
@@ -116,15 +121,27 @@ class SomeColumns(_Picker):
 
     def _show(self) -> None:
         chosen = set(self.value)
-        self._view.options = matching(self.options, self._search)
+        self._view.options = self._matches[:_MOST_LISTED]
         self._view.value = [name for name in self._view.options if name in chosen]
         hidden = len(chosen) - len(self._view.value)
         count = f"{len(chosen):,} chosen"
         self._count.value = f"{count}, {hidden:,} hidden" if hidden else count
 
-    def _take(self, clicked: Sequence[str]) -> None:
-        chosen = (set(self.value) - set(self._view.options)) | set(clicked)
-        self.value = tuple(name for name in self.options if name in chosen)
+    @property
+    def _matches(self) -> list[str]:
+        return matching(self.options, self._search)
 
-    def _take_only(self) -> None:
-        self.value = self._view.options
+    def _choose(self, names: set[str]) -> None:
+        self.value = tuple(name for name in self.options if name in names)
+
+    def _take(self, clicked: Sequence[str]) -> None:
+        self._choose((set(self.value) - set(self._view.options)) | set(clicked))
+
+    def _add_matches(self) -> None:
+        self._choose({*self.value, *self._matches})
+
+    def _keep_matches(self) -> None:
+        self._choose(set(self._matches))
+
+    def _remove_matches(self) -> None:
+        self._choose(set(self.value) - set(self._matches))

@@ -228,6 +228,7 @@ def _fit(design: "RatioDesign", schema: Schema, options: Options) -> RatioFit:
         _controls=parts.controls[np.isin(parts.controls, selected)],
         _steps=steps,
         _notes=_notes(schema, steps, separated),
+        _separated_rows=separated,
         _refitter=design,
     )
     return _warn_if_biased(with_checks(fit, last.checks, design), last.checks, design, controls)

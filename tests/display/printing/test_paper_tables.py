@@ -245,3 +245,19 @@ def test_effects_by_group_take_labels_and_can_be_chosen_by_their_effect():
     table = ll.table(fits, labels={"e401k": "Eligible", "marr": "Married"}, drop="atet")
     effects = [f"{name}, Married={level}" for name in ("ATE", "Eligible") for level in (0, 1)]
     assert list(table.df.loc["coef"].index) == effects
+
+
+def test_a_layout_with_marks_of_its_own_is_left_to_maketables(effect):
+    column = cells(ll.table({"A": effect}, coef_fmt="b; se"))["A"]
+    printed = [float(number) for number in column["rm"].split(";")]
+    np.testing.assert_allclose(printed, [effect.coef["rm"], effect.se["rm"]], atol=5e-4)
+
+
+@pytest.mark.filterwarnings("ignore::lassolit.LassolitWarning")
+def test_separated_rows_are_counted_whichever_step_leaves_them_out():
+    data = WAGES.iloc[:1600].assign(member=lambda data: data["union"] * (1 - data["manuf"]))
+    model = {"y": "member", "d": "educ", "controls": "manuf + exper"}
+    separated = data["manuf"].sum()
+    assert f"leaves out {separated:,} of" in ll.table({"A": ll.dslogit(data, **model)}).notes
+    table = ll.table({"A": ll.dslogit(data, **model, partial="manuf")})
+    assert cells(table).loc["Rows left out", "A"] == f"{separated:,}"

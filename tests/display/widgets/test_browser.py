@@ -29,6 +29,7 @@ CELLS = {
     "rigorous": "ll.rlasso('medv ~ .', data).explore()",
     "workbench": "ll.explore(data)",
     "causal": "ll.pdslasso(data, y='medv', d='nox', controls='.').explore()",
+    "cross_fit": "ll.ddml(data, y='medv', d='nox', controls='.', nfolds=2, seed=1).explore()",
     "wide": f"{SURVEY}\nll.explore(survey, y='spending')",
 }
 BROWSER_TOOLBARS = 130  # pixels of the screen that a page does not get
@@ -173,6 +174,21 @@ def test_causal(page):
     figures = page.locator(".lassolit-facts").first
     expect(figures).to_contain_text(f"effect {coef:.6g}")
     expect(figures).to_contain_text(f"standard error {se:.4g}")
+
+
+def test_cross_fit(page):
+    open_explorer(page, "cross_fit")
+    expect(page.locator(".noUi-handle")).to_be_hidden()  # the slider for c
+    page.get_by_label("Tuning").select_option("rigorous")
+    expect(page.locator(".noUi-handle")).to_be_visible()
+    page.get_by_label("Seed of the folds").fill("5")
+    page.get_by_label("Seed of the folds").press("Enter")
+    page.get_by_label("Errors").select_option("jackknife")
+    options = {"nfolds": 2, "seed": 5, "tuning": "rigorous", "vce": "jackknife"}
+    effect = ll.ddml(HOUSING, y="medv", d="nox", controls=".", **options)
+    figures = page.locator(".lassolit-facts").first
+    expect(figures).to_contain_text(f"effect {effect.coef['nox']:.6g}")
+    expect(figures).to_contain_text(f"standard error {effect.se['nox']:.4g}")
 
 
 def test_a_workbench_of_300_long_names(page):

@@ -11,6 +11,7 @@ import pytest
 
 import lassolit as ll
 from lassolit.display.printing.tables import escaped
+from lassolit.display.widgets.pickers import SomeColumns
 
 
 @pytest.fixture
@@ -375,3 +376,15 @@ def test_a_path_starts_standardised_if_a_rare_dummy_would_fill_the_plot():
         assert explorer.controls["stdcoef"].value is starts_standardised
         label = explorer._picture.figure.axes[0].get_ylabel()
         assert label.startswith("Standardised") is starts_standardised
+
+
+def test_a_picker_lists_some_of_many_names_but_its_buttons_reach_all():
+    names = [f"x{k}" for k in range(3000)]
+    picker = SomeColumns("Predictors", names, value=names)
+    view, buttons = picker.children
+    assert len(view.options) < len(names)
+    add, _, remove, _ = buttons.children
+    remove.click()
+    assert picker.value == ()
+    add.click()
+    assert picker.value == tuple(names)
