@@ -28,6 +28,7 @@ website:
           - tutorials/binary.ipynb
           - tutorials/geometry.ipynb
           - tutorials/causal.ipynb
+          - tutorials/three_questions.ipynb
           - tutorials/paper.ipynb
           - tutorials/monte_carlo.ipynb
       - section: Guide
@@ -239,6 +240,7 @@ website:
                   - display/plots/labels.ipynb
                   - display/plots/paths.ipynb
                   - display/plots/effects.ipynb
+                  - display/plots/sensitivity.ipynb
               - section: Widgets
                 contents:
                   - display/widgets/widget.ipynb
@@ -286,6 +288,7 @@ website:
               - results/wald.ipynb
               - results/effects.ipynb
               - results/causal_fit.ipynb
+              - results/sensitivity.ipynb
               - results/cross_fit.ipynb
               - results/loading.ipynb
           - section: Models
@@ -363,11 +366,24 @@ website:
                 contents:
                   - inference/crossfit/folds.ipynb
                   - inference/crossfit/training.ipynb
+                  - inference/crossfit/ebic_end.ipynb
                   - inference/crossfit/nuisance.ipynb
-                  - inference/crossfit/crossfitting.ipynb
-                  - inference/crossfit/fold_design.ipynb
-                  - inference/crossfit/ddml.ipynb
                   - inference/crossfit/propensity.ipynb
+                  - inference/crossfit/learners.ipynb
+                  - inference/crossfit/own_controls.ipynb
+                  - inference/crossfit/estimator_fits.ipynb
+                  - inference/crossfit/stacking.ipynb
+                  - inference/crossfit/crossfitting.ipynb
+                  - inference/crossfit/unseen.ipynb
+                  - inference/crossfit/groups.ipynb
+                  - inference/crossfit/balance.ipynb
+                  - inference/crossfit/influence.ipynb
+                  - inference/crossfit/bias_scale.ipynb
+                  - inference/crossfit/fold_design.ipynb
+                  - inference/crossfit/absorbing.ipynb
+                  - inference/crossfit/ddml.ipynb
+                  - inference/crossfit/aipw.ipynb
+                  - inference/crossfit/overlap.ipynb
                   - inference/crossfit/telasso.ipynb
           - section: Clients
             contents:
