@@ -7,6 +7,7 @@ __all__ = ['USE_JACKKNIFE', 'FEW_UNITS', 'warned', 'terms_of', 'partial_option',
            'with_checks']
 
 # %% ../../nbs/inference/interval_warnings.ipynb #090624e1
+import math
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -71,18 +72,28 @@ def _narrow_cause(fit: CausalFit, found: Findings, dof: float, label: Hashable |
     return "The errors seem to have unequal variances."
 
 # %% ../../nbs/inference/interval_warnings.ipynb #b19684c6
+def _as_text(ends: Floats) -> str:
+    """An interval to four digits, or to as many as it takes to show its width."""
+    low, high = ends.tolist()
+    digits = 4
+    if 0 < high - low < abs(high):
+        digits = max(digits, 2 + math.ceil(math.log10(abs(high) / (high - low))))
+    return f"[{low:.{digits}g}, {high:.{digits}g}]"
+
+
 def _narrow_message(fit: CausalFit, checks: Checks, j: int, label: Hashable | None) -> str:
     jackknife = checks.jackknife
     found = checks.findings[j]
     half_width = jackknife.half_widths(_CHECKED_LEVEL)[j]
     ends = jackknife.coef[j] + np.array([-half_width, half_width])
-    with np.errstate(over="ignore"):
-        low, high = np.exp(ends) if fit._ratio else ends
+    interval = _as_text(ends)
+    if fit._ratio:
+        with np.errstate(over="ignore"):
+            interval = f"{_as_text(np.exp(ends))} for the {fit._ratio.lower()}"
     dof = jackknife.degrees_of_freedom[j]
     return (
         f"The 95% interval for {fit._names[j]} may be too narrow. The jackknife gives "
-        f"[{low:.4g}, {high:.4g}]{f' for the {fit._ratio.lower()}' if fit._ratio else ''}, with "
-        f"{dof:,.1f} degrees of freedom from {found.n_units:,.0f} "
+        f"{interval}, with {dof:,.1f} degrees of freedom from {found.n_units:,.0f} "
         f"{'clusters' if fit._clusters else 'rows'}. {_narrow_cause(fit, found, dof, label)}"
     )
 

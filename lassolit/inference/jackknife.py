@@ -44,7 +44,7 @@ def _absorption_factor(hat: HatMatrix, units: Units) -> float:
         return 1.0
     levels = min(levels, hat.omitted_rank)
     spare = max(len(units.codes) - hat.effects_rank - hat.basis.shape[1], 1)
-    return spare / max(spare - levels, 1)
+    return float(spare / max(spare - levels, 1))
 
 
 def regression_jackknife(step: LastStep, hat: HatMatrix, units: Units) -> Jackknife:

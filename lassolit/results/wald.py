@@ -108,7 +108,7 @@ def warn_if_oversized(test: WaldTest, dof: float, is_f: bool) -> None:
         test.df * fdtri(test.df, dof, 1 - _SIGNIFICANCE) if is_f else chdtri(test.df, _SIGNIFICANCE)
     )
     pvalue = _hotelling_pvalue(wald, test.df, dof)
-    if pvalue >= _SIGNIFICANCE and _hotelling_pvalue(critical, test.df, dof) > _LARGEST_SIZE:
+    if pvalue >= _SIGNIFICANCE and _hotelling_pvalue(float(critical), test.df, dof) > _LARGEST_SIZE:
         warn(
             InferenceWarning,
             "many restrictions",
