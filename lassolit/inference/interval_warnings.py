@@ -152,13 +152,18 @@ def _left_out_remedy(fit: CausalFit, parts: CausalRoles, terms: list[str]) -> st
         typed = (term if re.search(r"[(:]|^\w+$", term) else f"`{term}`" for term in terms)
         slopes = f"{group_dummies(by)} * ({' + '.join(typed)})"
         return f"Add {slopes!r} to controls and to partial, and use {USE_JACKKNIFE}."
-    if fit.n_clusters is None:
-        return f"Keep them in the model with {partial_option(fit, terms)}, {USE_JACKKNIFE}."
-    reason = "With cluster, the lasso cannot select a dummy that lies within one cluster"
-    if fit.n_clusters < FEW_UNITS:
-        reason = f"With only {fit.n_clusters} clusters, the lasso can select very little"
-        terms = list(terms_of(fit._schema, np.setdiff1d(parts.candidates, parts.aset)))
-    return f"{reason}. Keep them in the model with {partial_option(fit, terms)}, {USE_JACKKNIFE}."
+    penalised = terms_of(fit._schema, np.setdiff1d(parts.candidates, parts.aset))
+    has_factor = any(len(penalised.get(term, ())) > 1 for term in terms)
+    sentences = []
+    if fit.n_clusters is not None and fit.n_clusters < FEW_UNITS:
+        sentences.append(f"With only {fit.n_clusters} clusters, the lasso can select very little.")
+        terms = list(penalised)
+    elif fit.n_clusters is not None:
+        sentences.append("The lasso cannot select a dummy that lies within one cluster.")
+    sentences.append(f"Keep them in the model with {partial_option(fit, terms)}, {USE_JACKKNIFE}.")
+    if has_factor and "fe" in fit.options:
+        sentences.append("A large factor is quicker in fe.")
+    return " ".join(sentences)
 
 
 def _warn_if_left_out(fit: _Fit, checks: Checks, parts: CausalRoles) -> _Fit:

@@ -237,11 +237,14 @@ def _test_notes(fit: CausalFit) -> list[str]:
 
 
 def _jackknife_notes(fit: CausalFit) -> list[str]:
-    if not fit._uses_jackknife:
+    figures = fit.dof.dropna().map("{:,.1f}".format)
+    if not fit._uses_jackknife or figures.empty:
         return []
-    dof = listed(f"{value:,.1f} for {name}" for name, value in fit.dof.dropna().items())
+    dof = listed(f"{figure} for {name}" for name, figure in figures.items())
+    if len(figures) > 1 and figures.nunique() == 1:
+        dof = f"{figures.iloc[0]} for each effect"
     whose = f" of {fit._estimator(None)}" if len(fit._estimates) > 1 else ""
-    return [f"Intervals use Student's t. Degrees of freedom{whose}: {dof}."] if dof else []
+    return [f"Intervals use Student's t. Degrees of freedom{whose}: {dof}."]
 
 
 def _missing_notes(fit: CausalFit) -> list[str]:

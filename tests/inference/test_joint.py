@@ -150,3 +150,11 @@ def test_the_number_of_clusters(cluster, count, printed):
     fit = ll.pdslasso(rows, y="y", d="d1", controls=controls, cluster=cluster)
     assert fit.n_clusters == count
     assert printed in repr(fit) and ("clusters" in repr(fit)) == bool(cluster)
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_a_long_joint_shows_a_bar_if_the_call_allowed_one(progress, monkeypatch, capsys):
+    fit = ll.pdslasso(ll.datasets.housing(), y="medv", d="nox + rm", progress=progress)
+    monkeypatch.setattr("lassolit.calls._QUIET_SECONDS", 0)
+    fit.joint()
+    assert ("joint: draws" in capsys.readouterr().err) == progress

@@ -1,5 +1,7 @@
 """How the causal commands read their roles: formulas, varlists and lags."""
 
+import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from support.commands import clean_frame, recorded_warnings, refused, run
@@ -98,3 +100,11 @@ def test_the_advice_on_the_sup_score_test_keeps_the_estimate():
     assert advised.coef["a"] == pytest.approx(ll.ivlasso(data, **model, exog="e").coef["a"])
     ((low, high),) = advised.supscore["chs_post"].confidence_set
     assert low < advised.coef["a"] < high
+
+
+@pytest.mark.parametrize("command", [ll.pdslasso, ll.dspoisson])
+def test_more_treatments_than_fit_in_memory_are_refused(command, monkeypatch):
+    monkeypatch.setattr("lassolit.errors._usable_memory", lambda: 10**9)
+    data = pd.DataFrame({"y": np.arange(20_000) % 3, "g": np.arange(20_000) % 1000})
+    with refused("999 treatments", "fewer effects"):
+        command(data, y="y", d="C(g)")

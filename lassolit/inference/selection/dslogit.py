@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...calls import run_all
-from ...errors import InputError, listed
+from ...errors import InputError, listed, require_memory
 from ..checks import Checks
 from ..design import ALWAYS_ROBUST, Design, evidence_in_rows
 from ..interval_warnings import USE_JACKKNIFE, terms_of, warned, with_checks
@@ -257,6 +257,9 @@ class RatioDesign(Design):
         return _fit(self, schema, options)
 
 
+_COPIES_OF_PARTIAL = 4  # for their QR factorisation, whose own refusal would advise fe
+
+
 def _run(family: Family, data: Any, options: Options) -> RatioFit:
     name = f"ds{family.name}"
     sample, parts = read_parts(name, data, ModelOptions.of(options), SampleOptions.of(options))
@@ -264,6 +267,8 @@ def _run(family: Family, data: Any, options: Options) -> RatioFit:
         evidence_in_rows(name, sample), parts, family, labels=UnitLabels.of(sample)
     )
     design.require_room()
+    numbers = _COPIES_OF_PARTIAL * float(sample.schema.n) * len(parts.partial)
+    require_memory(numbers, "The partial columns", "Use fewer, or pdslasso with fe=.")
     design, schema = _without_separated(design, sample.schema)
     return design.fit(schema, options)
 
