@@ -124,12 +124,16 @@ def _regressors(model: _Choices) -> list[str]:
     return [*penalised, *model.controls]
 
 # %% ../nbs/workbench.ipynb #c8c8f2e0
+def _lacks_theory(approach: _Approach, estimator: str) -> bool:
+    return approach.tuning == "theory" and bool(_ESTIMATORS[estimator].keys() - {"sqrt"})
+
+
 def _estimator_options(model: _Choices, approach: _Approach) -> dict[str, Any]:
     options = _ESTIMATORS[model.estimator]
     name = model.estimator.lower()
     if model.estimator not in _FAMILIES[model.family].estimators:
         raise InputError(f"The {name} is for the linear family. Choose another estimator.")
-    if approach.tuning == "theory" and options.keys() - {"sqrt"}:
+    if _lacks_theory(approach, model.estimator):
         raise InputError(
             f"Rigorous penalties exist for the lasso and the square-root lasso, not for {name}."
         )
@@ -206,7 +210,9 @@ def _run(fit_all: Callable[[_Choices], _Fits], approach: str, **choices: Any) ->
     fitted = {}
     not_fitted = {}
     for label, found in fits.items():
-        if isinstance(found, InputError):
+        if _lacks_theory(_APPROACHES[label], choices["estimator"]):
+            not_fitted[label] = "This estimator has no penalty from theory."
+        elif isinstance(found, InputError):
             not_fitted[label] = str(found)
         else:
             fitted[label], _ = found

@@ -187,6 +187,7 @@ def explorer_source(fit: CausalFit) -> "CausalSource":
         outcome=str(fit._schema.outcome),
         ratio=fit._ratio,
         level=fit._level,
+        progress=fit.options.get("progress", True),
     )
 
 # %% ../../nbs/results/causal_fit.ipynb #f896d112

@@ -42,6 +42,7 @@ class CausalSource:
     outcome: str
     ratio: str | None  # what the exponential of an effect is called, if that is the effect
     level: float
+    progress: bool  # whether the call allowed a progress bar
 
     @property
     def interval(self) -> str:
@@ -245,7 +246,8 @@ class CausalExplorer(Explorer):
         slider = constant_slider(c)
         slider.continuous_update = False  # every step is a whole fit
         controls = {"c": slider, **view_controls(source)}
-        self._start(Picture(width=11, height=3.9), controls, [list(controls.values())])
+        picture = Picture(width=11, height=3.9)
+        self._start(picture, controls, [list(controls.values())], progress=source.progress)
 
     def _update(self) -> Shown:
         sweeps = self._source

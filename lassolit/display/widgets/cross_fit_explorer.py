@@ -238,7 +238,7 @@ class CrossFitExplorer(Explorer):
         controls["estimator"].layout.display = "none"  # there is only one
         views = [control for name, control in controls.items() if name not in of_options]
         rows = [list(of_options.values()), [*views, self._fit_the_rest]]
-        self._start(Picture(width=11, height=4.2), controls, rows)
+        self._start(Picture(width=11, height=4.2), controls, rows, progress=source.progress)
 
     def _finish_sweep(self, click: Any) -> None:
         self._seconds_to_sweep = math.inf

@@ -173,8 +173,8 @@ def _refresh(explorer: "_Frame") -> None:
         outputs.busy.value = ""
 
 # %% ../../../nbs/display/widgets/widget.ipynb #59810120
-def _first_refresh(explorer: "_Frame") -> None:
-    with Call("explore"), stage("first picture", total=1) as advance, ticking():
+def _first_refresh(explorer: "_Frame", progress: bool) -> None:
+    with Call("explore", progress), stage("first picture", total=1) as advance, ticking():
         contextvars.Context().run(_refresh, explorer)
         advance(1)
 
@@ -203,7 +203,9 @@ class _Frame(widgets.VBox):  # type: ignore[misc]
         picture: Picture,
         controls: dict[str, Any],
         rows: Sequence[Sequence[Any]],
+        *,
         sidebar: Sequence[Any] = (),
+        progress: bool = True,
     ) -> None:
         """Put `rows` of widgets above the outputs and a `sidebar` beside them, and show a model."""
         self._picture = picture
@@ -221,7 +223,7 @@ class _Frame(widgets.VBox):  # type: ignore[misc]
             self.add_class("lassolit-with-sidebar")
         for control in controls.values():
             control.observe(self._changed, "value")
-        _first_refresh(self)
+        _first_refresh(self, progress)
 
     def _changed(self, change: Any) -> None:
         _refresh(self)
