@@ -31,6 +31,10 @@ def effects_by_row(effects: list[Floats], groups: tuple[Ints, ...]) -> Floats:
     return total
 
 
+def _group_totals(codes: Ints, weights: Floats, count: int) -> Floats:
+    return np.asarray(np.bincount(codes, weights, count), dtype=float)
+
+
 def _reciprocal(values: Floats) -> Floats:
     """1 / values, and 0 for a group with no weight."""
     return np.divide(1, values, out=np.zeros(len(values)), where=values > 0)
@@ -205,7 +209,7 @@ class Absorber:
         codes = others.pop(self._first)
         self._other_sizes = [size for d, size in enumerate(sizes) if d != self._first]
         self._sums = indicators(codes, sizes[self._first], weights).T
-        self._inverse = _reciprocal(np.bincount(codes, weights, sizes[self._first]))[:, None]
+        self._inverse = _reciprocal(_group_totals(codes, weights, sizes[self._first]))[:, None]
         self._scale = np.sqrt(self._inverse)
         self._solver = None
         if others:
@@ -253,7 +257,7 @@ class Absorber:
         if self._solver.can_factorise and len(self.sizes) > 2:
             return seen + int(self._solver.system.root.shape[1])
         dimensions = zip(self.groups, self.sizes, strict=True)
-        totals = [np.bincount(codes, self.weights, size) for codes, size in dimensions]
+        totals = [_group_totals(codes, self.weights, size) for codes, size in dimensions]
         return _rank_from_graph(self._solver.system.links, totals)
 
     def probe(self) -> list[Floats]:
