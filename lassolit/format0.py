@@ -44,7 +44,7 @@ from .sample.building.schema import Schema
 from .sample.dask.encoded_partitions import Encoding, LazyFolds, Partitions
 from .sample.dask.map_reduce import Reader
 from .sample.dask.partitions import PartitionedSample
-from .sample.formulas.codings import learn_coding
+from .sample.formulas.codings import Coding, learn_coding
 from .sample.formulas.encoding import Encoder
 from .sample.formulas.parsing import Expression, Formula
 from .sample.time.clock import Clock
@@ -117,8 +117,21 @@ class _StandInModule(ModuleType):
         return type(name, (_OldResult if name in _RESULTS else _Old,), {})
 
 # %% ../nbs/format0.ipynb #dea1c58a
+_MOVED_CLASSES: dict[str, list[type]] = {
+    "lassolit.sample.codings": [Coding],
+    "lassolit.sample.encoded_partitions": [Encoding],
+    "lassolit.sample.encoding": [Encoder],
+    "lassolit.sample.formula": [Expression, Formula],
+    "lassolit.sample.passes": [Reader],
+}
+
+
 class _Loader:
     def create_module(self, spec: ModuleSpec) -> ModuleType:
+        if spec.name in _MOVED_CLASSES:
+            module = ModuleType(spec.name)
+            vars(module).update({cls.__name__: cls for cls in _MOVED_CLASSES[spec.name]})
+            return module
         return _StandInModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
@@ -126,8 +139,8 @@ class _Loader:
 
 
 def find_spec(name: str) -> ModuleSpec | None:
-    """A stand-in, if version 0.1 had a module of this name that its pickles mention."""
-    if name not in _MODULES:
+    """A stand-in, if an earlier version had a module of this name that its pickles mention."""
+    if name not in _MODULES and name not in _MOVED_CLASSES:
         return None
     return ModuleSpec(name, _Loader(), is_package=name == "lassolit.design")  # type: ignore[arg-type]
 

@@ -154,6 +154,22 @@ def test_a_pickle_of_a_fit_on_parquet_holds_only_the_paths(command, reading, tmp
         assert not any(TOKEN.encode() in archive.read(name) for name in archive.namelist())
 
 
+def test_a_pickle_with_the_module_names_of_version_0_2_opens(tmp_path):
+    fit = run("rlasso", lazy_frame("parquet", tmp_path), terms=["C(colour)"])
+    stored = pickle.dumps(fit, protocol=0)  # as text, so that the names can be replaced
+    for today, then in {
+        b"formulas.codings": b"codings",
+        b"dask.encoded_partitions": b"encoded_partitions",
+        b"formulas.encoding": b"encoding",
+        b"formulas.parsing": b"formula",
+        b"dask.map_reduce": b"passes",
+        b"subterms": b"pieces",
+    }.items():
+        assert today in stored
+        stored = stored.replace(today, then)
+    assert_same(explored(pickle.loads(stored)), explored(fit))
+
+
 class LockedFiles(MemoryFileSystem):
     """Files in memory that open only with the token."""
 
