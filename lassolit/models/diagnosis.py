@@ -126,5 +126,5 @@ EXACT_FIT = "The square-root lasso fits the data exactly, as it does for every s
 
 
 def fixed_df(problem: Problem, has_constant: bool) -> int:
-    """The degrees of freedom of what was projected out, as lassopack counts them."""
+    """The degrees of freedom of what was partialled out, as lassopack counts them."""
     return problem.partial_rank if len(problem.roles.partial) else int(has_constant)

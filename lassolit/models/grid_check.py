@@ -187,7 +187,7 @@ def path_shortfall(
     if may_end:
         advice += " Set nodevcrit=True, so that the path does not end early."
     return (
-        f"The path stops short: at lambda = {better.lam:.3g}, below its last row, "
+        f"The path stops short: at lambda = {better.lam:.3g}, below its last step, "
         f"{CRITERIA[criterion]} is smaller and R-squared is {better.r2:.6f}, against "
         f"{abs(chosen.r2):.6f} for the fit chosen. {advice}"
     )

@@ -38,15 +38,15 @@ def solve_path(
     solution = estimator.solve(lambdas, end, rows)
     if spec.options.sqrt and not solution.rss.all():
         count = int(np.argmax(solution.rss == 0)) + 1
-        note = f"The path ends at an exact fit, in row {count}. {EXACT_FIT}"
+        note = f"The path ends at an exact fit, at step {count}. {EXACT_FIT}"
         return solution.rows(slice(count)), (note,)
     count = len(solution.lambdas)
     if count == len(lambdas):
         return solution, ()
     is_saturated = estimator.explained(solution)[-1] >= options.devmax
     cause = "reached devmax" if is_saturated else "gained less than fdev"
-    note = f"The path ended early, in row {count} of {len(lambdas)}: R-squared {cause}."
-    return solution, (f"{note} Set nodevcrit=True for all rows.",)
+    note = f"The path ended early, at step {count} of {len(lambdas)}: R-squared {cause}."
+    return solution, (f"{note} Set nodevcrit=True for all steps.",)
 
 # %% ../../../nbs/tuning/information/lasso2.ipynb #2eca9de8
 _SHALLOW_RATIO = 0.005  # of the last penalty to the first
