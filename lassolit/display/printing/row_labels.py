@@ -39,7 +39,7 @@ def _typeset(node: ast.AST) -> ast.AST:
             return ast.Name(_power(ast.unparse(base), exponent))
         case ast.BinOp(ast.Name(left), ast.Mult(), ast.Name(right)):
             return ast.Name(f"{left}{TIMES}{right}")
-        case ast.Call(_, [ast.Name(label), ast.Constant(order)]) if called(node) in SHIFTS:
+        case ast.Call(_, [ast.Name(label), ast.Constant(int(order))]) if called(node) in SHIFTS:
             return ast.Name(f"{called(node)}{order}.{label}")
     return node
 

@@ -108,7 +108,8 @@ def table_progress(label: str) -> Iterator[None]:
 class TableFormats(ETable):
     """An `ETable` whose text stays text in every format."""
 
-    _ipython_display_ = None  # a cell then returns the table as its result, like any other value
+    # A notebook's cell then has the table as its result, like any other value.
+    _ipython_display_: Any = None
 
     def _output_tex(self, tex_style: dict[str, Any] | None = None, **options: Any) -> str:
         style = _style(self, "tex_style", tex_style)
@@ -166,7 +167,7 @@ class TableFormats(ETable):
 # %% ../../../nbs/display/printing/table_formats.ipynb #7da2d66f
 def file_content(table: TableFormats, kind: str, **style: Any) -> bytes:
     """The bytes of a "tex", "typst", "html" or "docx" file."""
-    made = table.make(kind, **style)
+    made: Any = table.make(kind, **style)
     if kind == "docx":
         file = io.BytesIO()
         made.save(file)

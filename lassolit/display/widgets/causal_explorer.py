@@ -196,8 +196,8 @@ def _draw_kept(ax: Axes, kept: pd.DataFrame, c: float, not_fitted: Sequence[floa
         rows, columns = np.nonzero(shown.to_numpy() == is_kept)
         ax.plot(values[columns], rows, "o", color=BLUE, markerfacecolor=face, label=label)
     if not_fitted:
-        xs, rows = np.meshgrid(not_fitted, np.arange(len(shown)))
-        ax.plot(xs.ravel(), rows.ravel(), "x", color=GREY, label="not fitted")
+        xs, ys = np.meshgrid(not_fitted, np.arange(len(shown)))
+        ax.plot(xs.ravel(), ys.ravel(), "x", color=GREY, label="not fitted")
     name_rows(ax, list(shown.index), _NAME_LENGTH)
     legend_above(ax)
     if shown.empty:
