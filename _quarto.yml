@@ -266,7 +266,6 @@ website:
               - results/model.ipynb
               - results/predict.ipynb
               - results/scoring.ipynb
-              - results/tabulated.ipynb
               - results/penalised_fit.ipynb
               - results/linear_fit.ipynb
               - results/likelihood_fit.ipynb
@@ -278,6 +277,7 @@ website:
               - results/path.ipynb
               - results/curve.ipynb
               - results/crossvalidation.ipynb
+              - results/tabulated.ipynb
               - results/paper_table.ipynb
               - results/table.ipynb
               - results/supscore.ipynb

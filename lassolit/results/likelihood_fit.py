@@ -195,9 +195,9 @@ class LikelihoodFit(Fit):
         given = {"y": y, "fe": fe, "time": time, "panel": panel, "weights": weights}
         given |= {"offset": offset, "exposure": exposure}
         equation = self._usable_equation(data, post)
-        eta = functools.partial(_eta, equation=equation, unseen=UNSEEN("unseen", unseen))
+        eta_of = functools.partial(_eta, equation=equation, unseen=UNSEEN("unseen", unseen))
         with self._working("score"):
-            return score(self._schema, data, given, eta, family=self.family)
+            return score(self._schema, data, given, eta_of, family=self.family)
 
     def _goodness(self) -> str:
         text = f"Pseudo-R2 {self.r2:.4f}"

@@ -74,26 +74,33 @@ def measures(family_name: str, y: Floats, eta: Floats, w: Floats) -> dict[str, f
 
 # %% ../../nbs/results/scoring.ipynb #be495ec0
 def _scoring_columns(
-    data: Any, schema: Schema, given: Mapping[str, Any], eta: Callable[[NewData], Floats]
+    data: Any,
+    schema: Schema,
+    given: Mapping[str, Any],
+    linear_predictor: Callable[[NewData], Floats],
 ) -> pd.DataFrame:
     new = NewData(schema, data, given)
     if not new.n:
         return pd.DataFrame(np.empty((0, 3)), columns=["y", "eta", "w"])
     with ticking_if_long(new):
         w = weights(new)
-        return pd.DataFrame({"y": outcome(new), "eta": eta(new), "w": 1.0 if w is None else w})
+        return pd.DataFrame(
+            {"y": outcome(new), "eta": linear_predictor(new), "w": 1.0 if w is None else w}
+        )
 
 # %% ../../nbs/results/scoring.ipynb #2c4dc445
 def score(
     schema: Schema,
     data: Any,
     given: Mapping[str, Any],
-    eta: Callable[[NewData], Floats],
+    linear_predictor: Callable[[NewData], Floats],
     family: str,
 ) -> "pd.Series[float]":
-    """`n` and the family's measures. `eta` gives the linear predictor of some new rows."""
+    """`n` and the family's measures. `linear_predictor` gives that of some new rows."""
     with Call("score", progress=False):
-        read = functools.partial(_scoring_columns, schema=schema, given=given, eta=eta)
+        read = functools.partial(
+            _scoring_columns, schema=schema, given=given, linear_predictor=linear_predictor
+        )
         if is_lazy(schema, data, given):
             meta = dict.fromkeys(["y", "eta", "w"], "f8")
             with ticking():
@@ -121,5 +128,5 @@ def linear_score(
     kinds = ("xbu", "xb") if schema.n_groups else ("xb",)
     name = kinds[0] if kind is None else choice(*kinds)("kind", kind)
     policy = UNSEEN("unseen", unseen)
-    eta = functools.partial(predicted, equation=equation, kind=name, unseen=policy)
-    return score(schema, data, given, eta, family="gaussian")
+    linear_predictor = functools.partial(predicted, equation=equation, kind=name, unseen=policy)
+    return score(schema, data, given, linear_predictor, family="gaussian")

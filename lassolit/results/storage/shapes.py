@@ -11,9 +11,11 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...options.commands import DEFAULTS
 from ...options.rules import RULES
+from ...problems.problem import GramProblem
 from .field_types import check_types
 from ...solver.families import family_named
 from ...state import TAGS, Withheld
@@ -289,6 +291,58 @@ CONDITIONS |= {
     "cross-fit rows": {
         "the rows are miscounted": lambda rows: all(
             len(folds.codes) == rows.keep.sum() for folds in rows.folds
+        ),
+    },
+}
+
+# %% ../../../nbs/results/storage/shapes.ipynb #f7fae838
+_ROUNDING = 1e-6  # a residual sum of squares may fall this share of the total below zero
+
+
+def _is_sample_size(schema: Any, n: int) -> bool:
+    return bool(schema.unused is None or schema.n == n)  # for Dask, cells stand in for the rows
+
+
+def _uses_only_live_columns(estimator: Any) -> bool:
+    """Only cross-products are judged: from rows, `alive` is computed again, with other rounding."""
+    problem = estimator.problem
+    if not (isinstance(problem, GramProblem) and problem.constant):
+        return True
+    return bool(problem.alive[estimator.loadings.usable].all())
+
+
+def _labels_match(design: Any) -> bool:
+    """The labels that name a causal fit's rows and clusters are optional."""
+    rows, clusters = design.labels.rows, design.labels.clusters
+    if not all(isinstance(each, pd.Index | Withheld | None) for each in (rows, clusters)):
+        return False
+    data = design.estimation_data
+    if isinstance(rows, pd.Index) and len(rows) != len(data.rows.y):
+        return False
+    return not isinstance(clusters, pd.Index) or data.clusters[0].max() < len(clusters)
+
+# %% ../../../nbs/results/storage/shapes.ipynb #6b1441db
+_DESIGNS = ["selection design", "ratio design", "ddml design", "telasso design"]
+CONDITIONS |= {tag: {"the labels do not match the rows": _labels_match} for tag in _DESIGNS}
+CONDITIONS |= {
+    "moments": {"a total weight is negative": lambda moments: (moments.totals >= 0).all()},
+    "cross-products": {
+        "a sum of squares is negative": lambda cross: (
+            cross.matrix.diagonal() >= -_ROUNDING * abs(cross.centred).max()
+        ).all(),
+    },
+    "linear estimator": {
+        "a column without variation is in use": _uses_only_live_columns,
+    },
+    "linear validation": {
+        "the splits do not cover the rows": lambda run: _is_sample_size(
+            run.estimators[0].schema, len(run.source.splits.cells)
+        ),
+    },
+    "likelihood estimator": {
+        "the dispersion is not positive": lambda estimator: 0 < estimator.dispersion < np.inf,
+        "the rows are miscounted": lambda estimator: _is_sample_size(
+            estimator.schema, len(estimator.problem.rows.y)
         ),
     },
 }
