@@ -83,7 +83,8 @@ def _coding_advice(times: Ints, name: object) -> str:
         year = "%Y" if has_century else "%y"
         return (
             f"{name!r} looks coded as {spelling}, which jumps each month. Convert it with "
-            f"pandas.to_datetime(data[{name!r}], format='{year}%m%d')."
+            f"pandas.to_datetime(data[{name!r}].astype('Int64').astype('string'), "
+            f"format='{year}%m%d')."
         )
     if _skip_weekends(times):
         return (

@@ -110,7 +110,7 @@ def test_what_is_no_column_is_outside_the_grammar(code):
 
 def test_a_model_of_many_lags_and_splines_loads(tmp_path):
     rows = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 2)), columns=["y", "x"])
-    terms = f"I(L(D(x), 1, 150){' + 1' * 14}) + bs(x, df=30, degree=5) + poly(x, 9)"
-    fit = ll.lasso2(f"y ~ {terms} + cr(x, knots=[-1, 0, 1], constraints='center')", rows, lam=60)
+    terms = "L(D(x), 1, 20) + bs(x, df=200, degree=10) + poly(x, 9)"
+    fit = ll.lasso2(f"y ~ {terms} + cr(x, knots=[-1, 0, 1], constraints='center')", rows, lam=100)
     fit.save(tmp_path / "fit")
     np.testing.assert_allclose(ll.load(tmp_path / "fit").predict(rows), fit.predict(rows))
