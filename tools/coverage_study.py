@@ -1,9 +1,9 @@
-"""How often the causal commands' 95% intervals cover the truth, in eight simulated designs."""
+"""How often the causal commands' 95% intervals cover the truth, in ten simulated designs."""
 
 import argparse
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from scipy import linalg, special
+from sklearn.linear_model import Ridge
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import SplineTransformer
 
 import lassolit as ll
 
@@ -20,6 +23,7 @@ ROWS = 1000
 CONTROLS = [f"x{j}" for j in range(1, 51)]
 COVERAGE = (0.91, 0.98)  # the range that every interval and band must reach
 MOST_FALSE_REJECTIONS = 0.08
+MEANT_TO_FAIL = ("curved confounding", "ddml, lasso alone")
 
 
 class Draw:
@@ -70,11 +74,13 @@ class Outcome:
     false_rejection: float = np.nan
 
 
-def intervals(fit: ll.CausalFit, truth: float, label: str) -> list[Outcome]:
+def intervals(fit: ll.CausalFit, truth: float | np.ndarray, label: str) -> list[Outcome]:
     """`label` names each interval, with {} for the effect's own name."""
     return [
-        Outcome(label.format(name), row.ci_low <= truth <= row.ci_high, row.coef - truth, row.se)
-        for (_, name), row in fit.estimates.iterrows()
+        Outcome(
+            label.format(name), row.ci_low <= row.true <= row.ci_high, row.coef - row.true, row.se
+        )
+        for (_, name), row in fit.estimates.assign(true=truth).iterrows()
     ]
 
 
@@ -153,6 +159,34 @@ def ten_effects(rng: np.random.Generator) -> list[Outcome]:
     return [_band(selected, truth, "pdslasso, band"), _band(cross_fitted, truth, "ddml, band")]
 
 
+def three_groups(rng: np.random.Generator) -> list[Outcome]:
+    """The groups differ in their effects, and in the levels of the outcome and the treatment."""
+    draw = Draw(rng)
+    group = rng.integers(3, size=ROWS)
+    truth = np.array([0.0, 0.5, 1.0])
+
+    def fit(command: Callable[..., Any], d: np.ndarray) -> Any:
+        y = truth[group] * d + draw.g + group + draw.u
+        return draw.fit(command, {"d": d, "y": y, "group": group}, by="group", tuning="rigorous")
+
+    linear = fit(ll.ddml, draw.g + 0.5 * group + draw.v)
+    averages = fit(ll.telasso, draw.binary(0.5 * draw.g + 0.3 * (group - 1)))
+    outcomes = intervals(linear, truth, "ddml, {}")
+    return outcomes + intervals(averages, np.tile(truth, 2), "telasso, {}")
+
+
+def curved(rng: np.random.Generator) -> list[Outcome]:
+    """No straight line in the controls sees this confounder. A learner with splines does."""
+    draw = Draw(rng)
+    confounder = np.abs(draw.X[:, 0]) + np.cos(2 * draw.X[:, 1])
+    d = confounder + draw.v
+    columns = {"d": d, "y": 0.5 * d + confounder + draw.u}
+    splines = make_pipeline(SplineTransformer(n_knots=8, knots="quantile"), Ridge(alpha=0.1))
+    stacked = draw.fit(ll.ddml, columns, learners=["rigorous", (splines, CONTROLS[:4])])
+    alone = intervals(draw.fit(ll.ddml, columns), 0.5, MEANT_TO_FAIL[1])
+    return alone + intervals(stacked, 0.5, "ddml, stacked")
+
+
 DESIGNS = {
     "partially linear": partially_linear,
     "200 clusters": clustered,
@@ -162,6 +196,8 @@ DESIGNS = {
     "binary outcome": odds,
     "overdispersed count": overdispersed,
     "ten effects": ten_effects,
+    "three groups": three_groups,
+    "curved confounding": curved,
 }
 
 
@@ -172,9 +208,11 @@ def _one_sample(design: str, seed: int, number: int) -> list[dict[str, Any]]:
         return [{"design": design, **vars(outcome)} for outcome in DESIGNS[design](rng)]
 
 
-def simulate(samples: int, seed: int = 0, jobs: int = 1) -> pd.DataFrame:
+def simulate(
+    samples: int, seed: int = 0, jobs: int = 1, designs: Iterable[str] = DESIGNS
+) -> pd.DataFrame:
     """A row for each interval or band in each sample. A missing estimate counts as a miss."""
-    tasks = (delayed(_one_sample)(design, seed, k) for design in DESIGNS for k in range(samples))
+    tasks = (delayed(_one_sample)(design, seed, k) for design in designs for k in range(samples))
     return pd.DataFrame(row for rows in Parallel(jobs)(tasks) for row in rows)
 
 
@@ -194,13 +232,20 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--output", type=Path, default=RESULTS)
+    parser.add_argument("--designs", nargs="+", choices=DESIGNS, help="the others keep their rows")
     arguments = parser.parse_args()
 
     started = time.monotonic()
-    table = summarise(simulate(arguments.samples, jobs=arguments.jobs))
+    designs = arguments.designs or DESIGNS
+    table = summarise(simulate(arguments.samples, jobs=arguments.jobs, designs=designs))
+    if arguments.designs:
+        stored = pd.read_csv(RESULTS, index_col=["design", "estimate"])
+        others = stored.drop(designs, level="design", errors="ignore")
+        table = pd.concat([others, table]).loc[list(DESIGNS)]
     table.round(4).to_csv(arguments.output)
     print(table.round(3).to_string())
     print(f"{(time.monotonic() - started) / 60:.1f} minutes; results in {arguments.output.name}.")
+    table = table.drop(MEANT_TO_FAIL)
     too_many = table["false_rejection"] > MOST_FALSE_REJECTIONS
     if (missed := ~table["coverage"].between(*COVERAGE) | too_many).any():
         raise SystemExit(f"Outside the range: {list(table.index[missed])}")

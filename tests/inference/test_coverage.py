@@ -40,7 +40,10 @@ def test_double_selection_covers_where_single_selection_does_not():
 def test_a_short_run_of_the_coverage_study():
     """Too few samples to judge each interval, but enough to judge them together."""
     outcomes = runpy.run_path(str(STUDY))["simulate"](samples=6)
-    assert outcomes.design.nunique() == 8
+    assert outcomes.design.nunique() == 10
+    is_meant_to_fail = outcomes.estimate == "ddml, lasso alone"
+    assert outcomes.error[is_meant_to_fail].min() > 0.2
+    outcomes = outcomes[~is_meant_to_fail]
     assert outcomes.groupby("design").covered.mean().min() >= 0.7
     assert outcomes.covered.mean() > 0.88
     z = (outcomes.error / outcomes.se).dropna()
