@@ -14,3 +14,4 @@ def test_the_causal_tutorial(tmp_path):
     assert list(band.band_low > 0) == [False, True, True, True]
     assert page.crowding.ratios.ratio.iloc[0] > 1
     assert page.cautious.selected_instruments == ["nearc4:momdad14"]
+    assert page.cautious.strength["educ"] < 10
