@@ -74,7 +74,7 @@ cdef extern from *:
 cdef extern from *:
     """
     LL_STEP double ll_log1p(double x) {
-        double halved = x > 0.414213562373095 ? 1 : 0;
+        double halved = 0.5 + copysign(0.5, x - 0.414213562373095);  /* 0 or 1, with no branch */
         double s = (x - halved) / (x + 2 + halved), s2 = s * s, s4 = s2 * s2;
         double even = 1 + s4 * (1. / 5 + s4 * (1. / 9 + s4 * (1. / 13 + s4 * (1. / 17))));
         double odd = 1. / 3 + s4 * (1. / 7 + s4 * (1. / 11 + s4 * (1. / 15 + s4 * (1. / 19))));

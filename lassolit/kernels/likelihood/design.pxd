@@ -12,6 +12,10 @@ cdef struct Column:
     Py_ssize_t count
 
 
+cdef enum:
+    TILE_ROWS = 8192  # of a vector, which stay in the cache while every column passes
+
+
 @cython.final
 cdef class Design:
     cdef readonly Py_ssize_t n, p, width
@@ -26,6 +30,14 @@ cdef class Design:
     ) noexcept nogil
     cdef void products(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
+    ) noexcept nogil
+    cdef void _add_tile(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* coef, Py_ssize_t start,
+        double* out,
+    ) noexcept nogil
+    cdef void _add_tile_products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, Py_ssize_t start,
+        double* out,
     ) noexcept nogil
     cdef void cross(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vectors,

@@ -94,59 +94,83 @@ cdef class Design:
             total += self.column(ids[k]).count
         return total
 
+    cdef void _add_tile(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* coef, Py_ssize_t start,
+        double* out,
+    ) noexcept nogil:
+        """As `add`, for the dense columns in the tile that begins at row `start`."""
+        cdef const double* waiting[4]
+        cdef double factors[4]
+        cdef Py_ssize_t k, n_waiting = 0, rows = min(<Py_ssize_t>TILE_ROWS, self.n - start)
+        cdef Column x
+        for k in range(count):
+            x = self.column(ids[k])
+            if coef[ids[k]] == 0 or x.rows != NULL or x.count == 0:
+                continue
+            waiting[n_waiting] = x.values + start
+            factors[n_waiting] = coef[ids[k]]
+            n_waiting += 1
+            if n_waiting == 4:
+                add_four(rows, waiting, factors, out + start)
+                n_waiting = 0
+        for k in range(n_waiting):
+            axpy(rows, factors[k], waiting[k], out + start)
+
     cdef void add(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* coef, double* out
     ) noexcept nogil:
         """Add coef[j] times column j to `out`, for each j of the ids."""
-        cdef const double* waiting[4]
-        cdef double factors[4]
-        cdef Py_ssize_t i, k, n_waiting = 0
+        cdef Py_ssize_t i, k, tile
         cdef Column x
+        for tile in range((self.n + TILE_ROWS - 1) // TILE_ROWS):
+            self._add_tile(ids, count, coef, tile * TILE_ROWS, out)
         for k in range(count):
-            if coef[ids[k]] == 0:
-                continue
             x = self.column(ids[k])
-            if x.rows != NULL or x.count == 0:
+            if x.rows != NULL and coef[ids[k]] != 0:
                 for i in range(x.count):
                     out[x.rows[i]] += coef[ids[k]] * x.values[i]
+
+    cdef void _add_tile_products(
+        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, Py_ssize_t start,
+        double* out,
+    ) noexcept nogil:
+        """Add the products of the dense columns in the tile that begins at row `start`."""
+        cdef const double* waiting[4]
+        cdef Py_ssize_t waiting_ids[4]
+        cdef double found[4]
+        cdef Py_ssize_t i, k, n_waiting = 0, rows = min(<Py_ssize_t>TILE_ROWS, self.n - start)
+        cdef Column x
+        for k in range(count - 1, -1, -1):
+            x = self.column(ids[k])
+            if x.rows != NULL or x.count == 0:
                 continue
-            waiting[n_waiting] = x.values
-            factors[n_waiting] = coef[ids[k]]
+            waiting[n_waiting] = x.values + start
+            waiting_ids[n_waiting] = ids[k]
             n_waiting += 1
             if n_waiting == 4:
-                add_four(self.n, waiting, factors, out)
+                dot_four(rows, waiting, vector + start, found)
+                for i in range(4):
+                    out[waiting_ids[i]] += found[i]
                 n_waiting = 0
         for k in range(n_waiting):
-            axpy(self.n, factors[k], waiting[k], out)
+            out[waiting_ids[k]] += dot(rows, waiting[k], vector + start)
 
     cdef void products(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
     ) noexcept nogil:
         """Set out[j] to column j times `vector`, for each j of the ids."""
-        cdef const double* waiting[4]
-        cdef Py_ssize_t waiting_ids[4]
-        cdef double found[4]
+        cdef Py_ssize_t i, k, tile
         cdef double total
-        cdef Py_ssize_t i, k, n_waiting = 0
         cdef Column x
-        for k in range(count - 1, -1, -1):
+        for k in range(count):
             x = self.column(ids[k])
-            if x.rows != NULL or x.count == 0:
-                total = 0
+            total = 0
+            if x.rows != NULL:
                 for i in range(x.count):
                     total += x.values[i] * vector[x.rows[i]]
-                out[ids[k]] = total
-                continue
-            waiting[n_waiting] = x.values
-            waiting_ids[n_waiting] = ids[k]
-            n_waiting += 1
-            if n_waiting == 4:
-                dot_four(self.n, waiting, vector, found)
-                for i in range(4):
-                    out[waiting_ids[i]] = found[i]
-                n_waiting = 0
-        for k in range(n_waiting):
-            out[waiting_ids[k]] = dot(self.n, waiting[k], vector)
+            out[ids[k]] = total
+        for tile in range((self.n - 1) // TILE_ROWS, -1, -1):
+            self._add_tile_products(ids, count, vector, tile * TILE_ROWS, out)
 
     cdef void cross(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vectors,
@@ -173,8 +197,8 @@ cdef class Design:
         if coef.shape[0] != self.width:
             raise ValueError(f"expected {self.width} coefficients")
         cdef Py_ssize_t[::1] ids = np.arange(self.width, dtype=np.intp)
-        cdef double[::1] index = np.zeros(self.n)
+        cdef double[::1] eta = np.zeros(self.n)
         cdef double[::1] out = np.empty(self.width)
-        self.add(&ids[0], self.width, &coef[0], &index[0])
-        self.products(&ids[0], self.width, &index[0], &out[0])
+        self.add(&ids[0], self.width, &coef[0], &eta[0])
+        self.products(&ids[0], self.width, &eta[0], &out[0])
         return np.asarray(out)

@@ -9,7 +9,7 @@ from lassolit.kernels.likelihood.loss cimport Loss
 
 
 cdef enum:
-    BATCH = 12  # columns learnt in one pass; more would mostly be forgotten before their use
+    BATCH = 12  # columns cached in one pass; more would mostly be forgotten before their use
 
 
 @cython.final
@@ -18,26 +18,26 @@ cdef class StaleHessian:
     cdef Loss loss
     cdef Factor factor
     cdef object tick
-    cdef Py_ssize_t capacity, n_learnt
-    cdef bint is_exact, needs_renewal
+    cdef Py_ssize_t capacity, n_cached
+    cdef bint is_exact, needs_refresh
     cdef double ridge_level, work
     cdef const double[::1] l2, norms
     cdef double[::1] curvature, totals, means, vectors, by_id, diagonals
     cdef double[:, ::1] matrix
-    cdef Py_ssize_t[::1] learnt, slot, members
+    cdef Py_ssize_t[::1] cached, slot, members
     cdef unsigned char[::1] is_member
 
     cdef int spend(self, double work) except -1 nogil
     cdef void _group_means(self, Py_ssize_t j, double* means) noexcept nogil
     cdef void _add_weighted(self, Py_ssize_t j, double* out) noexcept nogil
-    cdef void _learn_sparse(self, Py_ssize_t own) noexcept nogil
-    cdef int learn(self, const Py_ssize_t* ids, Py_ssize_t count) except -1 nogil
-    cdef int _learn_together(self, Py_ssize_t count) except -1 nogil
+    cdef void _cache_sparse(self, Py_ssize_t own) noexcept nogil
+    cdef int cache(self, const Py_ssize_t* ids, Py_ssize_t count) except -1 nogil
+    cdef int _cache_together(self, Py_ssize_t count) except -1 nogil
     cdef void _take_curvature(self) noexcept nogil
-    cdef int renew(self, double level) except -1 nogil
+    cdef int refresh(self, double level) except -1 nogil
     cdef bint _factorise(self, Py_ssize_t count) noexcept nogil
     cdef int enter(self, Py_ssize_t j, bint even_if_dependent) except -1 nogil
     cdef void leave(self, Py_ssize_t position) noexcept nogil
     cdef void solve(self, double* vector) noexcept nogil
     cdef double diagonal(self, Py_ssize_t j) noexcept nogil
-    cdef double renewal_cost(self) noexcept nogil
+    cdef double refresh_cost(self) noexcept nogil

@@ -41,10 +41,10 @@ cdef class StaleHessian:
         self.vectors = np.zeros(design.n * (min(BATCH, capacity) if design.is_dense else 1))
         self.totals, self.means = np.zeros((2, loss.n_groups + 1))
         self.by_id, self.diagonals = np.zeros((2, design.width))
-        self.learnt, self.members = np.zeros((2, capacity + 1), dtype=np.intp)
+        self.cached, self.members = np.zeros((2, capacity + 1), dtype=np.intp)
         self.slot = np.full(design.width, -1, dtype=np.intp)
         self.is_member = np.zeros(design.width, dtype=np.uint8)
-        self.needs_renewal = True
+        self.needs_refresh = True
 
     cdef int spend(self, double work) except -1 nogil:
         """Count some multiplications, and now and then let an interrupt through."""
@@ -82,44 +82,44 @@ cdef class StaleHessian:
             for k in range(x.count):
                 out[x.rows[k]] += curvature[x.rows[k]] * x.values[k]
 
-    cdef void _learn_sparse(self, Py_ssize_t own) noexcept nogil:
+    cdef void _cache_sparse(self, Py_ssize_t own) noexcept nogil:
         """Fill the row of slot `own`, up to the diagonal."""
-        cdef Column x = self.design.column(self.learnt[own])
+        cdef Column x = self.design.column(self.cached[own])
         cdef double* vector = &self.vectors[0]  # zero between calls
         cdef Py_ssize_t k
-        self._add_weighted(self.learnt[own], vector)
-        self.design.products(&self.learnt[0], own + 1, vector, &self.by_id[0])
+        self._add_weighted(self.cached[own], vector)
+        self.design.products(&self.cached[0], own + 1, vector, &self.by_id[0])
         for k in range(own + 1):
-            self.matrix[own, k] = self.by_id[self.learnt[k]]
+            self.matrix[own, k] = self.by_id[self.cached[k]]
         if self.loss.n_groups or x.rows == NULL:
             memset(vector, 0, self.design.n * sizeof(double))
         else:
             for k in range(x.count):
                 vector[x.rows[k]] = 0
 
-    cdef int learn(self, const Py_ssize_t* ids, Py_ssize_t count) except -1 nogil:
-        """Learn up to BATCH new columns, for which there must be room."""
-        cdef Py_ssize_t k, first = self.n_learnt, n = self.design.n
+    cdef int cache(self, const Py_ssize_t* ids, Py_ssize_t count) except -1 nogil:
+        """Cache up to BATCH new columns, for which there must be room."""
+        cdef Py_ssize_t k, first = self.n_cached, n = self.design.n
         cdef double* vectors = &self.vectors[0]
         for k in range(count):
-            self.learnt[first + k] = ids[k]
+            self.cached[first + k] = ids[k]
             self.slot[ids[k]] = first + k
-        self.n_learnt += count
+        self.n_cached += count
         if self.design.is_dense:
             memset(vectors, 0, count * n * sizeof(double))
             for k in range(count):
                 self._add_weighted(ids[k], vectors + k * n)
             self.design.cross(
-                &self.learnt[0], self.n_learnt, vectors, count,
+                &self.cached[0], self.n_cached, vectors, count,
                 &self.matrix[first, 0], self.capacity,
             )
         else:
             for k in range(count):
-                self._learn_sparse(first + k)
-        return self.spend(count * self.design.entries(&self.learnt[0], self.n_learnt))
+                self._cache_sparse(first + k)
+        return self.spend(count * self.design.entries(&self.cached[0], self.n_cached))
 
-    cdef int _learn_together(self, Py_ssize_t count) except -1 nogil:
-        """Learn the first `count` members, which are dense, in place of all others."""
+    cdef int _cache_together(self, Py_ssize_t count) except -1 nogil:
+        """Cache the first `count` members, which are dense, in place of all others."""
         cdef Py_ssize_t k, n_groups = self.loss.n_groups
         cdef double* means = <double*>calloc(count * (n_groups + count + BLOCK_ROWS), 8)
         if means == NULL:
@@ -128,11 +128,11 @@ cdef class StaleHessian:
         cdef double* room = means + count * n_groups
         try:
             for k in range(count):
-                self.learnt[k] = self.members[k]
+                self.cached[k] = self.members[k]
                 self.slot[self.members[k]] = k
                 if n_groups:
                     self._group_means(self.members[k], means + k * n_groups)
-            self.n_learnt = count
+            self.n_cached = count
             if self.is_exact:
                 _fill_matrix(self, means, room)
             else:
@@ -154,13 +154,13 @@ cdef class StaleHessian:
         if self.loss.n_groups:
             for i in range(n):
                 self.totals[self.loss.groups[i]] += self.curvature[i]
-        for k in range(self.n_learnt):
-            self.slot[self.learnt[k]] = -1
-        self.n_learnt = 0
+        for k in range(self.n_cached):
+            self.slot[self.cached[k]] = -1
+        self.n_cached = 0
         self.diagonals[:] = 0
 
     cdef bint _factorise(self, Py_ssize_t count) noexcept nogil:
-        """Factorise the first `count` slots, and say whether every pivot is firm."""
+        """Factorise the first `count` slots, and say whether every pivot is clearly positive."""
         cdef Py_ssize_t i, k, ld = self.factor.ld
         cdef double* L = self.factor.L
         for k in range(count):
@@ -170,29 +170,29 @@ cdef class StaleHessian:
             self.factor.fit[k] = self.factor.pull[k] = 0
         return self.factor.factorise(count, DEPENDENT if self.is_exact else SINGLE_PIVOT)
 
-    cdef int renew(self, double level) except -1 nogil:
+    cdef int refresh(self, double level) except -1 nogil:
         """Take the loss's present curvatures, and the ridge at this level of the penalty."""
         cdef Py_ssize_t k, count = self.factor.size
         self.ridge_level = level
-        self.needs_renewal = False
+        self.needs_refresh = False
         self._take_curvature()
         if not self.design.is_dense:
             self.is_exact = True
             for k in range(count):
-                self.learn(&self.members[k], 1)
+                self.cache(&self.members[k], 1)
         elif count:
-            self._learn_together(count)
+            self._cache_together(count)
         if not count or self._factorise(count):
             return 0
         if not self.is_exact:
             self.is_exact = True
             self.factor.size = count
-            return self.renew(level)
+            return self.refresh(level)
         for k in range(count):  # some depend on others, so they go in one by one
             self.enter(self.members[k], True)
         return 0
 
-    cdef double renewal_cost(self) noexcept nogil:
+    cdef double refresh_cost(self) noexcept nogil:
         """In multiplications of a pass over the data."""
         cdef double m = self.factor.size
         cdef double products = self.design.entries(&self.members[0], self.factor.size) * m / 2
@@ -201,7 +201,7 @@ cdef class StaleHessian:
         return products + 2 * m * self.design.n + m * m * m / (3 * BLAS_SPEED)
 
     cdef int enter(self, Py_ssize_t j, bint even_if_dependent) except -1 nogil:
-        """Make a learnt column a member, and return whether it became one."""
+        """Make a cached column a member, and return whether it became one."""
         cdef Py_ssize_t i, other, own = self.slot[j], m = self.factor.size
         cdef double* row = self.factor.staged
         for i in range(m):
@@ -215,7 +215,7 @@ cdef class StaleHessian:
         cdef double pivot = diagonal - dot(m, row, row)
         self.spend(0.5 * m * m)
         if not self.is_exact and pivot < SINGLE_PIVOT * diagonal:
-            self.is_exact = self.needs_renewal = True
+            self.is_exact = self.needs_refresh = True
             return False
         if not (pivot > DEPENDENT * diagonal or even_if_dependent):
             return False
@@ -255,14 +255,14 @@ cdef class StaleHessian:
         cdef double[::1] step = np.array(gradient, dtype=float)
         if not step.shape[0] == self.design.width <= self.capacity or self.factor.size:
             raise ValueError("expected a new Hessian with room for every column")
-        self.renew(0)
+        self.refresh(0)
         self.is_exact = True
         cdef Py_ssize_t j
         for j in range(self.design.width):
-            self.learn(&j, 1)
+            self.cache(&j, 1)
             self.enter(j, True)
         self.is_exact = False
-        self.renew(0)
+        self.refresh(0)
         self.solve(&step[0])
         return np.asarray(step)
 
@@ -282,7 +282,7 @@ cdef extern from *:
 cdef void _fill_block(
     StaleHessian hessian, const double* means, Py_ssize_t start, Py_ssize_t rows, real* block
 ) noexcept nogil:
-    """Some rows of the learnt columns over their norms, times the root of the scaled curvature."""
+    """Some rows of the cached columns over their norms, times the root of the scaled curvature."""
     cdef Py_ssize_t i, k, n_groups = hessian.loss.n_groups
     cdef double* roots = &hessian.vectors[0]
     cdef double scale, mean_curvature = hessian.totals[n_groups] / hessian.design.n
@@ -290,9 +290,9 @@ cdef void _fill_block(
     cdef const Py_ssize_t* groups
     for i in range(rows):
         roots[i] = sqrt(hessian.curvature[start + i] / mean_curvature)
-    for k in range(hessian.n_learnt):
-        x = hessian.design.column(hessian.learnt[k]).values + start
-        scale = 1 / hessian.norms[hessian.learnt[k]]
+    for k in range(hessian.n_cached):
+        x = hessian.design.column(hessian.cached[k]).values + start
+        scale = 1 / hessian.norms[hessian.cached[k]]
         if n_groups:
             groups = &hessian.loss.groups[start]
             for i in range(rows):
@@ -307,7 +307,7 @@ cdef void _fill_block(
 
 cdef int _fill_matrix(StaleHessian hessian, const double* means, real* room) except -1 nogil:
     """`room` holds zeros: enough for the matrix, and then for one block."""
-    cdef int rows, m = hessian.n_learnt
+    cdef int rows, m = hessian.n_cached
     cdef Py_ssize_t i, k, start = 0, n = hessian.design.n
     cdef real one = 1
     cdef real* block = room + m * m
@@ -322,8 +322,8 @@ cdef int _fill_matrix(StaleHessian hessian, const double* means, real* room) exc
         hessian.spend(<double>rows * m * m / BLAS_SPEED)
         start += rows
     for k in range(m):
-        scale = hessian.norms[hessian.learnt[k]] * hessian.totals[hessian.loss.n_groups] / n
+        scale = hessian.norms[hessian.cached[k]] * hessian.totals[hessian.loss.n_groups] / n
         for i in range(k, m):
-            entry = scale * hessian.norms[hessian.learnt[i]] * room[k * m + i]
+            entry = scale * hessian.norms[hessian.cached[i]] * room[k * m + i]
             hessian.matrix[i, k] = entry
     return 0

@@ -7,12 +7,13 @@ from lassolit.kernels.families cimport Family
 cdef class Loss:
     cdef readonly Py_ssize_t n, n_groups
     cdef Family family
-    cdef const double[::1] y, weights
+    cdef const double[::1] y, weights, log_y  # the last is for Poisson, and 0 where y is
     cdef const Py_ssize_t[::1] groups
     cdef double[::1] residual, curvature
     cdef double[::1] outcome_totals, peaks, ratios, sums  # one of each for a group
 
-    cdef void evaluate(self, const double* index) noexcept nogil
-    cdef void _fit_groups(self, const double* index) noexcept nogil
+    cdef void evaluate(self, const double* eta) noexcept nogil
+    cdef void _fit_groups(self, const double* eta) noexcept nogil
     cdef double effect(self, Py_ssize_t group) noexcept nogil
-    cdef double curvature_along(self, const double* change, double* work) noexcept nogil
+    cdef double curvature_along(self, const double* change) noexcept nogil
+    cdef double deviance(self, const double* eta) noexcept nogil

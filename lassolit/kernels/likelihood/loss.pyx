@@ -6,9 +6,13 @@ import numpy as np
 from libc.math cimport INFINITY, log
 
 from lassolit.kernels.families cimport LOGIT, POISSON, family_named
-from lassolit.kernels.vector cimport dot
 
-cdef Py_ssize_t CACHED_ROWS = 512  # go through all the loops together, while in the nearest cache
+
+cdef extern from *:
+    """
+    #define LL_CACHED_ROWS 512  /* go through all the loops together, in the nearest cache */
+    """
+    enum: CACHED_ROWS "LL_CACHED_ROWS"
 
 
 cdef extern from *:
@@ -23,15 +27,15 @@ cdef extern from *:
         for (ptrdiff_t i = 0; i < n; i++) out[i] = ll_exp(out[i]);
     }
 
-    LL_LOOP void ll_logit(ptrdiff_t n, const double *index, const double *y, const double *w,
+    LL_LOOP void ll_logit(ptrdiff_t n, const double *eta, const double *y, const double *w,
                           double *residual, double *curvature) {
         #pragma omp simd
-        for (ptrdiff_t i = 0; i < n; i++) curvature[i] = -fabs(index[i]);
+        for (ptrdiff_t i = 0; i < n; i++) curvature[i] = -fabs(eta[i]);
         ll_exponentials(n, curvature, curvature);
         #pragma omp simd
         for (ptrdiff_t i = 0; i < n; i++) {
             double likely = 1 / (1 + curvature[i]), unlikely = curvature[i] * likely;
-            double side = copysign(1, index[i]);
+            double side = copysign(1, eta[i]);
             double missed = fabs(y[i] - 0.5 * (1 + side));  /* 1 if the unlikely came about */
             residual[i] = w[i] * side * ((1 - missed) * unlikely - missed * likely);
             curvature[i] = w[i] * likely * unlikely;
@@ -40,8 +44,61 @@ cdef extern from *:
     """
     void exponentials "ll_exponentials"(Py_ssize_t n, const double* x, double* out) noexcept nogil
     void logit "ll_logit"(
-        Py_ssize_t n, const double* index, const double* y, const double* w,
+        Py_ssize_t n, const double* eta, const double* y, const double* w,
         double* residual, double* curvature,
+    ) noexcept nogil
+
+
+cdef extern from *:
+    """
+    LL_LOOP double ll_logit_deviance(ptrdiff_t n, const double *eta, const double *y,
+                                     const double *w) {
+        double odds[LL_CACHED_ROWS], sum = 0;
+        #pragma omp simd
+        for (ptrdiff_t i = 0; i < n; i++) odds[i] = -fabs(eta[i]);
+        ll_exponentials(n, odds, odds);
+        #pragma omp simd reduction(+:sum)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            double margin = (2 * y[i] - 1) * eta[i];
+            sum += w[i] * (2 * ll_log1p(odds[i]) + (fabs(margin) - margin));
+        }
+        return sum;
+    }
+
+    LL_LOOP double ll_poisson_deviance(ptrdiff_t n, const double *eta, const double *y,
+                                       const double *w, const double *log_y) {
+        double excess[LL_CACHED_ROWS], is_zero[LL_CACHED_ROWS], sum = 0;
+        #pragma omp simd
+        for (ptrdiff_t i = 0; i < n; i++) {
+            double t = eta[i] - log_y[i], size = fabs(t);
+            excess[i] = copysign(size < LL_MOST_EXPONENT ? size : LL_MOST_EXPONENT, t);
+            is_zero[i] = y[i] == 0 ? 1 : 0;
+        }
+        #pragma omp simd reduction(+:sum)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            ll_exp_parts parts = ll_split_exp(excess[i]);
+            double rest = parts.power * parts.series;
+            double if_positive = (rest + (parts.power - 1)) - (eta[i] - log_y[i]);
+            sum += w[i] * (y[i] * if_positive + is_zero[i] * (rest + parts.power));
+        }
+        return 2 * sum;
+    }
+
+    LL_LOOP double ll_weighted_squares(ptrdiff_t n, const double *w, const double *x) {
+        double sum = 0;
+        #pragma omp simd reduction(+:sum) simdlen(16)
+        for (ptrdiff_t i = 0; i < n; i++) sum += w[i] * x[i] * x[i];
+        return sum;
+    }
+    """
+    double logit_deviance "ll_logit_deviance"(
+        Py_ssize_t n, const double* eta, const double* y, const double* w
+    ) noexcept nogil
+    double poisson_deviance "ll_poisson_deviance"(
+        Py_ssize_t n, const double* eta, const double* y, const double* w, const double* log_y
+    ) noexcept nogil
+    double weighted_squares "ll_weighted_squares"(
+        Py_ssize_t n, const double* w, const double* x
     ) noexcept nogil
 
 
@@ -56,6 +113,8 @@ cdef class Loss:
         self.n = len(y)
         self.y = y
         self.weights = weights
+        if self.family == POISSON:
+            self.log_y = np.log(np.where(y > 0, y, 1))
         self.residual = np.empty(self.n)
         self.curvature = np.empty(self.n)
         self.n_groups = n_groups
@@ -64,14 +123,14 @@ cdef class Loss:
             self.outcome_totals = np.bincount(groups, weights * y, n_groups)
             self.peaks, self.ratios, self.sums = np.empty((3, n_groups))
 
-    def derivatives(self, const double[::1] index):
-        """The residuals and curvatures at this index."""
-        if index.shape[0] != self.n:
-            raise ValueError(f"expected an index of {self.n} rows")
-        self.evaluate(&index[0])
+    def derivatives(self, const double[::1] eta):
+        """The residuals and curvatures at this linear predictor."""
+        if eta.shape[0] != self.n:
+            raise ValueError(f"expected an eta of {self.n} rows")
+        self.evaluate(&eta[0])
         return np.array(self.residual), np.array(self.curvature)
 
-    cdef void evaluate(self, const double* index) noexcept nogil:
+    cdef void evaluate(self, const double* eta) noexcept nogil:
         """Overwrite `residual` and `curvature`."""
         cdef const double* y = &self.y[0]
         cdef const double* weights = &self.weights[0]
@@ -79,23 +138,23 @@ cdef class Loss:
         cdef double* curvature = &self.curvature[0]
         cdef Py_ssize_t i, count, start = 0
         if self.n_groups:
-            self._fit_groups(index)
+            self._fit_groups(eta)
         while start < self.n:
-            count = min(CACHED_ROWS, self.n - start)
+            count = min(<Py_ssize_t>CACHED_ROWS, self.n - start)
             if self.family == LOGIT:
                 logit(
-                    count, index + start, y + start, weights + start,
+                    count, eta + start, y + start, weights + start,
                     residual + start, curvature + start,
                 )
             elif self.family == POISSON:
                 if not self.n_groups:
-                    exponentials(count, index + start, curvature + start)
+                    exponentials(count, eta + start, curvature + start)
                 for i in range(start, start + count):
                     residual[i] = weights[i] * (y[i] - curvature[i])
                     curvature[i] *= weights[i]
             start += count
 
-    cdef void _fit_groups(self, const double* index) noexcept nogil:
+    cdef void _fit_groups(self, const double* eta) noexcept nogil:
         """Put the means, under the best effects, into `curvature`."""
         cdef const Py_ssize_t* groups = &self.groups[0]
         cdef double* peaks = &self.peaks[0]
@@ -106,9 +165,9 @@ cdef class Loss:
             peaks[g] = -INFINITY
             ratios[g] = 0
         for i in range(self.n):
-            peaks[groups[i]] = max(peaks[groups[i]], index[i])
+            peaks[groups[i]] = max(peaks[groups[i]], eta[i])
         for i in range(self.n):
-            means[i] = index[i] - peaks[groups[i]]
+            means[i] = eta[i] - peaks[groups[i]]
         exponentials(self.n, means, means)
         for i in range(self.n):
             ratios[groups[i]] += self.weights[i] * means[i]
@@ -122,18 +181,31 @@ cdef class Loss:
         """The group's effect at the last evaluation, or 0 if it has no rows."""
         return log(self.ratios[group]) - self.peaks[group] if self.ratios[group] > 0 else 0
 
-    cdef double curvature_along(self, const double* change, double* work) noexcept nogil:
-        """The second derivative along a change of the index. Overwrites the n numbers of `work`."""
+    cdef double curvature_along(self, const double* change) noexcept nogil:
+        """The second derivative along a change of the linear predictor."""
         cdef const double* curvature = &self.curvature[0]
         cdef Py_ssize_t i, g
-        for i in range(self.n):
-            work[i] = curvature[i] * change[i]
-        cdef double total = dot(self.n, work, change)
+        cdef double total = weighted_squares(self.n, curvature, change)
         if self.n_groups:
             self.sums[:] = 0
             for i in range(self.n):
-                self.sums[self.groups[i]] += work[i]
+                self.sums[self.groups[i]] += curvature[i] * change[i]
             for g in range(self.n_groups):
                 if self.outcome_totals[g] > 0:
                     total -= self.sums[g] * self.sums[g] / self.outcome_totals[g]
         return max(total, 0.0)
+
+    cdef double deviance(self, const double* eta) noexcept nogil:
+        """The deviance at a linear predictor that includes any effects."""
+        cdef Py_ssize_t count, start = 0
+        cdef double total = 0
+        while start < self.n:
+            count = min(<Py_ssize_t>CACHED_ROWS, self.n - start)
+            if self.family == LOGIT:
+                total += logit_deviance(count, eta + start, &self.y[start], &self.weights[start])
+            elif self.family == POISSON:
+                total += poisson_deviance(
+                    count, eta + start, &self.y[start], &self.weights[start], &self.log_y[start]
+                )
+            start += count
+        return total

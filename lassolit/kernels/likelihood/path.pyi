@@ -12,6 +12,7 @@ class Stretch(NamedTuple):
     coefs: Floats
     etas: Floats
     effects: Floats
+    deviance: Floats
     violation: Floats
     converged: Mask
 
@@ -28,4 +29,6 @@ class LikelihoodSolver(Stepper):
         in_single: bool = False,
     ) -> None: ...
     def start_from(self, coef: Floats, lam: float) -> None: ...
-    def solve(self, lambdas: Floats, tolerances: Floats, candidates: Ints) -> Stretch: ...
+    def solve(
+        self, lambdas: Floats, tolerances: Floats, candidates: Ints, with_etas: bool = False
+    ) -> Stretch: ...

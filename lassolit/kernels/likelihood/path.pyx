@@ -14,7 +14,9 @@ from lassolit.kernels.likelihood.step cimport Stepper
 cdef double OVERSHOOT = 2  # residuals that grow by this much: the last solution is a better start
 cdef Py_ssize_t PATIENCE = 500  # iterations without a lower violation, after which it gives up
 
-Stretch = namedtuple("Stretch", ["coefs", "etas", "effects", "violation", "converged"])
+Stretch = namedtuple(
+    "Stretch", ["coefs", "etas", "effects", "deviance", "violation", "converged"]
+)
 
 
 @cython.final
@@ -40,21 +42,21 @@ cdef class LikelihoodSolver(Stepper):
         """Iterate at the present penalty, and return whether the conditions came to hold."""
         cdef Py_ssize_t iteration = 0, best_iteration = 0
         cdef double best = INFINITY
-        cdef bint balanced, must_stop
+        cdef bint optimal, must_stop
         self.restart = True
         while True:
             must_stop = iteration >= self.maxiter or iteration > best_iteration + PATIENCE
-            balanced = self._examine(must_stop)
+            optimal = self._update_and_check(must_stop)
             if self.violation < best:
                 best = self.violation
                 best_iteration = iteration
-            if balanced or must_stop:
-                if self._watch_violators():
-                    balanced = self._balanced()
+            if optimal or must_stop:
+                if self._admit_violators():
+                    optimal = self._meets_conditions()
                     best = INFINITY
                     self.restart = True
-                if balanced or must_stop:
-                    return balanced
+                if optimal or must_stop:
+                    return optimal
             self._iterate(iteration)
             iteration += 1
 
@@ -82,17 +84,17 @@ cdef class LikelihoodSolver(Stepper):
         self.n_solved += 1
 
     cdef void _follow_extrapolation(self) noexcept nogil:
-        """Move the index by what `_extrapolate` has changed."""
+        """Move the linear predictor by what `_extrapolate` has changed."""
         cdef Py_ssize_t j, k
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             self.direction[j] = self.coef[j] - self.older[j]
-        self._add_to(&self.index[0], &self.direction[0])
-        self.loss.evaluate(&self.index[0])
-        self.knows_noise = False
+        self._add_to(&self.eta[0], &self.direction[0])
+        self.loss.evaluate(&self.eta[0])
+        self.knows_rounding = False
 
     cdef int _solve_at(self, double lam) except -1 nogil:
-        cdef double strong_level = min(2 * lam - self.lam, lam)
+        cdef double strong_rule = min(2 * lam - self.lam, lam)
         cdef Py_ssize_t i
         cdef double size = self._residual_size()
         cdef bint extrapolates = lam < self.lam
@@ -100,46 +102,55 @@ cdef class LikelihoodSolver(Stepper):
             self._extrapolate(lam)
         self.lam = lam
         self.drift = INFINITY
-        for i in range(self.hessian.factor.size):  # so that one that is no longer watched leaves
-            self.imbalance[self.hessian.members[i]] = 0
-        self.n_watched = 0
-        self._watch(strong_level)
+        for i in range(self.hessian.factor.size):  # so that any outside the working set leaves
+            self.misses[self.hessian.members[i]] = 0
+        self.n_working = 0
+        self._admit(strong_rule)
         if self.in_single:
-            self.single.doubt += self.unwatched_doubt
+            self.single.error_bound += self.screening_error
         if extrapolates and self.in_single:
             self._follow_extrapolation()
         else:
             self._evaluate()
         if extrapolates and not self._residual_size() <= OVERSHOOT * size:
-            for i in range(self.n_watched):
+            for i in range(self.n_working):
                 self.coef[self.candidates[i]] = self.older[self.candidates[i]]
             self._evaluate()
         return self._converge()
 
-    cdef void _write(self, double* index, double* effects) noexcept nogil:
-        """The index and the effects of the loss's groups."""
+    cdef const double* _with_effects(self, double* effects) noexcept nogil:
+        """Overwrite the `effects` of the loss's groups. Returns the linear predictor with them."""
         cdef Py_ssize_t g, i
-        memcpy(index, &self.index[0], self.design.n * sizeof(double))
+        if not self.loss.n_groups:
+            return &self.eta[0]
         for g in range(self.loss.n_groups):
             effects[g] = self.loss.effect(g)
-        if self.loss.n_groups:
-            for i in range(self.design.n):
-                index[i] += effects[self.loss.groups[i]]
+        for i in range(self.design.n):
+            self.trial[i] = self.eta[i] + effects[self.loss.groups[i]]
+        return &self.trial[0]
 
-    def solve(self, const double[::1] lambdas, const double[::1] tolerances, candidates):
-        """Solve at each penalty in turn. The `candidates` must include every non-zero column."""
+    def solve(
+        self, const double[::1] lambdas, const double[::1] tolerances, candidates,
+        bint with_etas=False,
+    ):
+        """Solve at each penalty in turn. The `candidates` must include every non-zero column.
+
+        The linear predictors are returned only `with_etas`.
+        """
         cdef Py_ssize_t k, count = lambdas.shape[0], width = self.design.width
         found = Stretch(
             coefs=np.empty((count, width)),
-            etas=np.empty((count, self.design.n)),
+            etas=np.empty((count, self.design.n if with_etas else 0)),
             effects=np.empty((count, max(self.loss.n_groups, 1))),
+            deviance=np.empty(count),
             violation=np.empty(count),
             converged=np.empty(count, dtype=bool),
         )
         cdef double[:, ::1] coefs = found.coefs, etas = found.etas, effects = found.effects
-        cdef double[::1] violation = found.violation
+        cdef double[::1] deviance = found.deviance, violation = found.violation
+        cdef const double* whole
         cdef unsigned char[::1] converged = found.converged.view(np.uint8)
-        self.n_watched = self.n_candidates = len(candidates)
+        self.n_working = self.n_candidates = len(candidates)
         self.candidates = np.append(candidates, 0).astype(np.intp)  # never empty
         with nogil:
             self._start_afresh()
@@ -150,5 +161,8 @@ cdef class LikelihoodSolver(Stepper):
                     self.n_solved = 0  # nothing to extrapolate from
                 violation[k] = self.violation
                 memcpy(&coefs[k, 0], &self.coef[0], width * sizeof(double))
-                self._write(&etas[k, 0], &effects[k, 0])
+                whole = self._with_effects(&effects[k, 0])
+                deviance[k] = self.loss.deviance(whole)
+                if with_etas:
+                    memcpy(&etas[k, 0], whole, self.design.n * sizeof(double))
         return found

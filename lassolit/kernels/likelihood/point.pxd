@@ -9,29 +9,29 @@ from lassolit.kernels.likelihood.loss cimport Loss
 from lassolit.kernels.likelihood.single_precision cimport SingleColumns
 
 
-cdef class Point:
+cdef class Iterate:
     cdef Design design
     cdef Loss loss
     cdef StaleHessian hessian
     cdef SingleColumns single
     cdef bint in_single
-    cdef bint knows_noise  # until the index moves far
+    cdef bint knows_rounding  # until the linear predictor moves far
     cdef const double[::1] offset, l1, l2, norms
     cdef double[::1] coef, older  # at this penalty, and at the last
-    cdef double[::1] index, gradient, sign, imbalance
+    cdef double[::1] eta, gradient, sign, misses
     cdef Py_ssize_t[::1] candidates
-    cdef Py_ssize_t n_candidates, n_watched
+    cdef Py_ssize_t n_candidates, n_working
     cdef double lam, tolerance
     cdef double null_size  # the length of the first residuals
-    cdef double least_bound  # the least l1 over its column's length
-    cdef double offset_squares, noise, unwatched_doubt
+    cdef double least_threshold  # the least l1 over its column's length
+    cdef double offset_squares, rounding, screening_error
     cdef double violation, inside  # the largest of all, and of the non-zero columns
 
     cdef double _residual_size(self) noexcept nogil
-    cdef void _find_noise(self) noexcept nogil
+    cdef void _find_rounding(self) noexcept nogil
 
     @cython.final
-    cdef double _tightest_bound(self) noexcept nogil
+    cdef double _tightest_threshold(self) noexcept nogil
 
     @cython.final
     cdef double _unit(self, Py_ssize_t j) noexcept nogil
@@ -39,11 +39,11 @@ cdef class Point:
     @cython.final
     cdef double _allowed(self, Py_ssize_t j) noexcept nogil
 
-    cdef bint _balanced(self) noexcept nogil
-    cdef Py_ssize_t _watch(self, double level) noexcept nogil
-    cdef void _add_to(self, double* index, const double* coef) noexcept nogil
+    cdef bint _meets_conditions(self) noexcept nogil
+    cdef Py_ssize_t _admit(self, double level) noexcept nogil
+    cdef void _add_to(self, double* eta, const double* coef) noexcept nogil
     cdef void _evaluate(self) noexcept nogil
     cdef int _find_gradients(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil
     cdef int _start_afresh(self) except -1 nogil
-    cdef int _examine(self, bint is_last) except -1 nogil
-    cdef Py_ssize_t _watch_violators(self) except -1 nogil
+    cdef int _update_and_check(self, bint is_last) except -1 nogil
+    cdef Py_ssize_t _admit_violators(self) except -1 nogil

@@ -5,7 +5,7 @@ from lassolit.arrays import Floats
 from lassolit.kernels.likelihood.hessian import StaleHessian
 
 
-class Point:
+class Iterate:
     def __init__(
         self, hessian: StaleHessian, *, offset: Floats, l1: Floats, in_single: bool = False
     ) -> None: ...

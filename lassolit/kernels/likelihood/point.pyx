@@ -12,12 +12,12 @@ from lassolit.kernels.vector cimport dot
 
 cdef double ROUNDING = 4 * DBL_EPSILON  # of a gradient, relative to the size of its terms
 cdef double MARGIN = 0.5  # of the tolerance: leaves room for a reader's own rounding
-cdef double ANCHOR = 3e-7  # a violation from which changes in single precision bring no doubt
-cdef double DOUBT_SHARE = 0.25  # of the tolerance
+cdef double NEARLY_SOLVED = 3e-7  # a violation from which single precision is precise enough
+cdef double ERROR_SHARE = 0.25  # of the tolerance
 
 
-cdef class Point:
-    """Coefficients with their index and gradients. The `hessian` brings the design and the loss."""
+cdef class Iterate:
+    """Coefficients, with their linear predictor and gradients. The `hessian` brings the data."""
 
     def __init__(self, StaleHessian hessian, *, offset, l1, bint in_single=False):
         self.hessian = hessian
@@ -32,63 +32,64 @@ cdef class Point:
         if in_single:
             self.single = SingleColumns(self.design, np.asarray(self.norms))
         self.coef, self.older = np.zeros((2, self.design.width))
-        self.gradient, self.sign, self.imbalance = np.zeros((3, self.design.width))
-        self.index = np.empty(self.design.n)
-        self.least_bound = INFINITY
+        self.gradient, self.sign, self.misses = np.zeros((3, self.design.width))
+        self.eta = np.empty(self.design.n)
+        self.least_threshold = INFINITY
         cdef Py_ssize_t j
         for j in range(self.design.width):
             if self.l1[j] > 0:
-                self.least_bound = min(self.least_bound, self.l1[j] / self.norms[j])
+                self.least_threshold = min(self.least_threshold, self.l1[j] / self.norms[j])
 
     cdef double _residual_size(self) noexcept nogil:
         return sqrt(dot(self.design.n, &self.loss.residual[0], &self.loss.residual[0]))
 
-    cdef void _find_noise(self) noexcept nogil:
+    cdef void _find_rounding(self) noexcept nogil:
         """The rounding of a gradient, over its column's length."""
         cdef Py_ssize_t j, k, n = self.design.n
         cdef double* curvature = &self.loss.curvature[0]
         cdef double terms = n + self.offset_squares
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             terms += (self.coef[j] * self.norms[j]) ** 2
-        cdef double through_index = sqrt(dot(n, curvature, curvature)) * sqrt(terms / n)
-        self.noise = ROUNDING * (self._residual_size() + through_index)
-        self.knows_noise = True
-        if not self.noise < INFINITY:  # an overflow excuses nothing
-            self.noise = 0
+        cdef double through_eta = sqrt(dot(n, curvature, curvature)) * sqrt(terms / n)
+        self.rounding = ROUNDING * (self._residual_size() + through_eta)
+        self.knows_rounding = True
+        if not self.rounding < INFINITY:  # an overflow excuses nothing
+            self.rounding = 0
         if self.null_size == 0:
-            self.null_size = max(self._residual_size(), self.noise)
+            self.null_size = max(self._residual_size(), self.rounding)
 
     @cython.final
-    cdef double _tightest_bound(self) noexcept nogil:
+    cdef double _tightest_threshold(self) noexcept nogil:
         """Over its column's length."""
-        return min(self.null_size, self.lam * self.least_bound)
+        return min(self.null_size, self.lam * self.least_threshold)
 
     @cython.final
     cdef double _unit(self, Py_ssize_t j) noexcept nogil:
         if self.l1[j] > 0:
             return self.lam * self.l1[j]
-        return self.norms[j] * self._tightest_bound()
+        return self.norms[j] * self._tightest_threshold()
 
     @cython.final
     cdef double _allowed(self, Py_ssize_t j) noexcept nogil:
-        return max(MARGIN * self.tolerance * self._unit(j), self.noise * self.norms[j])
+        return max(MARGIN * self.tolerance * self._unit(j), self.rounding * self.norms[j])
 
-    cdef bint _balanced(self) noexcept nogil:
-        """Find the signs, imbalances and violation of the watched columns; say if all is well."""
+    cdef bint _meets_conditions(self) noexcept nogil:
+        """Find the signs, misses and violation of the working columns; say if it is small."""
         cdef Py_ssize_t j, k
-        cdef double miss, bound, relative
-        cdef bint balanced = True
-        if not self.knows_noise:
-            self._find_noise()
+        cdef double miss, threshold, relative
+        cdef bint optimal = True
+        if not self.knows_rounding:
+            self._find_rounding()
         self.inside = self.violation = 0
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
-            bound = self.lam * self.l1[j]
+            threshold = self.lam * self.l1[j]
             self.sign[j] = 0
-            if bound > 0:
+            if threshold > 0:
                 self.sign[j] = copysign(1, self.coef[j] if self.coef[j] else self.gradient[j])
-            miss = self.gradient[j] - bound * self.sign[j] - self.lam * self.l2[j] * self.coef[j]
+            miss = self.gradient[j] - threshold * self.sign[j]
+            miss -= self.lam * self.l2[j] * self.coef[j]
             if self.coef[j] == 0 and miss * self.sign[j] < 0:
                 miss = 0
             relative = fabs(miss) / self._unit(j)
@@ -96,35 +97,35 @@ cdef class Point:
             if self.coef[j] != 0:
                 self.inside = max(self.inside, relative)
             if not fabs(miss) <= self._allowed(j):
-                balanced = False
-            elif self.coef[j] == 0 and bound > 0:
+                optimal = False
+            elif self.coef[j] == 0 and threshold > 0:
                 miss = 0
-            self.imbalance[j] = miss
-        return balanced
+            self.misses[j] = miss
+        return optimal
 
-    cdef Py_ssize_t _watch(self, double level) noexcept nogil:
-        """Also watch the columns whose gradient reaches their bound at `level`, and count them."""
-        cdef Py_ssize_t j, k, before = self.n_watched
+    cdef Py_ssize_t _admit(self, double level) noexcept nogil:
+        """Admit the columns whose gradient reaches their threshold at `level`, and count them."""
+        cdef Py_ssize_t j, k, before = self.n_working
         for k in range(before, self.n_candidates):
             j = self.candidates[k]
             if self.coef[j] or self.older[j] or fabs(self.gradient[j]) >= level * self.l1[j]:
-                self.candidates[k] = self.candidates[self.n_watched]
-                self.candidates[self.n_watched] = j
-                self.n_watched += 1
-        return self.n_watched - before
+                self.candidates[k] = self.candidates[self.n_working]
+                self.candidates[self.n_working] = j
+                self.n_working += 1
+        return self.n_working - before
 
-    cdef void _add_to(self, double* index, const double* coef) noexcept nogil:
+    cdef void _add_to(self, double* eta, const double* coef) noexcept nogil:
         if self.in_single:
-            self.single.add(&self.candidates[0], self.n_watched, coef, index)
+            self.single.add(&self.candidates[0], self.n_working, coef, eta)
         else:
-            self.design.add(&self.candidates[0], self.n_watched, coef, index)
+            self.design.add(&self.candidates[0], self.n_working, coef, eta)
 
     cdef void _evaluate(self) noexcept nogil:
-        """Compute the index afresh from the coefficients, and the loss there."""
-        memcpy(&self.index[0], &self.offset[0], self.design.n * sizeof(double))
-        self.design.add(&self.candidates[0], self.n_watched, &self.coef[0], &self.index[0])
-        self.loss.evaluate(&self.index[0])
-        self.knows_noise = False
+        """Compute the linear predictor afresh from the coefficients, and the loss there."""
+        memcpy(&self.eta[0], &self.offset[0], self.design.n * sizeof(double))
+        self.design.add(&self.candidates[0], self.n_working, &self.coef[0], &self.eta[0])
+        self.loss.evaluate(&self.eta[0])
+        self.knows_rounding = False
 
     cdef int _find_gradients(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t* ids = &self.candidates[0] + start
@@ -132,55 +133,55 @@ cdef class Point:
         return self.hessian.spend(2 * self.design.entries(ids, stop - start) + self.design.n)
 
     cdef int _start_afresh(self) except -1 nogil:
-        """Compute the index and the watched gradients in full precision."""
+        """Compute the linear predictor and the working gradients in full precision."""
         self._evaluate()
         if self.in_single:
-            self.single.anchor(&self.loss.residual[0])
-        return self._find_gradients(0, self.n_watched)
+            self.single.mark_exact(&self.loss.residual[0])
+        return self._find_gradients(0, self.n_working)
 
-    cdef int _examine(self, bint is_last) except -1 nogil:
-        """Bring the watched gradients up to date, and return whether they are balanced."""
+    cdef int _update_and_check(self, bint is_last) except -1 nogil:
+        """Bring the working gradients up to date, and return whether they are optimal."""
         if not self.in_single:
-            self._find_gradients(0, self.n_watched)
-            return self._balanced()
-        cdef Py_ssize_t* watched = &self.candidates[0]
-        self.single.update(watched, self.n_watched, &self.loss.residual[0], &self.gradient[0])
-        self.hessian.spend(<double>self.n_watched * self.design.n)
-        cdef bint balanced = self._balanced()
-        cdef double doubt = self.single.doubt / self._tightest_bound()
+            self._find_gradients(0, self.n_working)
+            return self._meets_conditions()
+        cdef Py_ssize_t* working = &self.candidates[0]
+        self.single.update(working, self.n_working, &self.loss.residual[0], &self.gradient[0])
+        self.hessian.spend(<double>self.n_working * self.design.n)
+        cdef bint optimal = self._meets_conditions()
+        cdef double error_bound = self.single.error_bound / self._tightest_threshold()
         if self.hessian.is_exact:  # the columns are too nearly collinear
             self.in_single = False
-        elif doubt <= DOUBT_SHARE * self.tolerance:
-            return balanced
-        elif not (balanced or is_last) and self.violation > max(doubt, ANCHOR):
+        elif error_bound <= ERROR_SHARE * self.tolerance:
+            return optimal
+        elif not (optimal or is_last) and self.violation > max(error_bound, NEARLY_SOLVED):
             return False
         self._start_afresh()
-        return self._balanced()
+        return self._meets_conditions()
 
-    cdef Py_ssize_t _watch_violators(self) except -1 nogil:
-        """Also watch the other candidates that break their condition, and count them."""
-        cdef Py_ssize_t j, k, count = self.n_candidates - self.n_watched
-        cdef Py_ssize_t* ids = &self.candidates[0] + self.n_watched
+    cdef Py_ssize_t _admit_violators(self) except -1 nogil:
+        """Admit the other candidates that break their condition, and count them."""
+        cdef Py_ssize_t j, k, count = self.n_candidates - self.n_working
+        cdef Py_ssize_t* ids = &self.candidates[0] + self.n_working
         cdef double* residual = &self.loss.residual[0]
         cdef double most
         if not self.in_single:
-            self._find_gradients(self.n_watched, self.n_candidates)
-            return self._watch(self.lam)
-        self.unwatched_doubt = self.single.products(ids, count, residual, &self.gradient[0])
+            self._find_gradients(self.n_working, self.n_candidates)
+            return self._admit(self.lam)
+        self.screening_error = self.single.products(ids, count, residual, &self.gradient[0])
         self.hessian.spend(<double>count * self.design.n)
         for k in range(count):
             j = ids[k]
-            most = fabs(self.gradient[j]) + self.unwatched_doubt * self.norms[j]
+            most = fabs(self.gradient[j]) + self.screening_error * self.norms[j]
             if most >= self.lam * self.l1[j]:
                 self.design.products(&j, 1, residual, &self.gradient[0])
-        return self._watch(self.lam)
+        return self._admit(self.lam)
 
     def violation_at(self, const double[::1] coef, double lam):
-        """Move to these coefficients, with every column watched, and measure them."""
+        """Move to these coefficients, with every column in the working set, and measure them."""
         self.coef[:] = coef
         self.lam = lam
         self.candidates = np.arange(self.design.width, dtype=np.intp)
-        self.n_watched = self.n_candidates = self.design.width
+        self.n_working = self.n_candidates = self.design.width
         self._start_afresh()
-        self._balanced()
+        self._meets_conditions()
         return self.violation

@@ -11,17 +11,19 @@ cdef class SingleColumns:
     cdef Design design
     cdef const double[::1] norms
     cdef const float[:, ::1] columns  # the p model columns over their norms, a row each
-    cdef float[::1] rounded
-    cdef double[::1] last
+    cdef float[::1] rounded  # one tile of a vector
+    cdef double[::1] change  # one tile of the change in the residuals
+    cdef double[::1] last  # the residuals that the gradients belong to
     cdef Py_ssize_t[::1] model
-    cdef readonly double doubt  # in a gradient, over its column's length
+    cdef readonly double error_bound  # in a gradient, over its column's length
 
     cdef void add(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* coef, double* out
     ) noexcept nogil
-    cdef void anchor(self, const double* residual) noexcept nogil
-    cdef double _add_products(
-        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
+    cdef void mark_exact(self, const double* residual) noexcept nogil
+    cdef Py_ssize_t _list_model(self, const Py_ssize_t* ids, Py_ssize_t count) noexcept nogil
+    cdef double _add_tile_products(
+        self, Py_ssize_t m, Py_ssize_t start, const double* tile, double* out
     ) noexcept nogil
     cdef double products(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out

@@ -6,7 +6,7 @@ from lassolit.kernels.likelihood.design import Design
 
 
 class SingleColumns:
-    doubt: float
+    error_bound: float
 
     def __init__(self, design: Design, norms: Floats) -> None: ...
     def updated(self, gradient: Floats, before: Floats, after: Floats) -> Floats: ...

@@ -7,6 +7,7 @@ cimport cython
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
+from lassolit.kernels.likelihood.design cimport TILE_ROWS
 from lassolit.kernels.vector cimport dot
 
 cdef double ROUNDING = 1e-6  # of a product, relative to its factors' lengths: a generous bound
@@ -62,7 +63,8 @@ cdef class SingleColumns:
         with np.errstate(over="ignore"):  # only in a constant column, which is never read
             np.multiply(exact, 1 / norms[: design.p, None], out=columns, casting="same_kind")
         self.columns = columns
-        self.rounded = np.empty(design.n, dtype=np.float32)
+        self.rounded = np.empty(TILE_ROWS, dtype=np.float32)
+        self.change = np.empty(TILE_ROWS)
         self.last = np.zeros(design.n)
         self.model = np.empty(design.width + 1, dtype=np.intp)
 
@@ -73,7 +75,7 @@ cdef class SingleColumns:
         cdef const float* four[4]
         cdef float factors[4]
         cdef float* rounded = &self.rounded[0]
-        cdef Py_ssize_t a, i, j, k, m = 0, n = self.design.n
+        cdef Py_ssize_t a, i, j, k, rows, start = 0, m = 0
         cdef double scale = 0
         for k in range(count):
             if ids[k] >= self.design.p:
@@ -82,65 +84,82 @@ cdef class SingleColumns:
                 scale = max(scale, fabs(coef[ids[k]]) * self.norms[ids[k]])
                 self.model[m] = ids[k]
                 m += 1
-        memset(rounded, 0, n * sizeof(float))
-        for k in range(0, m, 4):
-            for a in range(4):
-                j = self.model[min(k + a, m - 1)]
-                four[a] = &self.columns[j, 0]
-                factors[a] = <float>(coef[j] * self.norms[j] / scale) if k + a < m else 0
-            add_singles(n, four, factors, rounded)
-        for i in range(n):
-            out[i] += scale * rounded[i]
+        while start < self.design.n:
+            rows = min(<Py_ssize_t>TILE_ROWS, self.design.n - start)
+            memset(rounded, 0, rows * sizeof(float))
+            for k in range(0, m, 4):
+                for a in range(4):
+                    j = self.model[min(k + a, m - 1)]
+                    four[a] = &self.columns[j, start]
+                    factors[a] = <float>(coef[j] * self.norms[j] / scale) if k + a < m else 0
+                add_singles(rows, four, factors, rounded)
+            for i in range(rows):
+                out[start + i] += scale * rounded[i]
+            start += rows
 
-    cdef double _add_products(
-        self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
-    ) noexcept nogil:
-        """Add column j times `vector` to out[j]. Return the error bound, over a column's length."""
-        cdef const float* four[4]
-        cdef double found[4]
-        cdef float* rounded = &self.rounded[0]
-        cdef Py_ssize_t a, i, j, k, m = 0, n = self.design.n
-        cdef double length = sqrt(dot(n, vector, vector))
-        cdef double inverse = 1 / length if length > 0 else 0
-        for i in range(n):
-            rounded[i] = <float>(inverse * vector[i])
+    cdef Py_ssize_t _list_model(self, const Py_ssize_t* ids, Py_ssize_t count) noexcept nogil:
+        """Put the model columns among the ids into `model`, and return their number."""
+        cdef Py_ssize_t k, m = 0
         for k in range(count - 1, -1, -1):
             if ids[k] < self.design.p:
                 self.model[m] = ids[k]
                 m += 1
+        return m
+
+    cdef double _add_tile_products(
+        self, Py_ssize_t m, Py_ssize_t start, const double* tile, double* out
+    ) noexcept nogil:
+        """Add the `m` listed columns times a `tile` of a vector. Return its sum of squares."""
+        cdef const float* four[4]
+        cdef double found[4]
+        cdef float* rounded = &self.rounded[0]
+        cdef Py_ssize_t a, i, j, k, rows = min(<Py_ssize_t>TILE_ROWS, self.design.n - start)
+        cdef double length = sqrt(dot(rows, tile, tile))
+        cdef double inverse = 1 / length if length > 0 else 0
+        for i in range(rows):
+            rounded[i] = <float>(inverse * tile[i])
         for k in range(0, m, 4):
             for a in range(4):
-                four[a] = &self.columns[self.model[min(k + a, m - 1)], 0]
-            dot_singles(n, four, rounded, found)
+                four[a] = &self.columns[self.model[min(k + a, m - 1)], start]
+            dot_singles(rows, four, rounded, found)
             for a in range(min(4, m - k)):
                 j = self.model[k + a]
                 out[j] += length * self.norms[j] * found[a]
-        return ROUNDING * length
+        return length * length
 
     cdef double products(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* vector, double* out
     ) noexcept nogil:
         """As `Design.products`, for model columns. Return the error bound."""
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, start = 0, m = self._list_model(ids, count)
+        cdef double squares = 0
         for k in range(count):
             out[ids[k]] = 0
-        return self._add_products(ids, count, vector, out)
+        while m and start < self.design.n:
+            squares += self._add_tile_products(m, start, vector + start, out)
+            start += TILE_ROWS
+        return ROUNDING * sqrt(squares)
 
-    cdef void anchor(self, const double* residual) noexcept nogil:
+    cdef void mark_exact(self, const double* residual) noexcept nogil:
         """Note that the gradients are exact, and belong to these residuals."""
         memcpy(&self.last[0], residual, self.design.n * sizeof(double))
-        self.doubt = 0
+        self.error_bound = 0
 
     cdef void update(
         self, const Py_ssize_t* ids, Py_ssize_t count, const double* residual, double* gradient
     ) noexcept nogil:
         """Bring some gradients from the last residuals to these."""
         cdef double* last = &self.last[0]
-        cdef Py_ssize_t i, k
-        for i in range(self.design.n):
-            last[i] = residual[i] - last[i]
-        self.doubt += self._add_products(ids, count, last, gradient)
-        memcpy(last, residual, self.design.n * sizeof(double))
+        cdef double* change = &self.change[0]
+        cdef Py_ssize_t i, k, start = 0, m = self._list_model(ids, count)
+        cdef double squares = 0
+        while start < self.design.n:
+            for i in range(min(<Py_ssize_t>TILE_ROWS, self.design.n - start)):
+                change[i] = residual[start + i] - last[start + i]
+                last[start + i] = residual[start + i]
+            squares += self._add_tile_products(m, start, change, gradient)
+            start += TILE_ROWS
+        self.error_bound += ROUNDING * sqrt(squares)
         for k in range(count):
             if ids[k] >= self.design.p:
                 self.design.products(ids + k, 1, residual, gradient)
@@ -151,6 +170,6 @@ cdef class SingleColumns:
         cdef Py_ssize_t[::1] ids = np.arange(self.design.width, dtype=np.intp)
         if len(found) != len(ids) or not len(before) == len(after) == self.design.n:
             raise ValueError("expected a gradient for each column, and a residual for each row")
-        self.anchor(&before[0])
+        self.mark_exact(&before[0])
         self.update(&ids[0], len(ids), &after[0], &found[0])
         return np.asarray(found)

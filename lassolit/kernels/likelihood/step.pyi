@@ -3,12 +3,12 @@
 
 from lassolit.arrays import Floats
 from lassolit.kernels.likelihood.hessian import StaleHessian
-from lassolit.kernels.likelihood.point import Point
+from lassolit.kernels.likelihood.point import Iterate
 
 
-class Stepper(Point):
+class Stepper(Iterate):
     iterations: int
-    renewals: int
+    refreshes: int
 
     def __init__(
         self,

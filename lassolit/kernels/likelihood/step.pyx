@@ -10,13 +10,13 @@ from lassolit.kernels.likelihood.hessian cimport BATCH, StaleHessian
 from lassolit.kernels.vector cimport axpy, dot
 
 cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's merely repeats
-cdef double NEARLY_IN = 0.98  # of its bound: such a gradient is likely to reach it soon
-cdef double QUADRATIC = 0.1  # a move of the index that leaves the curvatures within about 10%
-cdef double LONGEST_MOVE = 1e12  # of the index in one step: bounds the number of cuts
-cdef double SHORT_OF = 0.98  # of the length at which a straight slope is 0: aims at the safe side
+cdef double NEARLY_IN = 0.98  # of its threshold: such a gradient is likely to reach it soon
+cdef double QUADRATIC = 0.1  # a move of the linear predictor that changes the curvatures by 10%
+cdef double LONGEST_MOVE = 1e12  # of the linear predictor in one step: bounds the number of cuts
+cdef double SECANT_SHARE = 0.98  # of the length at which a straight slope is 0, to be safe
 cdef double DEEPEST_CUT = 0.2  # of a step: an exponential slope makes the secant far too short
-cdef double STRETCH = 1.5  # of the best step, to reach a zero: the objective falls up to 2
-cdef double RELUCTANCE = 3  # renewals' worth of waste before one: a new Hessian ages too
+cdef double LONGEST_TO_ZERO = 1.5  # of the best step, to reach a zero: the objective falls up to 2
+cdef double WASTE_PER_REFRESH = 3  # refreshes' worth of waste before one: a new Hessian ages too
 cdef double ROW_WORK = 40  # multiplications that an iteration's work on one row is worth
 cdef Py_ssize_t FRESH_ITERATIONS = 3  # that a penalty would take even with a new Hessian
 
@@ -33,53 +33,53 @@ cdef extern from *:
     double largest "ll_largest_size"(Py_ssize_t n, const double* x) noexcept nogil
 
 
-cdef class Stepper(Point):
-    """A point that moves. Columns from `n_factored` on are preconditioned by the diagonal alone."""
+cdef class Stepper(Iterate):
+    """An iterate that moves. Columns from `n_factored` on are preconditioned by the diagonal."""
 
-    def __init__(self, StaleHessian hessian, *, Py_ssize_t n_factored, **of_point):
-        super().__init__(hessian, **of_point)
+    def __init__(self, StaleHessian hessian, *, Py_ssize_t n_factored, **of_iterate):
+        super().__init__(hessian, **of_iterate)
         self.n_factored = n_factored
         self.step_scale = 1
-        self.newton, self.direction, self.last_imbalance = np.zeros((3, self.design.width))
+        self.newton, self.direction, self.last_misses = np.zeros((3, self.design.width))
         self.change, self.trial = np.empty((2, self.design.n))
         self.step = np.empty(hessian.capacity + 1)
 
-    cdef int _renew(self) except -1 nogil:
-        self.hessian.renew(self.lam)
-        self.renewals += 1
+    cdef int _refresh(self) except -1 nogil:
+        self.hessian.refresh(self.lam)
+        self.refreshes += 1
         self.wasted = self.drift = 0
         self.step_scale = 1
         self.restart = True
         return 0
 
     cdef void _release_idle(self) noexcept nogil:
-        """Take out of the factor the columns that are at zero, and content there."""
+        """Take out of the factor the columns that are at zero, and meet their condition."""
         cdef Py_ssize_t i, j
         for i in range(self.hessian.factor.size - 1, -1, -1):
             j = self.hessian.members[i]
-            if self.coef[j] == 0 and self.imbalance[j] == 0 or j >= self.n_factored:
+            if self.coef[j] == 0 and self.misses[j] == 0 or j >= self.n_factored:
                 self.hessian.leave(i)
                 self.restart = True
 
     cdef Py_ssize_t _next_to_enter(self, Py_ssize_t after) noexcept nogil:
         """The lowest column above `after` that should be in the factor and is not; else -1."""
         cdef Py_ssize_t j, k, lowest = self.n_factored
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             if after < j < lowest and not self.hessian.is_member[j]:
-                if self.coef[j] != 0 or self.imbalance[j] != 0:
+                if self.coef[j] != 0 or self.misses[j] != 0:
                     lowest = j
         return lowest if lowest < self.n_factored else -1
 
-    cdef int _learn_with_others(self, Py_ssize_t first) except -1 nogil:
-        """Learn a column, and in the same pass some that look about to enter."""
+    cdef int _cache_with_others(self, Py_ssize_t first) except -1 nogil:
+        """Cache a column, and in the same pass some that look about to enter."""
         cdef Py_ssize_t batch[BATCH]
         cdef Py_ssize_t j, k, count = 1
-        if self.hessian.n_learnt == self.hessian.capacity:
-            self._renew()
-        cdef Py_ssize_t room = min(self.hessian.capacity - self.hessian.n_learnt, <Py_ssize_t>BATCH)
+        if self.hessian.n_cached == self.hessian.capacity:
+            self._refresh()
+        cdef Py_ssize_t room = min(self.hessian.capacity - self.hessian.n_cached, <Py_ssize_t>BATCH)
         batch[0] = first
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             if count == room or not self.design.is_dense:
                 break
             j = self.candidates[k]
@@ -87,27 +87,27 @@ cdef class Stepper(Point):
                 if fabs(self.gradient[j]) >= NEARLY_IN * self.lam * self.l1[j]:
                     batch[count] = j
                     count += 1
-        return self.hessian.learn(batch, count)
+        return self.hessian.cache(batch, count)
 
     cdef int _update_factor(self) except -1 nogil:
         cdef Py_ssize_t j = self._next_to_enter(-1)
         cdef double violation
         self._release_idle()
-        if self.hessian.needs_renewal:
-            self._renew()
+        if self.hessian.needs_refresh:
+            self._refresh()
         while j >= 0:
             if self.hessian.factor.size == self.hessian.capacity:
                 self.n_factored = 0
                 self._release_idle()
                 return 0
             if self.hessian.slot[j] < 0:
-                self._learn_with_others(j)
-            violation = fabs(self.imbalance[j]) / self._unit(j)
+                self._cache_with_others(j)
+            violation = fabs(self.misses[j]) / self._unit(j)
             if self.hessian.enter(j, violation > SWAP_MARGIN * self.inside or self.coef[j] != 0):
                 self.inside = max(self.inside, violation)
                 self.restart = True
-            if self.hessian.needs_renewal:
-                self._renew()
+            if self.hessian.needs_refresh:
+                self._refresh()
             else:
                 j = self._next_to_enter(j)
         return 0
@@ -117,7 +117,7 @@ cdef class Stepper(Point):
         cdef double share, room, left = self.step_scale
         while True:
             for i in range(self.hessian.factor.size):
-                self.step[i] = left * self.imbalance[self.hessian.members[i]]
+                self.step[i] = left * self.misses[self.hessian.members[i]]
             self.hessian.solve(&self.step[0])
             share = 1
             first = -1
@@ -137,22 +137,22 @@ cdef class Stepper(Point):
             left *= 1 - share
             self.restart = True
 
-    cdef double _conjugacy(self) except -1 nogil:
+    cdef double _newton_and_beta(self) except -1 nogil:
         """Fill `newton`, and return beta."""
         cdef Py_ssize_t j, k
         cdef double diagonal, descent = 0, repeated = 0, beta = 0
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             self.newton[j] = 0
-            if j >= self.n_factored and self.imbalance[j] != 0:
+            if j >= self.n_factored and self.misses[j] != 0:
                 diagonal = self.hessian.diagonal(j) + self.lam * self.l2[j]
-                self.newton[j] = self.step_scale * self.imbalance[j] / diagonal
+                self.newton[j] = self.step_scale * self.misses[j] / diagonal
         self._newton_for_members()
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
-            descent += self.newton[j] * self.imbalance[j]
-            repeated += self.newton[j] * self.last_imbalance[j]
-            self.last_imbalance[j] = self.imbalance[j]
+            descent += self.newton[j] * self.misses[j]
+            repeated += self.newton[j] * self.last_misses[j]
+            self.last_misses[j] = self.misses[j]
         if not self.restart and self.last_descent > 0:
             beta = max((descent - repeated) / self.last_descent, 0.0)
         self.last_descent = descent
@@ -162,7 +162,7 @@ cdef class Stepper(Point):
         """Fill `direction`, and return the rate at which the objective falls along it."""
         cdef Py_ssize_t j, k
         cdef double d, descent = 0
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             d = self.newton[j]
             if beta > 0 and d != 0:
@@ -170,7 +170,7 @@ cdef class Stepper(Point):
             if (self.coef[j] + d) * self.sign[j] < 0:
                 d = -self.coef[j]
             self.direction[j] = d
-            descent += d * self.imbalance[j]
+            descent += d * self.misses[j]
         return descent
 
     cdef double _search(self, double length, Line line) noexcept nogil:
@@ -179,12 +179,12 @@ cdef class Stepper(Point):
         cdef double* trial = &self.trial[0]
         cdef double slope, secant, most = 1
         if not length * line.largest_change > QUADRATIC:
-            axpy(n, length, &self.change[0], &self.index[0])
-            self.loss.evaluate(&self.index[0])
+            axpy(n, length, &self.change[0], &self.eta[0])
+            self.loss.evaluate(&self.eta[0])
             return length
-        self.knows_noise = False
+        self.knows_rounding = False
         while True:
-            memcpy(trial, &self.index[0], n * sizeof(double))
+            memcpy(trial, &self.eta[0], n * sizeof(double))
             axpy(n, length, &self.change[0], trial)
             self.loss.evaluate(trial)
             if not length * line.largest_change > QUADRATIC:
@@ -193,10 +193,10 @@ cdef class Stepper(Point):
             slope -= dot(n, &self.loss.residual[0], &self.change[0])
             if slope <= 0:
                 break
-            secant = SHORT_OF * line.descent / (line.descent + slope)
+            secant = SECANT_SHARE * line.descent / (line.descent + slope)
             length *= min(secant, most) if secant > DEEPEST_CUT else DEEPEST_CUT
             most = 0.5  # the slope is not straight, so halve at least
-        memcpy(&self.index[0], trial, n * sizeof(double))
+        memcpy(&self.eta[0], trial, n * sizeof(double))
         return length
 
     cdef Line _line(self, double descent) noexcept nogil:
@@ -207,7 +207,7 @@ cdef class Stepper(Point):
         memset(&self.change[0], 0, self.design.n * sizeof(double))
         self._add_to(&self.change[0], &self.direction[0])
         line.largest_change = largest(self.design.n, &self.change[0])
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             d = self.direction[j]
             if d == 0:
@@ -221,16 +221,16 @@ cdef class Stepper(Point):
 
     cdef int _move(self, double descent) except -1 nogil:
         cdef Line line = self._line(descent)
-        cdef double curvature = self.loss.curvature_along(&self.change[0], &self.trial[0])
+        cdef double curvature = self.loss.curvature_along(&self.change[0])
         cdef double best = descent / (curvature + line.penalty_curvature)
-        cdef double length = line.first_zero if line.first_zero < STRETCH * best else best
+        cdef double length = line.first_zero if line.first_zero < LONGEST_TO_ZERO * best else best
         cdef Py_ssize_t j, k
         cdef double d
         length = min(length, LONGEST_MOVE / line.largest_change)
         if not length < INFINITY:
             return 0
         length = self._search(length, line)
-        for k in range(self.n_watched):
+        for k in range(self.n_working):
             j = self.candidates[k]
             d = self.direction[j]
             if d * self.sign[j] < 0 and length >= -self.coef[j] / d:
@@ -244,13 +244,13 @@ cdef class Stepper(Point):
 
     cdef int _iterate(self, Py_ssize_t iteration) except -1 nogil:
         cdef double m = self.hessian.factor.size
-        cdef double work = 2 * self.design.entries(&self.candidates[0], self.n_watched)
+        cdef double work = 2 * self.design.entries(&self.candidates[0], self.n_working)
         if iteration >= FRESH_ITERATIONS:
             self.wasted += work + ROW_WORK * self.design.n + m * m
-        if self.wasted > RELUCTANCE * self.hessian.renewal_cost() and self.drift > QUADRATIC:
-            self.hessian.needs_renewal = True
+        if self.wasted > WASTE_PER_REFRESH * self.hessian.refresh_cost() and self.drift > QUADRATIC:
+            self.hessian.needs_refresh = True
         self._update_factor()
-        cdef double beta = self._conjugacy()
+        cdef double beta = self._newton_and_beta()
         cdef double descent = self._set_direction(beta)
         if beta > 0 and not descent > 0:
             descent = self._set_direction(0)
@@ -265,6 +265,6 @@ cdef class Stepper(Point):
         violations = [self.violation_at(coef, lam)]
         for iteration in range(count):
             self._iterate(iteration)
-            self._examine(False)
+            self._update_and_check(False)
             violations.append(self.violation)
         return violations

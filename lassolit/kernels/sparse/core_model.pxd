@@ -8,8 +8,8 @@ from lassolit.kernels.vector cimport Columns
 cdef struct Orthant:  # where the search stands, with a value for each column of the core
     double* coef
     double* sign  # of a free column; 0 if it may take either
-    double* push
-    double* allowed  # the largest push that counts as none
+    double* misses
+    double* allowed  # the largest miss that counts as none
     unsigned char* is_free  # whether the column may move
 
 
@@ -22,20 +22,22 @@ cdef class CoreModel:
     cdef unsigned char[::1] is_member
     cdef Factor factor
     cdef object tick
-    cdef double level, factor_level, damping, debt, work
+    cdef double level, factor_level, damping, wasted, work
     cdef bint fresh
 
     cdef int spend(self, double work) except -1 nogil
     cdef void rescale(self, Columns cross, const double* inverse, double level) noexcept nogil
-    cdef int reweigh(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil
+    cdef int reweight(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil
     cdef double _diagonal(self, Py_ssize_t j) noexcept nogil
     cdef int _refactor(self, const unsigned char* is_free) except -1 nogil
     cdef bint _append(self, Py_ssize_t j) noexcept nogil
     cdef void _remove(self, Py_ssize_t place) noexcept nogil
-    cdef int _follow(self, const unsigned char* is_free) except -1 nogil
-    cdef double _reach(self, Orthant at, const double* step, Py_ssize_t* first) noexcept nogil
+    cdef int _match_free_columns(self, const unsigned char* is_free) except -1 nogil
+    cdef double _share_to_first_zero(
+        self, Orthant at, const double* step, Py_ssize_t* first
+    ) noexcept nogil
     cdef bint _stale_step(self, Orthant at, double* step) except -1 nogil
     cdef double _curvature(self) noexcept nogil
-    cdef void _turn(self, double* gain) noexcept nogil
+    cdef void _next_direction(self, double* residual_size) noexcept nogil
     cdef int _refine(self, Orthant at, double enough, double* step) except -1 nogil
     cdef bint newton_step(self, Orthant at, double enough, double* step) except -1 nogil

@@ -14,7 +14,7 @@ from lassolit.kernels.vector cimport Columns, backward, dot, forward
 cdef double TICK_WORK = 5e7  # multiplications between two looks for an interrupt
 cdef double FACTOR_SPEED = 25  # factorising m columns takes as long as m / 25 solves
 cdef double FLAT = 0.01  # less curvature than this share of the factor's marks a null direction
-cdef double HOPELESS = 1e3  # a damping that would make any finite Gram matrix positive definite
+cdef double MOST_DAMPING = 1e3  # a damping that would make any finite Gram matrix positive definite
 cdef Py_ssize_t MOST_REFINEMENTS = 30  # far more than a new factor costs
 
 
@@ -36,7 +36,7 @@ cdef class CoreModel:
         self.members = np.zeros(len(corner), np.intp)
         self.is_member = np.zeros(len(corner), np.uint8)
         self.factor = Factor(len(corner))
-        self.debt = INFINITY
+        self.wasted = INFINITY
 
     cdef int spend(self, double work) except -1 nogil:
         self.work += work
@@ -46,14 +46,14 @@ cdef class CoreModel:
                 self.tick()
         return 0
 
-    cdef int reweigh(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil:
+    cdef int reweight(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil:
         """Give column j of the tail a new weight."""
         add_outer(cross, j, self.weights[j] - weight, self.schur)
         self.weights[j] = weight
         return self.spend(<double>(cross.starts[j + 1] - cross.starts[j]) ** 2)
 
     cdef void rescale(self, Columns cross, const double* inverse, double level) noexcept nogil:
-        """Move to a new level, at which the weights that are not zero should be `inverse`."""
+        """Move to a new penalty level, at which the non-zero weights should be `inverse`."""
         cdef Py_ssize_t i, j, size
         cdef double ratio, total = 0, change = 0
         self.level = level
@@ -83,14 +83,14 @@ cdef class CoreModel:
         cdef double* column
         self.factor_level = self.level
         self.factor.size = 0
-        self.debt = 0
+        self.wasted = 0
         self.fresh = True
         for j in range(self.members.shape[0]):
             self.is_member[j] = is_free[j]
             if is_free[j]:
                 self.members[m] = j
                 m += 1
-        while m > 0 and self.damping < HOPELESS:
+        while m > 0 and self.damping < MOST_DAMPING:
             for a in range(m):
                 column = self.factor.L + a * self.factor.ld
                 column[a] = self._diagonal(self.members[a])
@@ -103,7 +103,7 @@ cdef class CoreModel:
         return self.spend(<double>m * m * m / 6)
 
     cdef bint _append(self, Py_ssize_t j) noexcept nogil:
-        """Fails if the column, taken from today's S, does not fit the stale factor."""
+        """Fails if the column, taken from the present S, does not fit the stale factor."""
         cdef Py_ssize_t a, m = self.factor.size
         cdef double* row = self.factor.staged
         for a in range(m):
@@ -124,14 +124,14 @@ cdef class CoreModel:
         for a in range(place, self.factor.size):
             self.members[a] = self.members[a + 1]
 
-    cdef int _follow(self, const unsigned char* is_free) except -1 nogil:
+    cdef int _match_free_columns(self, const unsigned char* is_free) except -1 nogil:
         """Make the factor's columns the free ones."""
         cdef Py_ssize_t a, j, changes = 0, k = self.members.shape[0]
         cdef double m = self.factor.size
         for j in range(k):
             changes += is_free[j] != self.is_member[j]
-        cdef double rent = self.debt * (m * m + 0.5 * k * k) + 0.5 * changes * m * m
-        if not rent < m * m * (m / FACTOR_SPEED + 1):
+        cdef double cost = self.wasted * (m * m + 0.5 * k * k) + 0.5 * changes * m * m
+        if not cost < m * m * (m / FACTOR_SPEED + 1):
             return self._refactor(is_free)
         self.fresh = False
         for a in range(self.factor.size - 1, -1, -1):
@@ -142,7 +142,9 @@ cdef class CoreModel:
                 return self._refactor(is_free)
         return self.spend(changes * m * m)
 
-    cdef double _reach(self, Orthant at, const double* step, Py_ssize_t* first) noexcept nogil:
+    cdef double _share_to_first_zero(
+        self, Orthant at, const double* step, Py_ssize_t* first
+    ) noexcept nogil:
         """The share of `target` that can follow `step`. Sets `first` to the member in the way."""
         cdef Py_ssize_t a, j
         cdef double room, share = 1
@@ -158,18 +160,18 @@ cdef class CoreModel:
     cdef bint _stale_step(self, Orthant at, double* step) except -1 nogil:
         """Overwrite `step` by the factor's own, and return whether it dropped a column."""
         cdef Py_ssize_t a, j, first, m = self.factor.size
-        cdef double* push = self.factor.fit
+        cdef double* misses = self.factor.fit
         cdef double share
         memset(step, 0, self.members.shape[0] * sizeof(double))
         for a in range(m):
-            push[a] = at.push[self.members[a]]
-        forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, push)
+            misses[a] = at.misses[self.members[a]]
+        forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, misses)
         while True:
             self.factor.solve(0, &self.target[0])
-            share = self._reach(at, step, &first)
+            share = self._share_to_first_zero(at, step, &first)
             for a in range(self.factor.size):
                 step[self.members[a]] += share * self.target[a]
-                push[a] *= 1 - share
+                misses[a] *= 1 - share
             if first < 0:
                 return self.factor.size < m
             for a in range(self.factor.size - 1, -1, -1):
@@ -198,60 +200,60 @@ cdef class CoreModel:
             self.spread[j] = 0
         return dot(m, &self.image[0], &self.direction[0])
 
-    cdef void _turn(self, double* gain) noexcept nogil:
-        """Find the next direction. `gain` is the residual's length in the factor's metric."""
+    cdef void _next_direction(self, double* residual_size) noexcept nogil:
+        """Find the next direction. `residual_size` is measured in the factor's metric."""
         cdef Py_ssize_t a, m = self.factor.size
-        cdef double before = gain[0]
+        cdef double before = residual_size[0]
         for a in range(m):
             self.solved[a] = self.residual[a]
         forward(m, self.factor.L, self.factor.ld, self.factor.inverse, 1, &self.solved[0])
         backward(m, self.factor.L, self.factor.ld, self.factor.inverse, &self.solved[0])
-        gain[0] = dot(m, &self.residual[0], &self.solved[0])
+        residual_size[0] = dot(m, &self.residual[0], &self.solved[0])
         for a in range(m):
-            self.direction[a] = self.solved[a] + gain[0] / before * self.direction[a]
+            self.direction[a] = self.solved[a] + residual_size[0] / before * self.direction[a]
 
     cdef int _refine(self, Orthant at, double enough, double* step) except -1 nogil:
         cdef Py_ssize_t a, j, first, iteration, m = self.factor.size
-        cdef double gain, curvature, worst
+        cdef double residual_size, curvature, worst
         for a in range(m):
-            self.residual[a] = at.push[self.members[a]]
+            self.residual[a] = at.misses[self.members[a]]
             self.direction[a] = step[self.members[a]]
-        gain = dot(m, &self.residual[0], &self.direction[0])
+        residual_size = dot(m, &self.residual[0], &self.direction[0])
         for iteration in range(MOST_REFINEMENTS):
             curvature = self._curvature()
-            if not curvature > FLAT * gain > 0:
+            if not curvature > FLAT * residual_size > 0:
                 break
             for a in range(m):  # the first iteration replaces the stale step
-                self.target[a] = (gain / curvature - (iteration == 0)) * self.direction[a]
-            if self._reach(at, step, &first) < 1:
+                self.target[a] = (residual_size / curvature - (iteration == 0)) * self.direction[a]
+            if self._share_to_first_zero(at, step, &first) < 1:
                 break
             worst = 0
             for a in range(m):
                 j = self.members[a]
                 step[j] += self.target[a]
-                self.residual[a] -= gain / curvature * self.image[a]
+                self.residual[a] -= residual_size / curvature * self.image[a]
                 worst = max(worst, fabs(self.residual[a]) / at.allowed[j])
             if worst < enough:
                 break
-            self.debt += iteration > 0  # even a fresh factor needs two, being damped
-            self._turn(&gain)
+            self.wasted += iteration > 0  # even a fresh factor needs two, being damped
+            self._next_direction(&residual_size)
             self.spend(2.0 * m * m)
         return 0
 
     cdef bint newton_step(self, Orthant at, double enough, double* step) except -1 nogil:
-        """Overwrite `step`, to leave pushes of `enough` times the allowed. True after a drop."""
-        self._follow(at.is_free)
+        """Overwrite `step`, to leave misses of `enough` times the allowed. True after a drop."""
+        self._match_free_columns(at.is_free)
         if self._stale_step(at, step):
             return True
         self._refine(at, enough, step)
         return False
 
-    def step_from(self, double[::1] coef, double[::1] push):
+    def step_from(self, double[::1] coef, double[::1] misses):
         """The Newton step from some coefficients, none of them zero."""
         cdef double[::1] sign = np.sign(coef)
         cdef double[::1] allowed = np.full(len(coef), 1e-12)
         cdef unsigned char[::1] is_free = np.ones(len(coef), np.uint8)
         cdef double[::1] step = np.empty(len(coef))
-        cdef Orthant at = Orthant(&coef[0], &sign[0], &push[0], &allowed[0], &is_free[0])
+        cdef Orthant at = Orthant(&coef[0], &sign[0], &misses[0], &allowed[0], &is_free[0])
         self.newton_step(at, 1, &step[0])
         return np.asarray(step)

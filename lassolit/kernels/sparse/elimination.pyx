@@ -18,7 +18,7 @@ cdef double SHORT_STEP = 0.1  # after less than this, the model is not to be tru
 cdef double FULL_STEP = 0.9
 cdef double FIRST_GAIN = 0.003  # a first round need do no better, as the tail will change
 cdef double DRIFT = 0.1  # the error tolerated in a weight, as a share of its ridge term
-cdef double MARGIN = 1e-11  # a score this close to its threshold is taken to be inside it
+cdef double MARGIN = 1e-11  # a partial gradient this close to its threshold counts as inside it
 cdef Py_ssize_t SLOW_ROUNDS = 4  # from here on, each round has a fresh factor
 cdef Py_ssize_t STUCK_ROUNDS = 20  # from here on, more is put down to rounding
 cdef double STUCK_ROUNDING = 8 * ROUNDING
@@ -58,7 +58,7 @@ cdef int _earlier(const void* first, const void* second) noexcept nogil:
     return (gap > 0) - (gap < 0)
 
 
-cdef Kink _lowest(
+cdef Kink _line_minimum(
     Kink* kinks, Py_ssize_t count, double rate, double curvature, double longest
 ) noexcept nogil:
     """The best step up to `longest`, with the column that it takes to zero. Sorts the kinks."""
@@ -80,13 +80,13 @@ cdef Kink _lowest(
 cdef extern from *:
     """
     /* Returns the curvature that the tail takes off at the start. `crosses` is 0 without a kink. */
-    LL_LOOP double ll_tail_relief(ptrdiff_t count, const double *score, const double *moves,
+    LL_LOOP double ll_tail_curvature(ptrdiff_t count, const double *partial, const double *moves,
                                   const double *threshold, const double *inverse, double longest,
                                   double *crosses) {
         double sum = 0;
         #pragma omp simd reduction(+:sum)
         for (ptrdiff_t j = 0; j < count; j++) {
-            double start = score[j] * copysign(1.0, moves[j]);
+            double start = partial[j] * copysign(1.0, moves[j]);
             double end = start - longest * fabs(moves[j]);
             double t = threshold[j];
             double before = (start > t ? 1.0 : 0.0) - (start <= -t ? 1.0 : 0.0);
@@ -97,8 +97,8 @@ cdef extern from *:
         return sum;
     }
     """
-    double tail_relief "ll_tail_relief"(
-        Py_ssize_t count, const double* score, const double* moves, const double* threshold,
+    double tail_curvature "ll_tail_curvature"(
+        Py_ssize_t count, const double* partial, const double* moves, const double* threshold,
         const double* inverse, double longest, double* crosses,
     ) noexcept nogil
 
@@ -115,8 +115,8 @@ cdef class Eliminator:
     cdef Columns corner, cross, cross_rows
     cdef const double[::1] squares, xy, l1, l2, strict
     cdef double[::1] coef, threshold
-    cdef double[::1] explained, gradient, sign, push, allowed, direction, image  # of the core
-    cdef double[::1] score, inverse, moves, crosses  # of the tail
+    cdef double[::1] explained, gradient, sign, misses, allowed, direction, image  # of the core
+    cdef double[::1] partial, inverse, moves, crosses  # of the tail
     cdef unsigned char[::1] is_free, kink_room
     cdef CoreModel model
     cdef tuple blocks
@@ -144,9 +144,9 @@ cdef class Eliminator:
         self.maxiter = maxiter
         self.tail_has_ridge = l2[self.k:].any()
         self.threshold = np.zeros(len(xy))
-        self.explained, self.gradient, self.sign, self.push = np.zeros((4, self.k))
+        self.explained, self.gradient, self.sign, self.misses = np.zeros((4, self.k))
         self.allowed, self.direction, self.image = np.zeros((3, self.k))
-        self.score, self.inverse, self.moves, self.crosses = np.zeros((4, self.count))
+        self.partial, self.inverse, self.moves, self.crosses = np.zeros((4, self.count))
         self.is_free = np.zeros(self.k, np.uint8)
         self.kink_room = np.empty((self.k + 2 * self.count) * sizeof(Kink), np.uint8)
         self.model = CoreModel(corner, l2, self.count, DAMPING, tick)
@@ -157,26 +157,26 @@ cdef class Eliminator:
         for j in range(k + self.count):
             self.threshold[j] = level * self.l1[j]
         _products(self.corner, k, &self.coef[0], &self.explained[0])
-        _products(self.cross, self.count, &self.coef[0], &self.score[0])
+        _products(self.cross, self.count, &self.coef[0], &self.partial[0])
         for j in range(self.count):
-            self.score[j] = self.xy[k + j] - self.score[j]
+            self.partial[j] = self.xy[k + j] - self.partial[j]
             self.inverse[j] = 1 / (self.squares[k + j] + level * self.l2[k + j])
         if self.tail_has_ridge:
             self.model.rescale(self.cross, &self.inverse[0], level)
         self.model.level = level
         if self.model.damping > DAMPING:
             self.model.damping = DAMPING
-            self.model.debt = INFINITY
+            self.model.wasted = INFINITY
 
     cdef void _solve_tail(self) noexcept nogil:
-        """The tail's coefficients from its scores, and then the core's gradient."""
+        """The tail's coefficients from its partial gradients, and then the core's gradient."""
         cdef Py_ssize_t j
         cdef double* tail = &self.coef[self.k]
-        cdef const double* score = &self.score[0]
-        cdef const double* bound = &self.threshold[self.k]
+        cdef const double* partial = &self.partial[0]
+        cdef const double* threshold = &self.threshold[self.k]
         cdef const double* inverse = &self.inverse[0]
         for j in range(self.count):
-            tail[j] = (score[j] - max(min(score[j], bound[j]), -bound[j])) * inverse[j]
+            tail[j] = (partial[j] - max(min(partial[j], threshold[j]), -threshold[j])) * inverse[j]
         _products(self.cross_rows, self.k, tail, &self.gradient[0])
         for j in range(self.k):
             self.gradient[j] = self.xy[j] - self.explained[j] - self.gradient[j]
@@ -195,13 +195,13 @@ cdef class Eliminator:
         return min(sqrt(self.squares[j] * self.yy), self.level * self.strict[j])
 
     cdef double _measure(self) noexcept nogil:
-        """Set the signs, pushes and free columns. Return the worst push over what is allowed."""
+        """Set the signs, misses and free columns. Return the worst miss over what is allowed."""
         cdef Py_ssize_t j
         cdef double coef, miss, worst = 0, rounding = self._rounding()
         self.violation = 0
         for j in range(self.k):
             coef = self.coef[j]
-            self.push[j] = 0
+            self.misses[j] = 0
             self.is_free[j] = coef != 0 or not fabs(self.gradient[j]) < self.threshold[j]
             if not self.is_free[j]:
                 continue
@@ -216,39 +216,40 @@ cdef class Eliminator:
             if coef == 0 and self.l1[j] > 0 and fabs(miss) <= 0.5 * self.allowed[j]:
                 self.is_free[j] = False  # a tie, up to rounding, lets no column in
             else:
-                self.push[j] = miss
+                self.misses[j] = miss
         return worst
 
     cdef bint _update_model(self) except -1 nogil:
         """Give the model the tail's present weights, and return whether any changed."""
         cdef Py_ssize_t j, k = self.k
         cdef double wanted, tolerated
-        cdef bint changed = False
+        cdef bint is_selected, changed = False
         for j in range(self.count):
-            wanted = self.inverse[j] * (fabs(self.score[j]) >= (1 + MARGIN) * self.threshold[k + j])
+            is_selected = fabs(self.partial[j]) >= (1 + MARGIN) * self.threshold[k + j]
+            wanted = self.inverse[j] * is_selected
             tolerated = wanted * (DRIFT * self.level * self.l2[k + j] * wanted + MARGIN)
             if fabs(wanted - self.model.weights[j]) > tolerated:
-                self.model.reweigh(self.cross, j, wanted)
+                self.model.reweight(self.cross, j, wanted)
                 changed = True
         return changed
 
     cdef Py_ssize_t _tail_kinks(self, double longest, Kink* kinks) noexcept nogil:
-        """List the kinks of the scores that `crosses` marks, and return their number."""
+        """List the kinks of the partial gradients that `crosses` marks, and return their number."""
         cdef Py_ssize_t j, found = 0
-        cdef double speed, start, end, bend, bound
+        cdef double speed, start, end, bend, threshold
         for j in range(self.count):
             if self.crosses[j] == 0:
                 continue
             speed = fabs(self.moves[j])
-            start = self.score[j] * copysign(1, self.moves[j])
+            start = self.partial[j] * copysign(1, self.moves[j])
             end = start - longest * speed
             bend = speed * speed * self.inverse[j]
-            bound = self.threshold[self.k + j]
-            if start > bound >= end:
-                kinks[found] = Kink((start - bound) / speed, bend, 0, -1)
+            threshold = self.threshold[self.k + j]
+            if start > threshold >= end:
+                kinks[found] = Kink((start - threshold) / speed, bend, 0, -1)
                 found += 1
-            if start > -bound >= end:
-                kinks[found] = Kink((start + bound) / speed, -bend, 0, -1)
+            if start > -threshold >= end:
+                kinks[found] = Kink((start + threshold) / speed, -bend, 0, -1)
                 found += 1
         return found
 
@@ -259,14 +260,14 @@ cdef class Eliminator:
         cdef double move, jump, rate = 0
         _products(self.corner, self.k, &self.direction[0], &self.image[0])
         _products(self.cross, self.count, &self.direction[0], &self.moves[0])
-        cdef double curvature = -tail_relief(
-            self.count, &self.score[0], &self.moves[0], &self.threshold[self.k], &self.inverse[0],
+        cdef double curvature = -tail_curvature(
+            self.count, &self.partial[0], &self.moves[0], &self.threshold[self.k], &self.inverse[0],
             longest, &self.crosses[0],
         )
         found = self._tail_kinks(longest, kinks)
         for j in range(self.k):
             move = self.direction[j]
-            rate += move * self.push[j]
+            rate += move * self.misses[j]
             curvature += move * (self.image[j] + self.level * self.l2[j] * move)
             if move * self.sign[j] < 0 and fabs(self.coef[j]) <= longest * fabs(move):
                 jump = 2 * self.threshold[j] * fabs(move)
@@ -274,7 +275,7 @@ cdef class Eliminator:
                 found += 1
         if not rate > 0:
             return Kink(0, 0, 0, -1)
-        return _lowest(kinks, found, rate, curvature, longest)
+        return _line_minimum(kinks, found, rate, curvature, longest)
 
     cdef void _adapt(self, double step) noexcept nogil:
         if step < SHORT_STEP and self.model.fresh:
@@ -282,21 +283,21 @@ cdef class Eliminator:
         if step > FULL_STEP and self.rounds >= SLOW_ROUNDS:
             self.model.damping = max(self.model.damping / 10, LEAST_DAMPING)
         if step < SHORT_STEP or self.rounds >= SLOW_ROUNDS:
-            self.model.debt = INFINITY
+            self.model.wasted = INFINITY
 
     cdef int _round(self, double worst) except -1 nogil:
         cdef double enough = 0.5
         if self._update_model() and self.rounds == 1:
             enough = max(enough, FIRST_GAIN * worst)
         cdef Orthant at = Orthant(
-            &self.coef[0], &self.sign[0], &self.push[0], &self.allowed[0], &self.is_free[0]
+            &self.coef[0], &self.sign[0], &self.misses[0], &self.allowed[0], &self.is_free[0]
         )
         cdef bint dropped = self.model.newton_step(at, enough, &self.direction[0])
         cdef Kink best = self._search(1 if dropped else LONGEST_STEP)
         if 0 < best.step < INFINITY:
             axpy(self.k, best.step, &self.direction[0], &self.coef[0])
             axpy(self.k, best.step, &self.image[0], &self.explained[0])
-            axpy(self.count, -best.step, &self.moves[0], &self.score[0])
+            axpy(self.count, -best.step, &self.moves[0], &self.partial[0])
         if best.column >= 0:
             self.coef[best.column] = 0
         self._adapt(best.step)
@@ -309,7 +310,7 @@ cdef class Eliminator:
         for j in range(k):
             explained += self.coef[j] * (self.xy[j] + self.gradient[j])
         for j in range(k, k + self.count):
-            gradient = self.score[j - k] - self.squares[j] * self.coef[j]
+            gradient = self.partial[j - k] - self.squares[j] * self.coef[j]
             explained += self.coef[j] * (self.xy[j] + gradient)
         return self.yy - explained
 

@@ -182,49 +182,52 @@ cdef extern from *:
 
 cdef extern from *:
     """
-    #define LL_MOST_MOVE 30.f  /* of a linear predictor; the line search cuts any such step */
+    #define LL_MOST_MOVE 30.f  /* of a linear predictor; a longer one is harmless, or is cut */
 
     LL_STEP float ll_growth(float move) {
         return ll_expm1_single(copysignf(ll_minf(fabsf(move), LL_MOST_MOVE), move));
     }
 
     LL_STEP void ll_logit_change(float weight, const float *miss, const float *move,
-                                 float *tried, float *change) {
+                                 float *tried, float *change, float *risky) {
         float side = copysignf(1, weight);
         LL_EACH_LANE {
             float growth = ll_growth(-side * move[k]), variance = miss[k] - miss[k] * miss[k];
             float more = variance * growth / (1 + miss[k] * growth + LL_LEAST_FITTED);
             tried[k] = ll_minf(miss[k] + more, 1);
             change[k] = -weight * more;
+            risky[k] = ll_maxf(miss[k] > 0.5f ? fabsf(move[k]) : -side * move[k], risky[k]);
         }
     }
 
     LL_STEP void ll_poisson_change(const float *mean, const float *move, float *tried,
-                                   float *change) {
+                                   float *change, float *risky) {
         LL_EACH_LANE {
             change[k] = mean[k] * ll_growth(move[k]);
             tried[k] = mean[k] + change[k];
+            risky[k] = ll_maxf(move[k], risky[k]);
         }
     }
 
     LL_LANE_LOOP void ll_try_step(
         ll_family family, ll_rows rows, const float *weights, ll_singles *fitted,
         const float *intercept, ll_singles *step, ll_singles *tried, ll_singles *out,
-        float *rise, float *largest
+        float *rise, float *largest, float *largest_risky
     ) {
-        ll_singles sum = {0}, most = {0};
+        ll_singles sum = {0}, most = {0}, risky = {0};
         ll_total total = {{0}};
         for (ptrdiff_t g = 0, first = 0; g < rows.n_groups; g++, first += LL_GROUP) {
             ll_singles moves[LL_GROUP], changes[LL_GROUP];
             LL_EACH_ROW LL_EACH_LANE moves[i][k] = changes[i][k] = intercept[k];
             ll_gather_float(rows, g, step, moves);
             if (family == LL_LOGIT) LL_EACH_ROW ll_logit_change(
-                weights[first + i], fitted[first + i], moves[i], tried[first + i], changes[i]);
+                weights[first + i], fitted[first + i], moves[i], tried[first + i], changes[i],
+                risky);
             if (family == LL_POISSON) LL_EACH_ROW ll_poisson_change(
-                fitted[first + i], moves[i], tried[first + i], changes[i]);
+                fitted[first + i], moves[i], tried[first + i], changes[i], risky);
             LL_EACH_ROW LL_EACH_LANE {
                 float size = fabsf(moves[i][k]);
-                sum[k] += size * fabsf(changes[i][k]) * (0.5f + size * (1.f / 12));
+                sum[k] += size * fabsf(changes[i][k]) * ll_minf(0.5f + size * (1.f / 12), 1);
                 most[k] = ll_maxf(size, most[k]);
             }
             ll_add_rows(g, changes, &total);
@@ -232,12 +235,14 @@ cdef extern from *:
         }
         LL_EACH_LANE rise[k] = sum[k];
         LL_EACH_LANE largest[k] = most[k];
+        LL_EACH_LANE largest_risky[k] = risky[k];
         LL_EACH_LANE out[0][k] = (float)(total.earlier[k] + total.recent[k]);
     }
     """
     void ll_try_step(
         Family family, Rows rows, const float* weights, Singles* fitted, const float* intercept,
         Singles* step, Singles* tried, Singles* out, float* rise, float* largest,
+        float* largest_risky,
     ) noexcept nogil
 
 
@@ -314,24 +319,25 @@ cdef class LaneLoss:
     def try_step(self, float[:, ::1] step, float[:, ::1] decrease):
         """Overwrite `decrease` with what the gradients of a logit or Poisson model would lose.
 
-        Returns each lane's rise above the tangent, and its largest move of a linear predictor.
+        Returns each lane's rise above the tangent, its largest move of a linear predictor, and the
+        largest that is not harmless.
         """
         if self.family == GAUSSIAN:
             raise ValueError("least squares needs no line search")
         cdef Singles* vector = singles_of(step, self.working.n_slots)
         cdef Singles* out = singles_of(decrease, self.working.n_slots)
-        cdef float[::1] intercept = np.array(step[0]), rise, largest
-        rise, largest = np.zeros((2, LANES), dtype=np.float32)
+        cdef float[::1] intercept = np.array(step[0]), rise, largest, risky
+        rise, largest, risky = np.zeros((3, LANES), dtype=np.float32)
         with nogil:
             step[0, :] = 0
             memset(out, 0, self.working.n_slots * LANES * sizeof(float))
             ll_try_step(
                 self.family, self.working.rows, &self.working_weights[0],
                 <Singles*>&self.fitted[0, 0], &intercept[0], vector, <Singles*>&self.tried[0, 0],
-                out, &rise[0], &largest[0],
+                out, &rise[0], &largest[0], &risky[0],
             )
             memcpy(vector, &intercept[0], LANES * sizeof(float))
-        return np.asarray(rise), np.asarray(largest)
+        return np.asarray(rise), np.asarray(largest), np.asarray(risky)
 
     def accept_step(self):
         """Keep the fitted values of the step that was tried last."""

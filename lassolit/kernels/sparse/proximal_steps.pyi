@@ -11,6 +11,7 @@ from lassolit.kernels.sparse.quadratic_model import QuadraticModel
 class ProximalSteps:
     scales: Singles
     passes: int
+    has_diverged: bool
 
     def __init__(self, loss: LaneLoss, tick: Callable[[], None]) -> None: ...
     def minimise(

@@ -16,6 +16,7 @@ cdef float MOST_SCALE = 2  # beyond this, even orthogonal columns would diverge
 cdef float FAILED_LENGTH = 0.05  # a direction that allows no more than this was a bad one
 cdef float TRUST_RADIUS = 4  # a move of the linear predictor that leaves the IRLS weights useless
 cdef float EXHAUSTED = 1e-6  # of a lane's first violation: single precision can do no better
+cdef float DIVERGING = 100  # times a lane's lowest violation: it is following rounding errors
 cdef float WELL_WITHIN = 1e-2  # of the target: such a lane rests while the others go on
 
 
@@ -123,6 +124,7 @@ cdef class ProximalSteps:
     cdef object tick
     cdef readonly object scales  # kept from one model to the next
     cdef readonly Py_ssize_t passes  # in all
+    cdef readonly bint has_diverged  # in any lane of any model
     cdef float[::1] scale
     cdef float length[LANES]
     cdef float curvature[LANES]
@@ -174,6 +176,7 @@ cdef class ProximalSteps:
             raise ValueError("expected flat directions on the model's working set")
         cdef bint wanted[LANES]
         cdef float least[LANES]
+        cdef float lowest[LANES]
         cdef float violation
         cdef Progress progress
         cdef Py_ssize_t iteration, k
@@ -187,8 +190,12 @@ cdef class ProximalSteps:
                     violation = progress.violation[k] / self.scale[k]
                     if iteration == 0:
                         least[k] = max(EXHAUSTED * violation, WELL_WITHIN * target)
+                        lowest[k] = violation
                         self.failed[k] = False
+                    lowest[k] = min(lowest[k], violation)
                     self.resting[k] = violation <= least[k] or progress.stride[k] > TRUST_RADIUS
+                    if violation > DIVERGING * max(lowest[k], least[k]):
+                        self.resting[k] = self.has_diverged = True
                     done &= self.resting[k] or violation <= target
                     wanted[k] = not (self.resting[k] or self.failed[k])
                 if done or iteration == most:

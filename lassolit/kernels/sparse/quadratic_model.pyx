@@ -13,16 +13,16 @@ from lassolit.kernels.sparse.lanes import lane_array
 
 cdef extern from *:
     """
-    LL_LANE_LOOP void ll_load_model(ll_fits fits, ll_model model) {
+    LL_LANE_LOOP void ll_load_model(ll_fits fits, ll_model model, float damping) {
         for (ptrdiff_t slot = 0; slot < model.n_slots; slot++) {
             ptrdiff_t j = fits.working[slot];
             LL_EACH_LANE {
                 double coef = fits.coefs[j][k], ridge = fits.ridges[j][k];
-                double centred = fits.gradients[j][k] - model.centre[slot][k] * fits.gradients[0][k];
-                double gradient = centred - ridge * coef;
+                double in_centre = model.centre[slot][k] * fits.gradients[0][k];
+                double gradient = fits.gradients[j][k] - in_centre - ridge * coef;
                 double threshold = copysign(fits.thresholds[j][k], coef == 0 ? gradient : coef);
                 float diagonal = model.diagonal[slot][k] + (float)ridge;
-                model.ridge[slot][k] = (float)ridge;
+                model.ridge[slot][k] = (float)ridge + damping * diagonal;
                 model.inverse[slot][k] = 1 / diagonal;
                 model.threshold[slot][k] = (float)threshold;
                 model.excess[slot][k] = (float)(gradient - threshold);
@@ -33,7 +33,7 @@ cdef extern from *:
         }
     }
     """
-    void ll_load_model(Fits fits, Model model) noexcept nogil
+    void ll_load_model(Fits fits, Model model, float damping) noexcept nogil
 
 
 cdef extern from *:
@@ -83,12 +83,12 @@ cdef class QuadraticModel:
         self.owned.append(array)
         return singles_of(array, self.arrays.n_slots)
 
-    def expand_about(self, LaneFits fits):
-        """Set the model up at these fits, with a step of zero."""
+    def expand_about(self, LaneFits fits, float damping=0):
+        """Set the model up at these fits. `damping` adds that share to the Hessian's diagonal."""
         if fits.arrays.n_working != self.arrays.n_slots:
             raise ValueError("expected the fits and the model to have one working set")
         with nogil:
-            ll_load_model(fits.arrays, self.arrays)
+            ll_load_model(fits.arrays, self.arrays, damping)
 
     def write_step(self, LaneFits fits, const float[::1] scales):
         """Overwrite the step of the `fits` that the model was expanded about."""

@@ -105,7 +105,8 @@ def _plain_stretches(
     columns: KernelColumns, kernel: LikelihoodSolver, l1: Floats, schedule: _Schedule
 ) -> Iterator[Stretch]:
     candidates = np.flatnonzero(np.isfinite(l1))
-    size = max(columns.problem.n + len(l1), columns.problem.rows.X.size // _ENTRIES_A_STEP)
+    rows = columns.problem.rows
+    size = max(len(l1) + max(rows.n_groups, default=0), rows.X.size // _ENTRIES_A_STEP)
     for block in blocks(len(schedule.lambdas), size):
         yield kernel.solve(schedule.lambdas[block], schedule.tolerances[block], candidates)
 
@@ -156,7 +157,9 @@ def _screened_stretches(
         lambdas = schedule.lambdas[done : done + _LANES]
         lambdas = lambdas[lambdas >= _LONGEST_STRETCH * lambdas[0]]
         taken[:p] |= (coef[:p] != 0) | (entries > _NEAR_ENTRY * lambdas[-1])
-        found = kernel.solve(lambdas, schedule.tolerances[done:], np.flatnonzero(taken))
+        found = kernel.solve(
+            lambdas, schedule.tolerances[done:], np.flatnonzero(taken), with_etas=True
+        )
         all_entries = _entry_penalties(columns.problem, found.etas, l1)
         missed = ((all_entries > lambdas[:, None]) & ~taken[:p]).any(axis=1)
         kept = int(np.argmax(missed)) if missed.any() else len(lambdas)
@@ -176,9 +179,8 @@ def _as_path(columns: KernelColumns, stretch: Stretch, lambdas: Floats) -> Likel
     problem = columns.problem
     support = np.flatnonzero(stretch.coefs[:, : problem.p].any(axis=0))
     effects = effects_of(columns, stretch.coefs, stretch.effects)
-    deviance = problem.deviance(stretch.etas)
     fits = unshifted(
-        problem, support, stretch.coefs[:, support], effects=effects, deviance=deviance
+        problem, support, stretch.coefs[:, support], effects=effects, deviance=stretch.deviance
     )
     return LikelihoodPath(
         **vars(fits), lambdas=lambdas, violation=stretch.violation, converged=stretch.converged

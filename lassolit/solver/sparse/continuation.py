@@ -19,7 +19,7 @@ from ..objective import Penalty, Solution
 # %% ../../../nbs/solver/sparse/continuation.ipynb #ba06d70c
 @dataclass(frozen=True)
 class Point:
-    """The fit at one level."""
+    """The fit at one penalty level."""
 
     level: float
     coef: Floats  # (p,)
@@ -50,14 +50,14 @@ def guess(near: Point, far: Point, level: float) -> Floats:
     return np.where(found * near.unknowns > 0, found, 0.0)
 
 # %% ../../../nbs/solver/sparse/continuation.ipynb #d5b96a14
-def _parabola(near: Point, far: Point) -> tuple[float, float]:
+def _rss_parabola(near: Point, far: Point) -> tuple[float, float]:
     """The r0 and q of RSS = r0 + q t^2."""
     span = near.level**2 - far.level**2
     slope = max((near.rss - far.rss) / span, 0.0) if span else 0.0
     return near.rss - slope * near.level**2, slope
 
 
-def _gap(point: Point, lam: float) -> float:
+def _level_gap(point: Point, lam: float) -> float:
     """How far the level that the fit asks for lies above its own, as a share of that."""
     return float(lam * np.sqrt(point.rss) / point.level - 1)
 
@@ -67,12 +67,12 @@ _DEEPEST_STEP = 0.1  # a level falls to no less than this share at once, so that
 
 def _next_level(points: list[Point], lam: float) -> float:
     """The best estimate of the level that goes with `lam`."""
-    near, far = sorted(points, key=lambda point: abs(_gap(point, lam)))[:2]
-    if abs(_gap(near, lam)) <= 16 * EPSILON:
+    near, far = sorted(points, key=lambda point: abs(_level_gap(point, lam)))[:2]
+    if abs(_level_gap(near, lam)) <= 16 * EPSILON:
         return near.level
-    least, slope = _parabola(near, far)
-    low = max((point.level for point in points if _gap(point, lam) > 0), default=0.0)
-    high = min((point.level for point in points if _gap(point, lam) <= 0), default=np.inf)
+    least, slope = _rss_parabola(near, far)
+    low = max((point.level for point in points if _level_gap(point, lam) > 0), default=0.0)
+    high = min((point.level for point in points if _level_gap(point, lam) <= 0), default=np.inf)
     room = 1 - lam**2 * slope
     level = lam * np.sqrt(max(least, 0) / room) if room > 0 else np.inf
     if high < np.inf:
@@ -89,7 +89,7 @@ _NO_COEFFICIENT = 1e-8  # a part of the fit this small, relative to y, is the so
 def _exact_fit(problem: Problem, points: list[Point], lam: float) -> Point | None:
     """The fit at level zero, if it has no residual and is the solution for `lam`."""
     near, far = sorted(points, key=lambda point: point.level)[:2]
-    least, slope = _parabola(near, far)
+    least, slope = _rss_parabola(near, far)
     if abs(least) > _NO_RESIDUAL * problem.yy or lam**2 * slope >= 1 or near.level == far.level:
         return None
     coef = near.coef + near.level / (far.level - near.level) * (near.coef - far.coef)
@@ -111,14 +111,18 @@ def _fit_levels(solver: LevelSolver, points: list[Point], levels: list[float]) -
     return solver.fit(levels, starts)
 
 
-def _judged(problem: Problem, penalty: Penalty, point: Point, lam: float) -> tuple[Point, bool]:
+def _as_square_root_fit(
+    problem: Problem, penalty: Penalty, point: Point, lam: float
+) -> tuple[Point, bool]:
     """A lasso fit as the square-root lasso's, and whether its level is the right one."""
-    gap = abs(_gap(point, lam))
+    gap = abs(_level_gap(point, lam))
     share = max(point.rss / problem.yy, EPSILON**2)
     rounding = 16 * EPSILON / min(SMALL_RSS, np.sqrt(share))
-    settled = gap <= penalty.tolerance + rounding and point.rss > 0
+    is_consistent = gap <= penalty.tolerance + rounding and point.rss > 0
     violation = max(point.violation, gap)
-    return replace(point, violation=violation, converged=point.converged and settled), settled
+    return replace(
+        point, violation=violation, converged=point.converged and is_consistent
+    ), is_consistent
 
 # %% ../../../nbs/solver/sparse/continuation.ipynb #cfd58d57
 def _fit_square_roots(
@@ -133,11 +137,11 @@ def _fit_square_roots(
         fits = dict(zip(distinct, _fit_levels(solver, points, distinct), strict=True))
         points = [point for point in points if point.level not in fits] + list(fits.values())
         for k, level in levels.items():
-            found[k], settled = _judged(problem, penalty, fits[level], lambdas[k])
-            exact = None if settled else _exact_fit(problem, points, lambdas[k])
+            found[k], is_consistent = _as_square_root_fit(problem, penalty, fits[level], lambdas[k])
+            exact = None if is_consistent else _exact_fit(problem, points, lambdas[k])
             if exact is not None:
                 found[k] = exact
-            if settled or exact is not None:
+            if is_consistent or exact is not None:
                 waiting.remove(k)
         if not waiting:
             break
@@ -169,7 +173,7 @@ def level_of(gradient: Floats, penalty: Penalty) -> float:
 def follow(
     problem: Problem, penalty: Penalty, lambdas: Floats, solver: LevelSolver, first: Point
 ) -> Iterator[Solution]:
-    """The path, a stretch at a time. `first` is a rough fit to start from."""
+    """The path, a stretch at a time. `first` is an approximate fit to start from."""
     if penalty.square_root:  # its RSS will be read, and must be right
         (first,) = solver.fit([first.level], [first.unknowns])
     known = [first, first]

@@ -18,7 +18,7 @@ from ...problems.sparse_rows import SparseProblem, column_sums
 from ..objective import Penalty, Solution
 from .arrowhead import Arrowhead
 from .continuation import SMALL_RSS, Point, follow, level_of
-from .redundant import residuals, scores, without_redundant
+from .redundant import gradients_of, residuals, without_redundant
 
 # %% ../../../nbs/solver/sparse/elimination.ipynb #f326cb65
 def _absorbed_unit(problem: SparseProblem, penalty: Penalty) -> float:
@@ -30,7 +30,7 @@ def _absorbed_unit(problem: SparseProblem, penalty: Penalty) -> float:
 
 
 def _gram_times(arrow: Arrowhead, coef: Floats) -> Floats:
-    """The Gram matrix after projection, times some arranged coefficients."""
+    """The residualised Gram matrix, times some arranged coefficients."""
     size = len(arrow.corner)
     absorbed = arrow.absorbed
     core = coef[:size].copy()
@@ -61,17 +61,17 @@ def _start_kernel(
     )
 
 # %% ../../../nbs/solver/sparse/elimination.ipynb #92991db9
-def _anchored(problem: SparseProblem, arrow: Arrowhead, coef: Floats) -> tuple[Floats, float]:
+def _corrected_xy(problem: SparseProblem, arrow: Arrowhead, coef: Floats) -> tuple[Floats, float]:
     """The X'y that makes the kernel's gradient right at `coef`, and the error left in its RSS."""
     residual = residuals(problem, coef[None, :])
-    gradient = arrow.arranged(scores(problem, residual)[0])
+    gradient = arrow.arranged(gradients_of(problem, residual)[0])
     arranged = arrow.arranged(coef)
     xy = gradient + _gram_times(arrow, arranged)
     xy[arrow.absorbed] = 0
     return xy, float(problem.yy - arranged @ (xy + gradient) - np.vdot(residual, residual))
 
 # %% ../../../nbs/solver/sparse/elimination.ipynb #4a9c082c
-_ANCHOR_RANGE = 20  # an anchor serves until the level has fallen by this factor
+_CORRECTION_RANGE = 20  # a correction serves until the penalty level has fallen by this factor
 
 
 class _Elimination:
@@ -80,9 +80,9 @@ class _Elimination:
     def __init__(self, problem: SparseProblem, arrow: Arrowhead, penalty: Penalty) -> None:
         self.problem = problem
         self.arrow = arrow
-        self.xy = arrow.arranged(problem.xy)  # the kernel reads it, and anchors overwrite it
+        self.xy = arrow.arranged(problem.xy)  # the kernel reads it, and corrections overwrite it
         self.kernel = _start_kernel(problem, arrow, penalty, self.xy)
-        self.anchor_level = np.inf
+        self.corrected_level = np.inf
         self.rss_error = 0.0
 
     def _solve(self, level: float, start: Floats) -> Point:
@@ -97,9 +97,9 @@ class _Elimination:
 
     def fit(self, levels: list[float], starts: list[Floats]) -> list[Point]:
         point = self._solve(levels[0], starts[0])
-        if _ANCHOR_RANGE * point.level < self.anchor_level and point.coef.any():
-            self.xy[:], self.rss_error = _anchored(self.problem, self.arrow, point.coef)
-            self.anchor_level = point.level
+        if _CORRECTION_RANGE * point.level < self.corrected_level and point.coef.any():
+            self.xy[:], self.rss_error = _corrected_xy(self.problem, self.arrow, point.coef)
+            self.corrected_level = point.level
             point = self._solve(point.level, point.unknowns)
         return [point]
 

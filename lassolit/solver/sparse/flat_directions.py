@@ -139,6 +139,6 @@ def flat_directions(data: ScaledModel) -> FlatDirections | None:
     if n_blocks > 1:
         blocks += [_filtered(times, signs(), largest) for _ in range(n_blocks - 1)]
         eigenvalues, vectors = _ritz_pairs(times, blocks)
-    basis = vectors / np.sqrt(data.squares[:, None]).astype(np.float32)
+    basis = (vectors / np.sqrt(data.squares[:, None])).astype(np.float32)
     basis[0] = 0
     return FlatDirections(basis, np.clip(eigenvalues, *_EIGENVALUE_RANGE).astype(float))

@@ -7,8 +7,10 @@ __all__ = ['Precision', 'is_factorisable', 'Batch', 'ProximalNewton']
 
 # %% ../../../nbs/solver/sparse/proximal_newton.ipynb #3d74aa93
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Mask, compressed
 from ...calls import tick
@@ -28,24 +30,29 @@ _CUTS = (0.1, 0.5)  # the least and the most that is left of a step that failed
 _MOST_CUTS = 20
 
 
-def _line_search(loss: LaneLoss, fits: LaneFits) -> float:
-    """Take as much of the step as lowers the objective. Returns the largest move in any row."""
+def _line_search(loss: LaneLoss, fits: LaneFits) -> tuple[float, bool]:
+    """Take as much of the step as lowers the objective.
+
+    Returns the largest move of any row's linear predictor, and whether the step was cut.
+    """
     step = lane_array(len(fits.working), np.float32)
     decrease = lane_array(len(fits.working), np.float32)
     for attempt in range(_MOST_CUTS + 1):
         step[:] = fits.step
-        rises, moves = loss.try_step(step, decrease)
+        rises, moves, risky_moves = loss.try_step(step, decrease)
         if moves.max() <= _SHORT_MOVE:
             break
         falls = fits.expected_falls()
-        failed = ((moves > _SHORT_MOVE) & ~(rises <= falls)) | (moves > _LONGEST_MOVE)
+        failed = ((moves > _SHORT_MOVE) & ~(rises <= falls)) | (risky_moves > _LONGEST_MOVE)
         if not failed.any() or attempt == _MOST_CUTS:
             break
         best = np.clip(falls[failed] / (2 * rises[failed]), *_CUTS)
-        fits.step[:, failed] *= np.fmin(best, _LONGEST_MOVE / (2 * moves[failed]))
+        fits.step[:, failed] *= np.fmin(
+            best, _LONGEST_MOVE / (2 * np.maximum(risky_moves[failed], 1))
+        )
     loss.accept_step()
     fits.take_step(decrease)
-    return float(moves.max())
+    return float(moves.max()), attempt > 0
 
 # %% ../../../nbs/solver/sparse/proximal_newton.ipynb #38d71f27
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +97,8 @@ def _affordable_passes(coef: Floats, n_entries: int) -> float:
 # %% ../../../nbs/solver/sparse/proximal_newton.ipynb #2ae677a5
 _SAFE_STRIDE = 0.5  # a step in which no column moves a row further needs no line search
 _BLURRING_MOVE = 5  # after a longer one, the fitted values in single precision have few digits left
+_TRUST_GROWTH = 4  # after a long step that needed no cut, as when a few rows have huge entries
+_DAMPING = 1e-6  # just above single precision, it gives a null direction a minimum
 _FIRST_CHECK = 2e-3  # by this violation the support is nearly right, so look for missed columns
 _CHECKED = 1e-2  # an exact pass that saw less than this has done so
 _MOST_PASSES = 200  # for one quadratic model; its rounding errors then call for a new gradient
@@ -116,6 +125,7 @@ class _Rounds:
         self.work = WorkingColumns(data, self.loss, self.fits)
         self.preconditioner = Preconditioner(self.work, data, model, l2)
         self.steps = ProximalSteps(self.loss, tick)
+        self.trust = 1.0  # how many times wider than at first the trust region is
         self.may_search = True  # for flat directions
         self.passes = 0  # of the latest batch
 
@@ -129,7 +139,11 @@ class _Rounds:
             self.fits.take_step()
             exactly = True
         else:
-            stride = _line_search(self.loss, self.fits)
+            stride, was_cut = _line_search(self.loss, self.fits)
+            if was_cut:
+                self.trust = max(self.trust / _TRUST_GROWTH, 1)
+            elif stride > self.trust * _BLURRING_MOVE / 2:
+                self.trust *= _TRUST_GROWTH
             exactly = exactly or stride > _BLURRING_MOVE
         self.preconditioner.drift += stride
         if exactly:
@@ -148,14 +162,18 @@ class _Rounds:
         self._search_if_slower_than(_VERY_SLOW_BATCH)
         prepared = self.preconditioner
         prepared.refresh(levels)
-        prepared.quadratic.expand_about(self.fits)
+        prepared.quadratic.expand_about(self.fits, _DAMPING if self.steps.has_diverged else 0)
         before = self.steps.passes
         stride = self.steps.minimise(
-            prepared.quadratic, prepared.largest, target=target, most=most, flat=prepared.correction
+            prepared.quadratic,
+            prepared.largest / self.trust,
+            target=target,
+            most=most,
+            flat=prepared.correction,
         )
         prepared.quadratic.write_step(self.fits, self.steps.scales)
         self.passes += max(self.steps.passes - before, 1)
-        return stride
+        return stride * self.trust
 
     def _passes_left(self, precision: Precision) -> int:
         most: float = precision.maxiter
@@ -200,7 +218,7 @@ class Batch:
     violations: Floats  # from a pass in double precision
 
 
-def _in_lanes(values: Floats) -> Floats:
+def _in_lanes(values: NDArray[Any]) -> NDArray[Any]:
     """Values for up to eight fits, along the first axis. Spare lanes repeat the last fit."""
     return values[np.minimum(np.arange(N_LANES), len(values) - 1)]
 
@@ -279,7 +297,8 @@ class ProximalNewton:
         fits = self.fits
         work = self.rounds.work
         outside = work.outside
-        in_use = starts.any(axis=0)[self.data.sources[outside]] | (fits.coefs[outside, -1] != 0)
+        in_starts = np.asarray(starts.any(axis=0))
+        in_use = in_starts[self.data.sources[outside]] | (fits.coefs[outside, -1] != 0)
         before, last = fits.gradients[outside, -2:].T
         spacing = self.levels[-2] - self.levels[-1]
         ahead = (self.levels[-1] - levels.min()) / spacing if spacing > 0 else 0

@@ -55,7 +55,7 @@ def _row_order(X: Any) -> Ints:
     """A good order for the rows of a CSR matrix, whose columns are in order of falling count."""
     n = X.shape[0]
     rarest = X.indices[X.indptr[1:] - 1].astype(np.int64)  # an empty row may go anywhere
-    order = (np.sort(rarest * n + np.arange(n)) % n).astype(np.intp)
+    order: Ints = (np.sort(rarest * n + np.arange(n)) % n).astype(np.intp)
     dealt = n - n % _PILES
     order[:dealt] = order[:dealt].reshape(_PILES, -1).T.ravel()
     return order

@@ -97,6 +97,14 @@ def test_changes_in_single_precision_cost_no_digit(seed, monkeypatch):
     assert_optimal(problem, *solved(problem, alpha, free), tolerance=2e-9)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("cached", [0, np.inf])
+def test_rows_in_several_tiles_are_as_exact(seed, cached, monkeypatch):
+    monkeypatch.setattr(driver, "_CACHED_ENTRIES", cached)
+    problem, alpha, free = mix(seed, shapes=[(17_000, 6)])
+    assert_optimal(problem, *solved(problem, alpha, free, ratios=[0.5, 0.4, 0.05]))
+
+
 def test_an_interrupt_reaches_the_kernel(monkeypatch):
     def interrupt():
         raise KeyboardInterrupt

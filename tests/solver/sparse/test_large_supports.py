@@ -89,9 +89,9 @@ def routes_taken(monkeypatch):
     def watch(route):
         original = getattr(path, f"{route}_path")
 
-        def watched(*arguments):
+        def watched(*arguments, **keywords):
             taken.add(route)
-            return original(*arguments)
+            return original(*arguments, **keywords)
 
         monkeypatch.setattr(path, f"{route}_path", watched)
 
@@ -246,3 +246,16 @@ def test_pupils_who_move_between_nested_classes(routes_taken):
     assert routes_taken == {"elimination"}
     assert fits.converged
     assert violation(X, y, fits, spreads, {}) < 1e-9
+
+
+@pytest.mark.parametrize(("movers", "route"), [(1.0, "large_support"), (0.05, "elimination")])
+def test_a_middling_core_is_eliminated_only_if_few_workers_move(movers, route, routes_taken):
+    rng = np.random.default_rng(0)
+    worker = np.arange(12_000) // 6
+    firm = np.where(rng.random(12_000) < movers, rng.integers(800, size=12_000), worker % 800)
+    X = sparse.hstack([dummies(worker), dummies(firm)], format="csc")
+    y = X @ rng.normal(size=X.shape[1]) + rng.normal(size=12_000)
+    fits = ll.lasso2(X, y, unitloadings=True, lcount=24, lminratio=0.001, **EXACT)
+    assert routes_taken == {route}
+    assert fits.converged
+    assert violation(X, y, fits, np.ones(X.shape[1]), {}) < 1e-9
