@@ -211,7 +211,7 @@ def _encoder(old: Any) -> Encoder:
         for factor, each in old.codings.items()
     }
     fields = _fields(old, "terms is_plain names states spans")
-    return Encoder(**fields, codings=codings, subterms=old.pieces)
+    return Encoder(**fields, codings=codings, subterms=current(old.pieces))
 
 
 def _partitioned_sample(old: Any) -> PartitionedSample:
