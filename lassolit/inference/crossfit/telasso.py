@@ -230,6 +230,8 @@ class TreatmentDesign(FoldDesign):
     def fit(
         self, schema: Schema, options: Options, learners: LearnerSet = NO_LEARNERS
     ) -> TreatmentEffects:
+        for arm in (0, 1):  # here, since the explorer draws other folds
+            _require_full_arm(self, schema, arm)
         return _fit(self, schema, options=options, learners=learners)
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #db7b93ce
@@ -328,6 +330,4 @@ def telasso(
     _require_one_binary(design, schema, "d", design.parts.regressors)
     if len(as_list(instruments)):
         _require_one_binary(design, schema, "instruments", design.parts.instruments)
-    for arm in (0, 1):
-        _require_full_arm(design, schema, arm)
     return design.fit(schema, options, learner_set)

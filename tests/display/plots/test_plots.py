@@ -152,7 +152,7 @@ def test_the_joint_band_is_drawn():
 
 def test_each_arm_of_the_overlap_is_scaled_to_itself():
     counts = pd.DataFrame({0: [90, 10], 1: [1, 3]}, pd.interval_range(0.0, 1.0, periods=2))
-    ax = plot_overlap(counts, 0.05, "$d$", new_axes())
+    ax = plot_overlap(counts, (0.05, 0.95), "$d$", new_axes())
     ax.figure.canvas.draw()
     shares = [list(patch.get_data().values) for patch in ax.patches[::2]]
     assert shares == [[0.9, 0.1], [0.25, 0.75]]

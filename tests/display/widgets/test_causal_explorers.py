@@ -9,6 +9,7 @@ from scipy.special import expit
 
 import lassolit as ll
 from lassolit.display.widgets import causal_explorer, cross_fit_explorer
+from lassolit.display.widgets.widget import Picture
 
 pytestmark = pytest.mark.filterwarnings("ignore::lassolit.InferenceWarning")
 MODEL = {"y": "y", "d": "d", "controls": "a + b + weak + sector"}
@@ -27,7 +28,10 @@ def data():
 
 
 @pytest.fixture(autouse=True)
-def no_sweep(monkeypatch):
+def no_sweep_and_no_pixels(monkeypatch):
+    """These tests read the figure's lines, so it need not be rendered."""
+    monkeypatch.setattr(Picture, "freeze", lambda picture: None)
+    monkeypatch.setattr(Picture, "png", lambda picture: b"")
     monkeypatch.setattr(causal_explorer, "_SWEEP_SECONDS", 0)
     monkeypatch.setattr(cross_fit_explorer, "_SWEEP_SECONDS", 0)
 
