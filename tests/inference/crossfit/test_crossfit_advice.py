@@ -43,7 +43,7 @@ def assert_finds_the_effect(fit):
         (
             ll.ddml,
             {"cluster": ["town", "fold"]},
-            "Keep the coarser",
+            "keep the coarser",
             {"cluster": "fold", "vce": "jackknife"},
         ),
         (ll.ddml, {"fe": "town"}, "Cluster by the same", {"cluster": "town"}),
