@@ -334,6 +334,11 @@ CONDITIONS |= {
     "linear estimator": {
         "a column without variation is in use": _uses_only_live_columns,
     },
+    "rigorous likelihood refitter": {
+        "there is one cluster": lambda refitter: (
+            refitter.clusters is None or refitter.clusters.any()
+        ),
+    },
     "linear validation": {
         "the splits do not cover the rows": lambda run: _is_sample_size(
             run.estimators[0].schema, len(run.source.splits.cells)
