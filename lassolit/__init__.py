@@ -4,7 +4,7 @@ The names in `__all__` are public, as are `lassolit.estimators` and the document
 results. Every other module is internal, and may change in any release.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 import sys as _sys
 from importlib import import_module as _import_module
