@@ -85,7 +85,7 @@ def test_cross_validation_with_a_drawn_seed(data):
         {},
         {"cluster": "town", "nclust1": True},
         {"bw": 3, "pnotpen": "age"},
-        {"xdependent": True},
+        {"xdependent": True, "seed": 1},
         {"lambda0": 99},
     ],
 )
