@@ -206,7 +206,7 @@ def _weak_remedy(fit: CausalFit, parts: CausalRoles) -> str:
         sentences.append("Name the treatment in endog.")
     elif len(parts.exog):
         sentences.append("Move exog to the controls, and put it in partial.")
-    if len(parts.sure_instruments) or np.isin(parts.aset, parts.instruments).any():
+    if len(parts.unpenalised_instruments) or np.isin(parts.aset, parts.instruments).any():
         sentences.append("Leave no instrument in partial, pnotpen or aset.")
     return " ".join(sentences)
 

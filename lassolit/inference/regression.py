@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Variables', 'RowVariables', 'orthonormal_basis', 'independent_regressors', 'LastStep', 'last_step', 'two_stage',
-           'first_stage_strength', 'from_influence']
+           'first_stage_f', 'from_influence']
 
 # %% ../../nbs/inference/regression.ipynb #8186cf14
 from abc import ABC, abstractmethod
@@ -156,7 +156,7 @@ def two_stage(variables: Variables, k: int) -> Estimate:
 _SINGULAR = 1e-12  # the least eigenvalue of a correlation matrix that can be told from 0
 
 
-def first_stage_strength(variables: Variables) -> float:
+def first_stage_f(variables: Variables) -> float:
     """The F statistic of the other variables, in the regression of the first on them."""
     V = variables.matrix
     basis = orthonormal_basis(variables, slice(1, None))

@@ -21,13 +21,13 @@ def recover(problem: Problem, support: Ints, coefs: Floats) -> Equations:
     If a fit has a missing coefficient, all its recovered ones are missing too.
     """
     gaps = np.where(np.isfinite(coefs).all(axis=1), 0.0, np.nan)
-    nuisance = problem.nuisance(support, np.nan_to_num(coefs))
+    unpenalised = problem.unpenalised_coefficients(support, np.nan_to_num(coefs))
     return Equations(
         columns=np.concatenate([problem.roles.model[support], problem.roles.partial]),
-        coefs=np.concatenate([coefs, (nuisance.slopes + gaps).T], axis=1),
-        intercepts=nuisance.intercept + gaps if problem.constant else np.zeros(len(coefs)),
-        effects=[effect + gaps for effect in nuisance.effects],
-        probe=nuisance.probe,
+        coefs=np.concatenate([coefs, (unpenalised.slopes + gaps).T], axis=1),
+        intercepts=unpenalised.intercept + gaps if problem.constant else np.zeros(len(coefs)),
+        effects=[effect + gaps for effect in unpenalised.effects],
+        probe=unpenalised.probe,
     )
 
 

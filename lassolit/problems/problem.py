@@ -97,7 +97,7 @@ class Problem(ABC):
     def idle_controls(self) -> Ints:
         """The `partial` columns that were left out as constant or collinear."""
 
-    def nuisance(self, support: Ints, coefs: Floats) -> UnpenalisedCoefficients:
+    def unpenalised_coefficients(self, support: Ints, coefs: Floats) -> UnpenalisedCoefficients:
         """The unpenalised coefficients that go with each fit in `coefs`."""
         return self.unpenalised_of(*self.roles.residual(support, coefs))
 

@@ -80,7 +80,7 @@ def _interpolated(path: "Path", lam: float) -> Fit:
     if lambdas[below] == lam:
         return path.at(id=below + 1)
     share = (lam - lambdas[below]) / (lambdas[below - 1] - lambdas[below])
-    pair = path._solution.rows(slice(below - 1, below + 1))
+    pair = path._solution.steps(slice(below - 1, below + 1))
     fits = path._require_refitter().interpolated(pair, lam, np.array([[share, 1 - share]]))
     how = Choice(note=f"Interpolated between steps {below} and {below + 1}.")
     return fit_at_step(path._schema, path._options, fits, step=0, choice=how)

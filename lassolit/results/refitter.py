@@ -36,7 +36,7 @@ class SolverPath(Protocol):
     @property
     def converged(self) -> Mask: ...
 
-    def rows(self, chosen: slice) -> Self: ...
+    def steps(self, chosen: slice) -> Self: ...
 
 # %% ../../nbs/results/refitter.ipynb #53798998
 class PathRefitter(Protocol):
@@ -92,7 +92,7 @@ def fits_without_effects(refitter: PathRefitter, solution: SolverPath) -> PathFi
     """The fits at every step, without their fixed effects."""
     parts = []
     for block in _blocks(refitter, solution):
-        fits = refitter.path_fits(solution.rows(block))
+        fits = refitter.path_fits(solution.steps(block))
         penalised = fits.penalised.without_effects()
         parts.append(replace(fits, penalised=penalised, refitted=fits.refitted.without_effects()))
     return PathFits.joined(parts)
@@ -127,7 +127,7 @@ class LazyFits:
         with Call(self.command, self.progress):
             coefs = self.coefs
             parts = [
-                self.refitter.recovered(self.solution.rows(block), coefs[block]).without_effects()
+                self.refitter.recovered(self.solution.steps(block), coefs[block]).without_effects()
                 for block in _blocks(self.refitter, self.solution)
             ]
         return Equations.joined(parts)
@@ -146,7 +146,7 @@ class LazyFits:
     def fits_with(self, step: int) -> tuple[PathFits, int]:
         """Some fits that include this step's, and its place among them."""
         with Call(self.command, self.progress):
-            return self.refitter.path_fits(self.solution.rows(slice(step, step + 1))), 0
+            return self.refitter.path_fits(self.solution.steps(slice(step, step + 1))), 0
 
     def shortfall(self, criterion: str) -> str:
         with Call(self.command, self.progress):

@@ -48,7 +48,7 @@ class Solution:
     violation: Floats  # (L,)
     converged: Mask  # (L,)
 
-    def rows(self, chosen: slice | Mask) -> "Solution":
+    def steps(self, chosen: slice | Mask) -> "Solution":
         """Some of the fits."""
         return Solution(
             lambdas=self.lambdas[chosen],

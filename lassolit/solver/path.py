@@ -179,7 +179,7 @@ def solve(
             if end is not None and problem.yy:
                 last = np.flatnonzero(end.reached(problem, penalty, part, previous))
                 if len(last):
-                    return joined([*parts, part.rows(slice(last[0] + 1))])
+                    return joined([*parts, part.steps(slice(last[0] + 1))])
                 previous = 1 - part.rss[-1] / problem.yy
             parts.append(part)
             advance(len(part.lambdas))

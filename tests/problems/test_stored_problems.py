@@ -46,8 +46,8 @@ def through_state(value, change=lambda array: array):
 
 def answers(problem):
     support = np.array([0, 2], dtype=np.intp)
-    nuisance = problem.nuisance(support, np.array([[0.5, -1.0]]))
-    return np.r_[problem.gram(support, support).ravel(), problem.xy, nuisance.slopes.ravel()]
+    unpenalised = problem.unpenalised_coefficients(support, np.array([[0.5, -1.0]]))
+    return np.r_[problem.gram(support, support).ravel(), problem.xy, unpenalised.slopes.ravel()]
 
 
 @pytest.mark.parametrize("kind", KINDS)

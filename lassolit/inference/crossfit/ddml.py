@@ -49,7 +49,7 @@ from .unseen import unseen_rows
 from ..design import ALWAYS_ROBUST
 from ..interval_warnings import USE_JACKKNIFE, partial_option, warned, with_checks
 from ..redundancy import redundant_treatments, warn_redundant
-from ..regression import LastStep, RowVariables, first_stage_strength, last_step
+from ..regression import LastStep, RowVariables, first_stage_f, last_step
 from ..roles import table_first
 from ..units import Units
 from ...options.commands import command
@@ -112,7 +112,7 @@ def _first_stages(variables: RowVariables, k: int) -> Floats:
     """The F statistic of the instruments, for each of the k treatments."""
     instruments = range(k + 1, variables.matrix.shape[1])
     stages = [_only(variables, [treatment, *instruments]) for treatment in range(1, k + 1)]
-    return np.array([first_stage_strength(stage) for stage in stages])
+    return np.array([first_stage_f(stage) for stage in stages])
 
 
 def _bias_scale(step: LastStep, influence: Floats, units: Units) -> BiasScale:

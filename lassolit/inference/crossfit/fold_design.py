@@ -29,7 +29,7 @@ from lassolit.inference.crossfit.learners import (
     tuning_for,
 )
 from .own_controls import NO_LEARNERS, LearnerSet, read_sample
-from ..design import Design, evidence_in_rows
+from ..design import Design, data_in_memory
 from ..interval_warnings import terms_of
 from ..redundancy import warn_unidentified
 from ..units import UnitLabels, Units
@@ -130,7 +130,7 @@ def read_design(
         options=SampleOptions.of(options),
         learners=learners,
     )
-    estimation_data = evidence_in_rows(command, sample)
+    estimation_data = data_in_memory(command, sample)
     _require_varying_outcome(sample.schema, estimation_data.rows)
     assert sample.index is not None
     by_row = ByRow(sample.keep, sample.index, folds_of(sample, CrossFitOptions.of(options)))

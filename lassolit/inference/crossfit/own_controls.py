@@ -16,7 +16,7 @@ from scipy import sparse
 from ...arrays import Ints, is_sparse
 from ...errors import InputError, listed, require_memory
 from .learners import Learner
-from ..roles import CausalRoles, read_parts
+from ..roles import CausalRoles, read_roles
 from ...options.records import SampleOptions
 from ...options.rigorous import ModelOptions
 from ...problems.rows import Rows
@@ -50,7 +50,7 @@ class _Built:
 
 
 def _build(command: str, data: Any, model: ModelOptions, options: SampleOptions) -> _Built:
-    sample, parts = read_parts(command, data, model, options)
+    sample, parts = read_roles(command, data, model, options)
     assert isinstance(sample, Sample)
     return _Built(sample, parts)
 

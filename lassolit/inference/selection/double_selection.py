@@ -114,7 +114,7 @@ def select(selector: Selector, name: str, target: Floats, instruments: bool = Fa
     pnotpen = parts.pnotpen
     if instruments:
         penalised = np.union1d(penalised, parts.candidate_instruments)
-        pnotpen = np.union1d(pnotpen, parts.sure_instruments)
+        pnotpen = np.union1d(pnotpen, parts.unpenalised_instruments)
     problem = problem_of(selector, target, penalised, pnotpen)
     is_outcome = target[-1] != 0
     if is_outcome:
@@ -176,7 +176,9 @@ def select_all(selector: Selector) -> Selection:
     exog = _select_each(selector, parts.exog)
     endog = _select_each(selector, parts.endog)
     none_penalised = not len(parts.candidate_instruments)
-    unpenalised = _select_each(selector, parts.sure_instruments if none_penalised else NO_POSITIONS)
+    unpenalised = _select_each(
+        selector, parts.unpenalised_instruments if none_penalised else NO_POSITIONS
+    )
     first_stage = _select_each(selector, parts.endog, instruments=True)
     residuals = {}
     for estimator in CHS_ESTIMATORS:

@@ -17,9 +17,9 @@ from ...arrays import Floats, Ints
 from ...calls import run_all
 from ...errors import InputError, listed, require_memory
 from ..checks import Checks
-from ..design import ALWAYS_ROBUST, Design, evidence_in_rows
+from ..design import ALWAYS_ROBUST, Design, data_in_memory
 from ..interval_warnings import USE_JACKKNIFE, terms_of, warned, with_checks
-from ..roles import read_parts, table_first
+from ..roles import read_roles, table_first
 from .double_selection import Selector, select
 from .glm_estimate import glm_estimate, reweighted
 from .pdslasso import column_notes_of
@@ -262,10 +262,8 @@ _COPIES_OF_PARTIAL = 4  # for their QR factorisation, whose own refusal would ad
 
 def _run(family: Family, data: Any, options: Options) -> RatioFit:
     name = f"ds{family.name}"
-    sample, parts = read_parts(name, data, ModelOptions.of(options), SampleOptions.of(options))
-    design = RatioDesign(
-        evidence_in_rows(name, sample), parts, family, labels=UnitLabels.of(sample)
-    )
+    sample, parts = read_roles(name, data, ModelOptions.of(options), SampleOptions.of(options))
+    design = RatioDesign(data_in_memory(name, sample), parts, family, labels=UnitLabels.of(sample))
     design.require_room()
     numbers = _COPIES_OF_PARTIAL * float(sample.schema.n) * len(parts.partial)
     require_memory(numbers, "The partial columns", "Use fewer, or pdslasso with fe=.")

@@ -26,7 +26,7 @@ from lassolit.inference.regression import (
     LastStep,
     RowVariables,
     Variables,
-    first_stage_strength,
+    first_stage_f,
     last_step,
 )
 from lassolit.inference.selection.double_selection import (
@@ -181,7 +181,7 @@ def _residual_regression(selector: Selector, residuals: Residuals, kept: Ints) -
     variables = [residuals.outcome, *(residuals.regressors[j] for j in kept)]
     if len(selector.parts.endog):
         variables += [residuals.instruments[j] for j in kept]
-    return regress(selector, selector.parts.sure_controls, variables, k=len(kept))
+    return regress(selector, selector.parts.unpenalised_controls, variables, k=len(kept))
 
 # %% ../../../nbs/inference/selection/estimates.ipynb #fc58b689
 def _units(selector: Selector) -> Units | None:
@@ -260,7 +260,7 @@ def first_stage(
     assert isinstance(net.variables, RowVariables)
     instruments = np.arange(k, len(columns), dtype=np.intp)
     for j in range(k):
-        statistics[j] = first_stage_strength(net.variables.only(np.append(j, instruments)))
+        statistics[j] = first_stage_f(net.variables.only(np.append(j, instruments)))
     endog = np.flatnonzero(identified[:k])
     if len(endog) and (units := _units(selector)):
         variables = net.variables.only(np.append(endog, instruments))

@@ -38,7 +38,7 @@ def _refitted_predictor(problem: LikelihoodProblem, columns: Ints) -> Floats:
         intercepts=np.zeros(1),
         deviance=np.zeros(1),
     )
-    return refit(problem, every).index(problem.rows)[:, 0]
+    return refit(problem, every).linear_predictor(problem.rows)[:, 0]
 
 
 def _linear_predictor(problem: LikelihoodProblem, columns: Ints) -> Floats:

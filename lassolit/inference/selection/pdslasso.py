@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ..design import Design
 from ..interval_warnings import require_jackknife, with_checks
-from ..roles import read_parts, table_first
+from ..roles import read_roles, table_first
 from .double_selection import Selector, select_all
 from .estimates import estimate, first_stage
 from .weak_instruments import require_testable, weak_instrument_tests
@@ -54,7 +54,7 @@ def _selector(design: Design, schema: Schema, options: Options) -> Selector:
         schema=schema,
         estimation_data=design.estimation_data,
         source=design.estimation_data.source(
-            np.union1d(parts.sure_controls, parts.sure_instruments)
+            np.union1d(parts.unpenalised_controls, parts.unpenalised_instruments)
         ),
         parts=parts,
         dependence=dependence,
@@ -121,7 +121,7 @@ def _run(name: str, data: Any, options: Options) -> CausalFit:
     warn_of_idle_errors(ErrorOptions.of(options), clustered=bool(as_list(sample_options.cluster)))
     if options["xdependent"] or test_options.ssmethod == "simulate":
         options = options.seeded()
-    sample, parts = read_parts(name, data, ModelOptions.of(options), sample_options)
+    sample, parts = read_roles(name, data, ModelOptions.of(options), sample_options)
     if len(parts.instruments) and not len(parts.endog):
         raise InputError(
             "instruments have no effect without endog. "

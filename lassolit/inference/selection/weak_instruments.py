@@ -30,7 +30,7 @@ from ...tuning.rigorous.supscore import SupScoreTest, sup_score
 # %% ../../../nbs/inference/selection/weak_instruments.ipynb #73520743
 def can_test(parts: CausalRoles) -> bool:
     """Whether the sup-score test is available."""
-    forced = len(parts.sure_instruments) or np.isin(parts.aset, parts.instruments).any()
+    forced = len(parts.unpenalised_instruments) or np.isin(parts.aset, parts.instruments).any()
     return bool(len(parts.endog) and len(parts.instruments) and not len(parts.exog) and not forced)
 
 
@@ -86,7 +86,7 @@ _GRID_HALF_WIDTH = 20  # standard errors of OLS to either side, as in lassopack
 
 def _grid(selector: Selector, options: WeakInstrumentOptions) -> Floats:
     variables = [selector.column(-1), selector.column(selector.parts.endog[0])]
-    ols = regress(selector, selector.parts.sure_controls, variables, k=1).step.estimate
+    ols = regress(selector, selector.parts.unpenalised_controls, variables, k=1).step.estimate
     half_width = _GRID_HALF_WIDTH * ols.se[0]
     low = ols.coef[0] - half_width if options.ssgridmin is None else options.ssgridmin
     high = ols.coef[0] + half_width if options.ssgridmax is None else options.ssgridmax

@@ -14,7 +14,7 @@ from ...solver.likelihood.problem import LikelihoodProblem
 
 # %% ../../../nbs/models/glm/dispersion.ipynb #d4a4799c
 def _pearson_statistic(problem: LikelihoodProblem, fit: Fits) -> float:
-    eta = fit.index(problem.rows)[:, 0]
+    eta = fit.linear_predictor(problem.rows)[:, 0]
     squares = problem.family.residuals(problem.rows.y, eta) ** 2
     variances = problem.family.variance(eta)
     # A refit can predict a zero count with certainty. Such a row adds nothing.
@@ -32,7 +32,7 @@ def estimated_dispersion(
     if spare_rows < 1 or not len(suitable):
         return None
     step = suitable[-1]
-    statistic = _pearson_statistic(problem, fits.rows(slice(step, step + 1)))
+    statistic = _pearson_statistic(problem, fits.steps(slice(step, step + 1)))
     return float(statistic / (spare_rows - df[step])) or None
 
 # %% ../../../nbs/models/glm/dispersion.ipynb #500665ff

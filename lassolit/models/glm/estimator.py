@@ -79,9 +79,9 @@ class LikelihoodSolution:
     def shown(self) -> Fits:
         return self.path if self.refits is None else self.refits
 
-    def rows(self, chosen: slice) -> "LikelihoodSolution":
-        refits = None if self.refits is None else self.refits.rows(chosen)
-        return LikelihoodSolution(self.path.rows(chosen), refits)
+    def steps(self, chosen: slice) -> "LikelihoodSolution":
+        refits = None if self.refits is None else self.refits.steps(chosen)
+        return LikelihoodSolution(self.path.steps(chosen), refits)
 
 # %% ../../../nbs/models/glm/estimator.ipynb #808be6a3
 def _describe(estimator: "LikelihoodEstimator") -> Model:
@@ -121,13 +121,13 @@ def _notes(estimator: "LikelihoodEstimator") -> list[str]:
 
 # %% ../../../nbs/models/glm/estimator.ipynb #366ed516
 def _equations(problem: LikelihoodProblem, fits: Fits) -> Equations:
-    nuisance = problem.nuisance(fits)
+    unpenalised = problem.unpenalised_coefficients(fits)
     return Equations(
         columns=fits.support,
         coefs=fits.coefs,
-        intercepts=nuisance.intercept,
-        effects=nuisance.effects,
-        probe=nuisance.probe,
+        intercepts=unpenalised.intercept,
+        effects=unpenalised.effects,
+        probe=unpenalised.probe,
     )
 
 
@@ -207,12 +207,12 @@ def _interpolated(
     problem = estimator.problem
     rows = problem.rows
     mixed = replace(
-        pair.rows(slice(1)),
+        pair.steps(slice(1)),
         coefs=weights @ pair.coefs,
         intercepts=weights @ pair.intercepts,
         effects=[effect @ weights.T for effect in pair.effects],
     )
-    eta = mixed.index(rows)[:, 0]
+    eta = mixed.linear_predictor(rows)[:, 0]
     coef = np.zeros(problem.p)
     coef[pair.support] = mixed.coefs[0]
     gradient = rows.X.T @ (problem.weights * problem.family.residuals(rows.y, eta))

@@ -19,17 +19,19 @@ from ...kernels.likelihood.loss import Loss
 from ...problems.absorb import effects_by_row, indicators
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseProblem
-from .newton import Maximum, curvatures
+from .newton import Maximum, working_weights
 from .problem import LikelihoodProblem
-from .weighting import Weighting
+from .weighting import WeightedProjection
 
 # %% ../../../nbs/solver/likelihood/columns.ipynb #6698a771
-def _working_weighting(problem: LikelihoodProblem) -> Weighting | None:
+def _working_weighting(problem: LikelihoodProblem) -> WeightedProjection | None:
     """With several effects, the working weights of the fit on those alone."""
     if len(problem.rows.groups) < 2:
         return None
     rows = problem.rows_with(NO_POSITIONS)
-    return Weighting(rows, curvatures(rows, problem.family, problem.without_slopes.eta))
+    return WeightedProjection(
+        rows, working_weights(rows, problem.family, problem.without_slopes.eta)
+    )
 
 
 def _model_columns(problem: LikelihoodProblem) -> tuple[Any, Floats, list[Floats]]:

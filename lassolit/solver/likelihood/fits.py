@@ -46,13 +46,13 @@ class Fits:
     # (groups, m) for each dimension; their total includes the intercept
     effects: list[Floats] = field(default_factory=list, metadata=PRIVATE)
 
-    def rows(self, chosen: slice | Mask | Ints) -> Self:
+    def steps(self, chosen: slice | Mask | Ints) -> Self:
         """Some of the fits."""
         names = [each.name for each in fields(self) if each.name not in ("support", "effects")]
         taken = {name: getattr(self, name)[chosen] for name in names}
         return replace(self, effects=[effect[:, chosen] for effect in self.effects], **taken)
 
-    def index(self, rows: Rows) -> Floats:
+    def linear_predictor(self, rows: Rows) -> Floats:
         """The (n, m) linear predictor of some rows, with their offset and fixed effects."""
         eta = times_coefs(rows.X[:, self.support], self.coefs)
         eta += effects_by_row(self.effects, rows.groups) if rows.groups else self.intercepts

@@ -25,7 +25,7 @@ from lassolit.solver.likelihood.newton import (
 )
 from .problem import LikelihoodProblem, unshifted
 from .separation import find_separation, separating_columns
-from .weighting import Weighting
+from .weighting import WeightedProjection
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #8b9130c8
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _maximum_with_collinearity(problem: LikelihoodProblem, columns: Ints, rows: 
     what = f"Maximum likelihood on {len(columns):,} columns"
     require_memory(_MATRICES * len(columns) ** 2, what, "Raise the penalty.")
     rounding = None if problem.linear.rounding is None else problem.linear.rounding[columns]
-    weighting = Weighting(rows, weights_of(rows))
+    weighting = WeightedProjection(rows, weights_of(rows))
     gram = weighting.gram(rows.X) if len(columns) else np.empty((0, 0))
     varying = weighting.varying(rows.X, gram.diagonal(), rounding)
     gram = gram[np.ix_(varying, varying)]

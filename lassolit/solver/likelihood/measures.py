@@ -16,7 +16,7 @@ from ...problems.rows import Roles, Rows
 from ...problems.sources import RowSource
 from .. import refit
 from .fits import Fits, LikelihoodPath
-from .newton import curvatures, weights_of
+from .newton import weights_of, working_weights
 from .problem import LikelihoodProblem
 from ..objective import Penalty
 
@@ -24,7 +24,7 @@ from ..objective import Penalty
 def _ridge_df(problem: LikelihoodProblem, penalty: Penalty, fit: LikelihoodPath) -> float:
     columns = fit.support[fit.coefs[0] != 0]
     rows = problem.rows_with(columns)
-    weights = curvatures(rows, problem.family, fit.index(problem.rows)[:, 0])
+    weights = working_weights(rows, problem.family, fit.linear_predictor(problem.rows)[:, 0])
     roles = Roles.of(len(columns))
     local = RowSource.of(replace(rows, weights=weights), narrow=False).problem(roles)
     shape = Penalty(penalty.l1[columns], penalty.l2[columns])
@@ -39,7 +39,7 @@ def degrees_of_freedom(
     df: Floats = np.count_nonzero(path.coefs, axis=1).astype(float)
     if penalty.l2.any():
         for k in np.flatnonzero(df).tolist():
-            df[k] = _ridge_df(problem, penalty, path.rows(slice(k, k + 1)))
+            df[k] = _ridge_df(problem, penalty, path.steps(slice(k, k + 1)))
             tick()
     return df
 
@@ -49,14 +49,18 @@ def held_out_loss(
 ) -> tuple[Floats, float] | None:
     """Each fit's mean loss in other `rows`, and the total weight of those scored; None if none."""
     if rows.groups:
-        rows = rows.take(np.flatnonzero(problem.nuisance(fits).identified(rows.groups)))
+        rows = rows.take(
+            np.flatnonzero(problem.unpenalised_coefficients(fits).identified(rows.groups))
+        )
     if not len(rows.y):
         return None
     weights = weights_of(rows)
     total = float(weights.sum())
     loss = np.empty(len(fits.coefs))
     for block in blocks(len(loss), len(rows.y)):
-        losses = problem.family.losses(rows.y[:, None], fits.rows(block).index(rows), measure)
+        losses = problem.family.losses(
+            rows.y[:, None], fits.steps(block).linear_predictor(rows), measure
+        )
         with np.errstate(over="ignore"):
             loss[block] = (weights / total) @ losses
     return loss, total

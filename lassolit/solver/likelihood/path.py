@@ -264,7 +264,7 @@ def _factorised_stretches(
         part = _as_path(columns, stretch, schedule.lambdas[solved])
         wanted = schedule.wanted[solved]
         if wanted.any():
-            yield part if wanted.all() else part.rows(wanted)
+            yield part if wanted.all() else part.steps(wanted)
 
 
 def _stretches(

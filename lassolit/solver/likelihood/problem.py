@@ -131,7 +131,7 @@ class LikelihoodProblem:
         """The log-likelihood of any fit, plus half its deviance."""
         return float(self.weights @ self.family.saturated_logliks(self.rows.y))
 
-    def nuisance(self, fits: Fits) -> UnpenalisedCoefficients:
+    def unpenalised_coefficients(self, fits: Fits) -> UnpenalisedCoefficients:
         """The intercepts and fixed effects of some fits, as predictions take them."""
         no_slopes = np.zeros((0, len(fits.coefs)))
         return UnpenalisedCoefficients(

@@ -19,9 +19,9 @@ from ...problems.absorb import indicators
 from ...problems.rounding import GRAM_FLOOR
 from ...problems.sparse_rows import SparseProblem
 from .fits import Fits
-from .newton import curvatures
+from .newton import working_weights
 from .problem import LikelihoodProblem
-from .weighting import Weighting
+from .weighting import WeightedProjection
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #83de296f
 _BASIS_COPIES = 3.0  # the residualised columns, their weighted copy, and its factorisation
@@ -31,7 +31,7 @@ def _dense_columns(problem: LikelihoodProblem, columns: Ints) -> Floats:
     return problem.rows.columns(columns) - problem.shifts[columns]
 
 
-def _basis(problem: LikelihoodProblem, weighting: Weighting, free: Ints) -> Floats:
+def _basis(problem: LikelihoodProblem, weighting: WeightedProjection, free: Ints) -> Floats:
     free = problem.linear.independent(free[problem.alive[free]])
     if not len(free):
         return np.empty((problem.n, 0))
@@ -55,7 +55,7 @@ class _SumsOfSquares:
 
 
 def _dense_squares(
-    problem: LikelihoodProblem, weighting: Weighting, basis: Floats, matrices: list[Any]
+    problem: LikelihoodProblem, weighting: WeightedProjection, basis: Floats, matrices: list[Any]
 ) -> _SumsOfSquares:
     information = np.empty(problem.p)
     explained = np.empty(problem.p)
@@ -87,7 +87,7 @@ def _expanded_squares(SX: Any, *, SU: Any, a: Any, SQ: Floats, c: Floats) -> Flo
 
 # %% ../../../nbs/solver/likelihood/scores.ipynb #1ba6f38e
 def _sparse_squares(
-    X: Any, weighting: Weighting, basis: Floats, matrices: list[Any]
+    X: Any, weighting: WeightedProjection, basis: Floats, matrices: list[Any]
 ) -> _SumsOfSquares:
     rows = weighting.rows
     weights = weighting.weights
@@ -151,10 +151,10 @@ class LikelihoodScores:
 
     def __init__(self, problem: LikelihoodProblem, pilot: Fits, free: Ints) -> None:
         self.problem = problem
-        eta = pilot.index(problem.rows)[:, 0]
+        eta = pilot.linear_predictor(problem.rows)[:, 0]
         self.residuals = problem.weights * problem.family.residuals(problem.rows.y, eta)
         rows = problem.rows_with(free[:0])
-        self.weighting = Weighting(rows, curvatures(rows, problem.family, eta))
+        self.weighting = WeightedProjection(rows, working_weights(rows, problem.family, eta))
         self.basis = _basis(problem, self.weighting, free)
 
     def _squares(self, matrices: list[Any]) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ from ...problems.rounding import independent_in_gram, stored_rounding
 from ...problems.rows import Rows
 from ...problems.sparse_rows import SparseStore, column_sums
 from ..families import Family
-from .weighting import Weighting, intercept_by_row
+from .weighting import WeightedProjection, intercept_by_row
 
 # %% ../../../nbs/solver/likelihood/separation.ipynb #03dd7cd4
 def _agrees_with_signs(X: Any, signs: Floats) -> tuple[Mask, Mask]:
@@ -108,7 +108,7 @@ class _Regressors:
     def regress(self, target: Floats, used: Mask) -> tuple[Floats, Floats]:
         """Least squares in the `used` rows: the coefficients, and the fitted values of all rows."""
         X = self.rows.X
-        weighting = Weighting(self.rows, used.astype(float))
+        weighting = WeightedProjection(self.rows, used.astype(float))
         coef = np.zeros(X.shape[1])
         if X.shape[1]:
             gram = weighting.gram(X)

@@ -39,7 +39,7 @@ def solve_path(
     if spec.options.sqrt and not solution.rss.all():
         count = int(np.argmax(solution.rss == 0)) + 1
         note = f"The path ends at an exact fit, at step {count}. {EXACT_FIT}"
-        return solution.rows(slice(count)), (note,)
+        return solution.steps(slice(count)), (note,)
     count = len(solution.lambdas)
     if count == len(lambdas):
         return solution, ()

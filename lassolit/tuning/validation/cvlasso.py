@@ -81,7 +81,7 @@ def _count_unscored(problem: Problem, rows: Rows | None, *, splits: Splits, spli
     if rows is None or not rows.groups:
         return 0
     held_out = splits.test[split][splits.cells]
-    effects = problem.nuisance(NO_POSITIONS, np.empty((1, 0)))
+    effects = problem.unpenalised_coefficients(NO_POSITIONS, np.empty((1, 0)))
     return int(np.count_nonzero(~effects.identified(tuple(g[held_out] for g in rows.groups))))
 
 # %% ../../../nbs/tuning/validation/cvlasso.ipynb #6798100f

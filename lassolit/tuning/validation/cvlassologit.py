@@ -127,7 +127,9 @@ def _score(
     losses, weight = found or (None, 0.0)
     unscored = dropped
     if held_out.groups:
-        identified = problem.nuisance(estimator.null.fit).identified(held_out.groups)
+        identified = problem.unpenalised_coefficients(estimator.null.fit).identified(
+            held_out.groups
+        )
         unscored += int(np.count_nonzero(~identified))
     return SplitScore(
         errors=losses,

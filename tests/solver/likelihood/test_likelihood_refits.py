@@ -62,7 +62,9 @@ def test_refits_and_null_deviances_agree_with_statsmodels(family, sizes, constan
     fit = refitted(rows, family)
     expected = by_statsmodels(rows, family)
     np.testing.assert_allclose(fit.coefs[0], expected.params[:3], atol=1e-9)
-    np.testing.assert_allclose(family.mean(fit.index(rows)[:, 0]), expected.mu, rtol=1e-8)
+    np.testing.assert_allclose(
+        family.mean(fit.linear_predictor(rows)[:, 0]), expected.mu, rtol=1e-8
+    )
     problem = LikelihoodProblem.of(rows, family)
     np.testing.assert_allclose(problem.saturated_loglik - fit.deviance / 2, expected.llf)
     empty = by_statsmodels(replace(rows, X=X[:, :0], constant=True), family)
@@ -106,7 +108,7 @@ def test_a_column_that_separates_is_infinite_and_its_rows_are_left_out(
     assert fit.coefs[0, 3] == sign * scale * np.inf
     np.testing.assert_allclose([*fit.coefs[0, :3], *fit.intercepts], expected.params, atol=1e-9)
     np.testing.assert_allclose(fit.deviance, expected.deviance)
-    assert (family.mean(fit.index(rows))[marked] == value).all()
+    assert (family.mean(fit.linear_predictor(rows))[marked] == value).all()
 
 
 def test_separation_by_a_combination_leaves_no_refit_and_names_the_unpenalised_columns():
@@ -138,7 +140,7 @@ def test_collinear_columns_take_the_shortest_coefficients(family, layout):
     standardised = (X - X.mean(axis=0)) / X.std(axis=0)
     shortest = np.linalg.lstsq(standardised, eta - eta.mean(), rcond=1e-10)[0]
     np.testing.assert_allclose(fit.coefs[0] * X.std(axis=0), shortest, atol=1e-9)
-    np.testing.assert_allclose(fit.index(Rows(X, y))[:, 0], eta, atol=1e-9)
+    np.testing.assert_allclose(fit.linear_predictor(Rows(X, y))[:, 0], eta, atol=1e-9)
 
 
 @pytest.mark.parametrize(("family", "value"), [(LOGIT, 0), (LOGIT, 1), (POISSON, 0)])
