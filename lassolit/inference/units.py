@@ -46,9 +46,13 @@ class Units:
 
     def sums(self, values: Floats) -> Floats:
         """The (count, m) sums of (n, m) values."""
-        if self.are_rows and len(values) == self.count:
+        if not self.are_rows:
+            return np.asarray(indicators(self.codes, self.count, np.ones(len(values))).T @ values)
+        if len(values) == self.count:
             return values
-        return np.asarray(indicators(self.codes, self.count, np.ones(len(values))).T @ values)
+        spread = np.zeros((self.count, values.shape[1]))
+        spread[self.codes] = values
+        return spread
 
     @property
     def sizes(self) -> Ints:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from scipy.special import ndtri
 
 from ...arrays import Floats, Ints, blocks, is_sparse
 from ...calls import tick
 from .groups import Groups
+from ...problems.absorb import indicators
 from ...problems.projection import unit_mean_weights
 from ...tuning.rigorous.estimation_data import InMemoryData
 
@@ -36,19 +36,18 @@ def _t_statistics(X: Any, e: Floats, shares: Floats, *, units: Ints) -> Floats:
     lowest, highest = _extremes(X)
     varies = highest - lowest > _CONSTANT * np.maximum(highest, -lowest)
     terms = shares * (e - shares @ e)
-    by_unit = sparse.csr_array((terms, (units, np.arange(len(e)))))
     means = X.T @ shares
+    n_units = int(units.max()) + 1
     if is_sparse(X):
-        sums = by_unit @ X
+        sums = indicators(units, n_units, terms).T @ X
         totals = np.bincount(units, terms)
         squares = sums.power(2).sum(axis=0) - 2 * means * (sums.T @ totals)
         squares += means**2 * (totals @ totals)
     else:
         sums = X - means
-        if by_unit.shape[0] < len(e):
-            sums = by_unit @ sums
-        else:  # each row is a unit, and the order of the units does not matter
-            sums *= terms[:, None]
+        sums *= terms[:, None]
+        if n_units < len(e):
+            sums = indicators(units, n_units, np.ones(len(e))).T @ sums
         squares = np.einsum("ij,ij->j", sums, sums)
     errors = np.sqrt(np.where(varies & (squares > 0), squares, np.nan))
     return np.asarray(sums.sum(axis=0) / errors)

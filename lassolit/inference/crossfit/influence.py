@@ -74,6 +74,8 @@ def join_groups(groups: list[GroupEffects], jackknife: bool) -> Effects:
 # %% ../../../nbs/inference/crossfit/influence.ipynb #f48f5f08
 def join_repeats(repeats: list[Effects]) -> Effects:
     """The medians over the repeats. Sensitivity bounds need each repeat's own scale."""
+    if len(repeats) == 1:
+        return repeats[0]
     strengths = [repeat.first_stage for repeat in repeats if repeat.first_stage is not None]
     return Effects(
         median_rule([repeat.estimate for repeat in repeats]),
