@@ -171,7 +171,7 @@ cdef class StaleHessian:
         return self.factor.factorise(count, DEPENDENT if self.is_exact else SINGLE_PIVOT)
 
     cdef int refresh(self, double level) except -1 nogil:
-        """Take the loss's present curvatures, and the ridge at this level of the penalty."""
+        """Take the loss's present curvatures, and the ridge at this penalty level."""
         cdef Py_ssize_t k, count = self.factor.size
         self.ridge_level = level
         self.needs_refresh = False

@@ -26,7 +26,9 @@ cdef class CoreModel:
     cdef bint fresh
 
     cdef int spend(self, double work) except -1 nogil
-    cdef void rescale(self, Columns cross, const double* inverse, double level) noexcept nogil
+    cdef void rescale(
+        self, Columns corner, Columns cross, const double* inverse, double level
+    ) noexcept nogil
     cdef int reweight(self, Columns cross, Py_ssize_t j, double weight) except -1 nogil
     cdef double _diagonal(self, Py_ssize_t j) noexcept nogil
     cdef int _refactor(self, const unsigned char* is_free) except -1 nogil

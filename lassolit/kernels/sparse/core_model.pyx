@@ -52,7 +52,9 @@ cdef class CoreModel:
         self.weights[j] = weight
         return self.spend(<double>(cross.starts[j + 1] - cross.starts[j]) ** 2)
 
-    cdef void rescale(self, Columns cross, const double* inverse, double level) noexcept nogil:
+    cdef void rescale(
+        self, Columns corner, Columns cross, const double* inverse, double level
+    ) noexcept nogil:
         """Move to a new penalty level, at which the non-zero weights should be `inverse`."""
         cdef Py_ssize_t i, j, size
         cdef double ratio, total = 0, change = 0
@@ -68,12 +70,13 @@ cdef class CoreModel:
         for j in range(self.weights.shape[0]):
             self.weights[j] *= ratio
         cdef double* row
-        cdef const double* plain
         for j in range(self.schur.shape[0]):
             row = &self.schur[j, 0]
-            plain = &self.corner[j, 0]
             for i in range(j, self.schur.shape[0]):
-                row[i] = plain[i] + ratio * (row[i] - plain[i])
+                row[i] *= ratio
+            for i in range(corner.starts[j], corner.starts[j + 1]):  # A is mostly zeros
+                if corner.rows[i] >= j:
+                    row[corner.rows[i]] += (1 - ratio) * corner.values[i]
 
     cdef double _diagonal(self, Py_ssize_t j) noexcept nogil:
         return self.schur[j, j] + self.factor_level * self.l2[j] + self.damping * self.corner[j, j]

@@ -162,7 +162,7 @@ cdef class Eliminator:
             self.partial[j] = self.xy[k + j] - self.partial[j]
             self.inverse[j] = 1 / (self.squares[k + j] + level * self.l2[k + j])
         if self.tail_has_ridge:
-            self.model.rescale(self.cross, &self.inverse[0], level)
+            self.model.rescale(self.corner, self.cross, &self.inverse[0], level)
         self.model.level = level
         if self.model.damping > DAMPING:
             self.model.damping = DAMPING

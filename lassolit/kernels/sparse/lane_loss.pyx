@@ -35,7 +35,11 @@ cdef extern from *:
             deviance[k] += eta[i][k] * residual;
         }
     }
+    """
 
+
+cdef extern from *:
+    """
     LL_STEP void ll_logit_rows(ll_chunk rows, ll_doubles *eta, double *deviance) {
         ll_doubles odds[LL_CHUNK * LL_GROUP];  /* of the less likely outcome */
         for (ptrdiff_t i = 0; i < rows.count; i++)
@@ -54,7 +58,11 @@ cdef extern from *:
             }
         }
     }
+    """
 
+
+cdef extern from *:
+    """
     LL_STEP void ll_poisson_rows(ll_chunk rows, ll_doubles *eta, double *deviance) {
         ll_doubles powers[LL_CHUNK * LL_GROUP], series[LL_CHUNK * LL_GROUP];
         for (ptrdiff_t i = 0; i < rows.count; i++) LL_EACH_LANE {
@@ -142,7 +150,11 @@ cdef extern from *:
             total->recent[k] = 0;
         }
     }
+    """
 
+
+cdef extern from *:
+    """
     LL_LANE_LOOP void ll_multiply(ll_family family, ll_rows rows, const float *weights,
                                   ll_singles *fitted, const float *intercept, ll_singles *vector,
                                   ll_singles *out) {
@@ -208,7 +220,11 @@ cdef extern from *:
             risky[k] = ll_maxf(move[k], risky[k]);
         }
     }
+    """
 
+
+cdef extern from *:
+    """
     LL_LANE_LOOP void ll_try_step(
         ll_family family, ll_rows rows, const float *weights, ll_singles *fitted,
         const float *intercept, ll_singles *step, ll_singles *tried, ll_singles *out,

@@ -66,15 +66,16 @@ class Precision:
     may_give_up: bool = False  # sooner, if the support is small enough to factorise
 
 # %% ../../../nbs/solver/sparse/proximal_newton.ipynb #21f14376
-_MOST_GAIN = 3e-5  # the least share of its violation that one solve leaves
-_LEAST_GAIN = 0.1
-_MARGIN = 0.5  # of the tolerance, so that the last solve seldom falls just short
+_MOST_GAIN = 5e-6  # the least share of its violation that one solve leaves
+_LEAST_GAIN = 0.1  # and the most, far from the minimum
+_SURE_GAIN = 0.3  # centring can hide half of a violation from the model, which must not look solved
+_MARGIN = 0.8  # of the tolerance, so that the last solve seldom falls just short
 
 
 def _target(violation: float, tolerance: float, is_quadratic: bool) -> float:
     """The violation to which the next quadratic model is solved."""
-    share = _MOST_GAIN if is_quadratic else min(max(violation / 2, _MOST_GAIN), _LEAST_GAIN)
-    return max(share * violation, _MARGIN * tolerance)
+    share = _MOST_GAIN if is_quadratic else min(max(violation / 4, _MOST_GAIN), _LEAST_GAIN)
+    return max(share * violation, min(_MARGIN * tolerance, _SURE_GAIN * violation))
 
 # %% ../../../nbs/solver/sparse/proximal_newton.ipynb #ff9a287d
 _FACTORISABLE = 1500  # columns of a support, with room for it to grow along the path
@@ -103,7 +104,7 @@ _FIRST_CHECK = 2e-3  # by this violation the support is nearly right, so look fo
 _CHECKED = 1e-2  # an exact pass that saw less than this has done so
 _MOST_PASSES = 200  # for one quadratic model; its rounding errors then call for a new gradient
 _PATIENCE = 12  # short steps without a lower violation, after which only rounding is left
-_SLOW_BATCH = 40  # passes, after which later batches are worth a search for flat directions
+_SLOW_BATCH = 25  # passes, after which later batches are worth a search for flat directions
 _VERY_SLOW_BATCH = 150  # and after which the batch itself is
 
 
