@@ -19,7 +19,7 @@ from ..arrays import Floats, Ints
 from ..calls import warn
 from ..errors import InferenceWarning, InputError, listed
 from .checks import Checks, Findings
-from .design import Design
+from .design import CausalDesign
 from .roles import CausalRoles, group_dummies
 from ..results.causal_fit import WEAK_FIRST_STAGE, CausalFit
 from ..results.effects import JackknifeSummary
@@ -250,7 +250,7 @@ def _warn_if_few_clusters(fit: _Fit) -> _Fit:
     return warned(fit, "few clusters", message)
 
 # %% ../../nbs/inference/interval_warnings.ipynb #9601b47e
-def with_checks(fit: _Fit, checks: Checks | None, design: Design) -> _Fit:
+def with_checks(fit: _Fit, checks: Checks | None, design: CausalDesign) -> _Fit:
     """The fit with its `jackknife`, `strength` and warnings. `checks` is None if there are none."""
     if checks is None:
         return _warn_if_few_clusters(fit)

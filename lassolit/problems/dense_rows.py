@@ -134,11 +134,13 @@ def screen_residuals(problem: "DenseProblem", residuals: Floats) -> tuple[Floats
     if not problem.projector.unweighted:
         residuals = residuals * problem.projector.root.T
     scales = problem.inverse_lengths
-    rough, errors, column_errors = approximate_products(problem.store.quantised, residuals, scales)
+    approximate, errors, column_errors = approximate_products(
+        problem.store.quantised, residuals, scales
+    )
     if problem.p == len(scales):
-        return rough, errors, column_errors
+        return approximate, errors, column_errors
     model = problem.roles.model
-    return rough.take(model, axis=1), errors, column_errors[model]
+    return approximate.take(model, axis=1), errors, column_errors[model]
 
 # %% ../../nbs/problems/dense_rows.ipynb #26921a2b
 @stored("dense problem")

@@ -82,7 +82,7 @@ class RowProblem(Problem):
 
     @abstractmethod
     def screen(self, support: Ints, coefs: Floats) -> tuple[Floats, Floats, Floats]:
-        """The (len(coefs), p) gradients of up to 8 fits, over each column's length; perhaps rough.
+        """The approximate (len(coefs), p) gradients of up to 8 fits, over each column's length.
 
         Also returns two vectors, of len(coefs) and p, whose outer product bounds the errors.
         """

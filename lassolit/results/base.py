@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import Mask
 from ..calls import Call, ticking
-from ..display.printing.tables import Report
+from ..display.printing.tables import PrintedReport
 from ..errors import InputError, listed, require_memory
 from ..options.recorded import Options
 from ..options.rules import flag
@@ -76,7 +76,7 @@ class Result(ABC):
             )
         return used
 
-    def summary(self) -> Report:
+    def summary(self) -> PrintedReport:
         """The table that the result prints."""
         return self._report()
 
@@ -95,7 +95,7 @@ class Result(ABC):
         return self
 
     @abstractmethod
-    def _report(self) -> Report: ...
+    def _report(self) -> PrintedReport: ...
 
     def _sample_notes(self) -> list[str]:
         return [*self._schema.notes, *self._schema.private_notes, describe_sample(self._schema)]

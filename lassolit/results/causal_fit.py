@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import NO_POSITIONS, Ints
-from ..display.printing.tables import Report, format_numbers
+from ..display.printing.tables import PrintedReport, format_numbers
 from ..errors import listed
 from ..options.rules import flag
 from .base import Result, without_data
@@ -155,7 +155,7 @@ class CausalFit(_Diagnostics, _Selection, Tabulated):
             return self._errors
         return "cluster jackknife" if self._clusters else "jackknife"
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         return _table(self)
 
     def _column(self) -> Column:
@@ -283,11 +283,11 @@ def _columns(fit: CausalFit) -> dict[str, list[str]]:
     }
 
 # %% ../../nbs/results/causal_fit.ipynb #148b1eaf
-def _table(fit: CausalFit) -> Report:
+def _table(fit: CausalFit) -> PrintedReport:
     notes = _missing_notes(fit)
     notes += [*_selection_notes(fit), *_first_stage_notes(fit), *_test_notes(fit), *fit._notes]
     notes += [*_jackknife_notes(fit), *(fit._labelled_warnings or fit._warnings)]
     notes += [*_cluster_notes(fit), *fit._sample_notes()]
     title = f"Effects on {fit._schema.outcome}, with {fit._errors_in_words} standard errors"
     columns = _columns(fit)
-    return Report(title, columns, notes, words=list(columns)[:2])
+    return PrintedReport(title, columns, notes, words=list(columns)[:2])

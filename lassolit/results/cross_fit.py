@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..arrays import Floats, Ints, Mask
 from ..calls import warn
-from ..display.printing.tables import Report
+from ..display.printing.tables import PrintedReport
 from ..errors import InferenceWarning, InputError, listed
 from ..options.commands import with_hints
 from ..options.rules import flag
@@ -310,7 +310,7 @@ class CrossFit(CausalFit):
             )
         return CrossFitExplorer(explorer_source(self), self.options)
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         report = super()._report()
         return replace(report, notes=[*_equality_notes(self), *report.notes])
 
@@ -384,7 +384,7 @@ class TreatmentEffects(CrossFit):
         counts = pd.DataFrame({arm: each.histogram for arm, each in enumerate(self._overlap)}, bins)
         return plot_overlap(counts, self._bounds, self._arm_name, ax)
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         title = (
             f"Effects of {self._treatment} on {self._schema.outcome}, "
             f"with {self._errors_in_words} standard errors"

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import NO_POSITIONS, Floats, Ints
-from ..display.printing.tables import Report
+from ..display.printing.tables import PrintedReport
 from ..errors import InputError, listed
 from ..options.commands import with_hints
 from ..options.recorded import Options
@@ -102,7 +102,7 @@ def _footer(result: "CrossValidation", is_abridged: bool) -> list[str]:
     return notes
 
 # %% ../../nbs/results/crossvalidation.ipynb #369598e1
-def _validation_report(result: "CrossValidation") -> Report:
+def _validation_report(result: "CrossValidation") -> PrintedReport:
     model = result._models[result._best]
     lines = curve_lines(result._curves[result._best])
     heads = ["ID", model.lambda_name, result._measure, model.words.standard_error, ""]
@@ -111,7 +111,7 @@ def _validation_report(result: "CrossValidation") -> Report:
         f"{result._title} cross-validation of {result._schema.outcome}: "
         f"{model.name_in_sentence}, alpha = {model.alpha:g}"
     )
-    return Report(title, columns, _footer(result, is_abridged="..." in columns["ID"]), [""])
+    return PrintedReport(title, columns, _footer(result, is_abridged="..." in columns["ID"]), [""])
 
 # %% ../../nbs/results/crossvalidation.ipynb #64109c79
 SelectionRule = Literal["lopt", "lse"]
@@ -296,7 +296,7 @@ class CrossValidation(Result):
             path = refitter.split_path(int(k) - 1, self._best, self._options)
         return replace(path, _command=self._command, _split=int(k))
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         return _validation_report(self)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..calls import ticking, warn
-from ..display.printing.tables import Report
+from ..display.printing.tables import PrintedReport
 from ..errors import InputError, TuningWarning, require_memory
 from ..options.commands import with_hints
 from ..options.rules import choice, flag, integer, number
@@ -86,7 +86,7 @@ def _interpolated(path: "Path", lam: float) -> Fit:
     return fit_at_step(path._schema, path._options, fits, step=0, choice=how)
 
 # %% ../../nbs/results/path.ipynb #1c3dfbf7
-def _summary(path: "Path", criterion: str, long: bool) -> Report:
+def _summary(path: "Path", criterion: str, long: bool) -> PrintedReport:
     model = path._model
     table = path.table
     has_constant = path._schema.has_constant(bool(path.options["noconstant"]))
@@ -107,7 +107,7 @@ def _summary(path: "Path", criterion: str, long: bool) -> Report:
     if path._uses_refit:
         title += f", {model.refit_title[0].lower()}{model.refit_title[1:]}"
     columns = knot_columns(table if long else table.loc[list(changes)], changes, criterion, model)
-    return Report(title, columns, [*notes, *path._sample_notes()], ["Entered/removed"])
+    return PrintedReport(title, columns, [*notes, *path._sample_notes()], ["Entered/removed"])
 
 # %% ../../nbs/results/path.ipynb #82d4fb8f
 _CRITERION = choice(*CRITERIA)
@@ -253,12 +253,12 @@ class Path(Result):
         return fit_at_step(self._schema, self._options, fits, step=0, choice=GIVEN)
 
     @with_hints
-    def summary(self, ic: Criterion = "ebic", long: bool = False) -> Report:
+    def summary(self, ic: Criterion = "ebic", long: bool = False) -> PrintedReport:
         """The printed table, with the criterion `ic`. With `long` it shows every step."""
         with self._working("summary"), ticking():
             return _summary(self, _CRITERION("ic", ic), flag("long", long))
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         return self.summary()
 
     def plot(

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
-from ..display.printing.tables import Report, format_numbers
+from ..display.printing.tables import PrintedReport, format_numbers
 from ..errors import InputError
 from ..options.commands import with_hints
 from ..options.rules import flag
@@ -54,7 +54,7 @@ def _coefficient_rows(
     return rows, notes
 
 # %% ../../nbs/results/penalised_fit.ipynb #9d5a2ff9
-def _fit_report(fit: "Fit") -> Report:
+def _fit_report(fit: "Fit") -> PrintedReport:
     model = fit._model
     intercepts = (fit._intercept(fit._penalised), fit._intercept(fit._refitted))
     constant = intercepts if model.reporting.has_constant else None
@@ -79,7 +79,7 @@ def _fit_report(fit: "Fit") -> Report:
         model.name: format_numbers([penalised for _, penalised, _ in rows], _DECIMALS),
         model.refit_name: format_numbers([refitted for _, _, refitted in rows], _DECIMALS),
     }
-    return Report(title, columns, notes, ["Selected"])
+    return PrintedReport(title, columns, notes, ["Selected"])
 
 # %% ../../nbs/results/penalised_fit.ipynb #3399ca90
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -281,5 +281,5 @@ class Fit(Result, Tabulated):
     def _fit_class(self) -> "type[Fit]":
         return type(self)
 
-    def _report(self) -> Report:
+    def _report(self) -> PrintedReport:
         return _fit_report(self)

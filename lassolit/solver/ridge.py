@@ -18,13 +18,13 @@ from ..problems.row_problems import RowProblem
 
 # %% ../../nbs/solver/ridge.ipynb #d3890295
 @dataclass(frozen=True)
-class _Columns:
+class _RidgeColumns:
     shrunk: Ints
     scale: Floats  # one over the root of each one's weight
     unpenalised: Ints  # without those that add nothing to the earlier ones
 
     @classmethod
-    def of(cls, problem: Problem, columns: Ints, l2: Floats) -> "_Columns":
+    def of(cls, problem: Problem, columns: Ints, l2: Floats) -> "_RidgeColumns":
         return cls(columns[l2 > 0], l2[l2 > 0] ** -0.5, problem.independent(columns[l2 == 0]))
 
 
@@ -35,7 +35,7 @@ def _regress_on_unpenalised(problem: Problem, unpenalised: Ints, right: Floats) 
     return np.asarray(np.linalg.solve(correlations, right / lengths) / lengths)
 
 # %% ../../nbs/solver/ridge.ipynb #be0582f9
-def _system_in_columns(problem: Problem, columns: _Columns) -> tuple[Floats, Floats]:
+def _system_in_columns(problem: Problem, columns: _RidgeColumns) -> tuple[Floats, Floats]:
     """X'X and X'y, scaled and with the unpenalised columns partialled out."""
     gram = problem.gram(columns.shrunk, columns.shrunk)
     xy = problem.xy[columns.shrunk]
@@ -51,7 +51,7 @@ def _residualised(basis: Floats, V: Floats) -> Floats:
     return V - basis @ (basis.T @ V) if basis.shape[1] else V
 
 
-def _matrix_in_rows(problem: RowProblem, columns: _Columns, basis: Floats) -> Floats:
+def _matrix_in_rows(problem: RowProblem, columns: _RidgeColumns, basis: Floats) -> Floats:
     """XX', scaled, with the orthonormal `basis` of the unpenalised columns partialled out."""
     n = len(problem.y)
     matrix = np.zeros((n, n))
@@ -62,7 +62,7 @@ def _matrix_in_rows(problem: RowProblem, columns: _Columns, basis: Floats) -> Fl
     return matrix
 
 
-def _unpenalised_basis(problem: RowProblem, columns: _Columns) -> Floats:
+def _unpenalised_basis(problem: RowProblem, columns: _RidgeColumns) -> Floats:
     return np.asarray(np.linalg.qr(problem.columns(columns.unpenalised))[0])
 
 # %% ../../nbs/solver/ridge.ipynb #e8695039
@@ -78,7 +78,7 @@ def _solves(matrix: Floats, right: Floats, lambdas: Floats) -> Floats:
     return interruptible(len(matrix) ** 3, lambda: shifted_solves(matrix, right, lambdas))
 
 
-def _shrunk_coefs(problem: Problem, columns: _Columns, lambdas: Floats) -> Floats:
+def _shrunk_coefs(problem: Problem, columns: _RidgeColumns, lambdas: Floats) -> Floats:
     if not len(columns.shrunk):
         return np.empty((len(lambdas), 0))
     if not isinstance(problem, RowProblem) or len(problem.y) >= len(columns.shrunk):
@@ -95,7 +95,7 @@ def _shrunk_coefs(problem: Problem, columns: _Columns, lambdas: Floats) -> Float
 # %% ../../nbs/solver/ridge.ipynb #6e113d2f
 def ridge_coefs(problem: Problem, columns: Ints, l2: Floats, lambdas: Floats) -> Floats:
     """Ridge on some ascending `columns` with the weights `l2`: a row for each lambda."""
-    split = _Columns.of(problem, columns, l2)
+    split = _RidgeColumns.of(problem, columns, l2)
     shrunk = _shrunk_coefs(problem, split, lambdas)
     coefs = np.zeros((len(lambdas), len(columns)))
     coefs[:, l2 > 0] = shrunk
@@ -109,7 +109,7 @@ def ridge_coefs(problem: Problem, columns: Ints, l2: Floats, lambdas: Floats) ->
 # %% ../../nbs/solver/ridge.ipynb #844e1fab
 def ridge_df(problem: Problem, columns: Ints, l2: Floats, lambdas: Floats) -> Floats:
     """The trace of the hat matrix at each lambda."""
-    split = _Columns.of(problem, columns, l2)
+    split = _RidgeColumns.of(problem, columns, l2)
     if isinstance(problem, RowProblem) and len(problem.y) < len(split.shrunk):
         matrix = _matrix_in_rows(problem, split, _unpenalised_basis(problem, split))
     else:

@@ -39,11 +39,11 @@ def _escaped_copy(table: Any, escape: Callable[[str], str] = str) -> Any:
     def safe(text: object) -> str:
         return escape(printable(str(text)))
 
-    twin = copy.copy(table)
-    twin.df = table.df.astype(object).map(safe).rename(index=safe, columns=safe)
-    twin.notes = table.notes and safe(table.notes)
-    twin.caption = table.caption and safe(table.caption)
-    return twin
+    escaped_table = copy.copy(table)
+    escaped_table.df = table.df.astype(object).map(safe).rename(index=safe, columns=safe)
+    escaped_table.notes = table.notes and safe(table.notes)
+    escaped_table.caption = table.caption and safe(table.caption)
+    return escaped_table
 
 # %% ../../../nbs/display/printing/table_formats.ipynb #62d1d8ff
 _LONGEST_UNWRAPPED = 36  # characters

@@ -14,7 +14,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from ..plots.paths import plot_choices
-from ..printing.tables import Report, escaped
+from ..printing.tables import PrintedReport, escaped
 from .pickers import OneColumn, SomeColumns
 from lassolit.display.widgets.widget import (
     ChoiceNeeded,
@@ -115,7 +115,9 @@ def _side_by_side(coefs: pd.DataFrame) -> str:
     notes = ["A blank is a predictor that the approach does not select."]
     if len(shown) < len(coefs):
         notes.append(f"{len(coefs) - len(shown):,} more predictors are not shown.")
-    report = Report("The coefficients side by side", columns, notes=notes, words=["Predictor"])
+    report = PrintedReport(
+        "The coefficients side by side", columns, notes=notes, words=["Predictor"]
+    )
     return agreement + report._repr_html_()
 
 # %% ../../../nbs/display/widgets/workbench.ipynb #f29cc3f0

@@ -20,7 +20,7 @@ from ...errors import InferenceWarning, InputError, listed, require_memory
 from .crossfitting import CrossFitPlan, CrossFitted, Target
 from .folds import draw_folds, folds_of, require_one_scheme
 from .groups import Groups
-from .influence import Effects, GroupEffects, join_groups
+from .influence import GroupEffects, JoinedEffects, join_groups
 from lassolit.inference.crossfit.learners import (
     Learner,
     lassos_of,
@@ -29,7 +29,7 @@ from lassolit.inference.crossfit.learners import (
     tuning_for,
 )
 from .own_controls import NO_LEARNERS, LearnerSet, read_sample
-from ..design import Design, data_in_memory
+from ..design import CausalDesign, data_in_memory
 from ..interval_warnings import terms_of
 from ..redundancy import warn_unidentified
 from ..units import UnitLabels, Units
@@ -46,7 +46,7 @@ from ...tuning.rigorous.estimation_data import InMemoryData
 
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #2a9033b3
 @dataclass(frozen=True, eq=False)
-class FoldDesign(Design):
+class FoldDesign(CausalDesign):
     """The data of a cross-fitted command."""
 
     estimation_data: InMemoryData
@@ -185,7 +185,7 @@ def effects_by_repeat(
     fitted: list[list[CrossFitted]],
     by_group: Callable[[list[CrossFitted]], list[GroupEffects]],
     options: Options,
-) -> list[Effects]:
+) -> list[JoinedEffects]:
     """Take the last step in every group of every repeat."""
     repeats = []
     with stage("effects", len(fitted)) as advance:
@@ -282,8 +282,8 @@ def sample_fields(
 # %% ../../../nbs/inference/crossfit/fold_design.ipynb #5053eef5
 def effect_fields(
     estimator: str,
-    repeats: list[Effects],
-    overall: Effects,
+    repeats: list[JoinedEffects],
+    overall: JoinedEffects,
     *,
     groups: Groups,
     effects: Sequence[Hashable],

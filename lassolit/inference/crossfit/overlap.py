@@ -51,9 +51,9 @@ def _advice(clipping: Clipping) -> str:
     small_clip = _SHARE_OF_RARE_ARM * rare_share
     tamer = "tamer controls, such as splines in place of high powers"
     if rare_share < _RARE_ARM and margin > 2 * small_clip:
-        harm = "drops much of it" if clipping.trim else "makes the standard errors too small"
+        consequence = "drops much of it" if clipping.trim else "makes the standard errors too small"
         return (
-            f"One arm is rare, with {rare_share:.2%} of the rows, so this bound {harm}. "
+            f"One arm is rare, with {rare_share:.2%} of the rows, so this bound {consequence}. "
             f"Use clip={small_clip:.2g}."
         )
     if clipping.trim:

@@ -51,13 +51,13 @@ _GLANCE = 500  # rows of a fold; enough for all but the rarest dummies to vary
 
 def _suspects(X: Any, controls: Ints, folds: Ints) -> Ints:
     """The controls that the first rows of two folds do not clear."""
-    is_cleared = np.ones(len(controls), dtype=bool)
+    is_ruled_out = np.ones(len(controls), dtype=bool)
     if is_sparse(X):
         return controls  # reading all their entries is cheap
     for fold in (0, 1):
         first_rows = X[np.ix_(np.flatnonzero(folds == fold)[:_GLANCE], controls)]
-        is_cleared &= (first_rows != first_rows[0]).any(axis=0)
-    return controls[~is_cleared]
+        is_ruled_out &= (first_rows != first_rows[0]).any(axis=0)
+    return controls[~is_ruled_out]
 
 # %% ../../../nbs/inference/crossfit/unseen.ipynb #0eb022c5
 MOST_UNSEEN = 0.02  # of the rows; the confounding that so few keep hardly moves an estimate

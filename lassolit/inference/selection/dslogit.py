@@ -17,7 +17,7 @@ from ...arrays import Floats, Ints
 from ...calls import run_all
 from ...errors import InputError, listed, require_memory
 from ..checks import Checks
-from ..design import ALWAYS_ROBUST, Design, data_in_memory
+from ..design import ALWAYS_ROBUST, CausalDesign, data_in_memory
 from ..interval_warnings import USE_JACKKNIFE, terms_of, warned, with_checks
 from ..roles import read_roles, table_first
 from .double_selection import Selector, select
@@ -246,7 +246,7 @@ def _notes(schema: Schema, steps: dict[str, RigorousFit], separated: int) -> tup
 
 @stored("ratio design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
-class RatioDesign(Design):
+class RatioDesign(CausalDesign):
     """The data of `dslogit` or `dspoisson`."""
 
     estimation_data: InMemoryData

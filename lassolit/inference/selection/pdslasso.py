@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import InputError
-from ..design import Design
+from ..design import CausalDesign
 from ..interval_warnings import require_jackknife, with_checks
 from ..roles import read_roles, table_first
 from .double_selection import Selector, select_all
@@ -44,7 +44,7 @@ from lassolit.tuning.rigorous.penalty_level import (
 from ...tuning.rigorous.refitting import dependence_of
 
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #2b09dcf5
-def _selector(design: Design, schema: Schema, options: Options) -> Selector:
+def _selector(design: CausalDesign, schema: Schema, options: Options) -> Selector:
     parts = design.parts
     penalty = RigorousOptions.of(options)
     dependence = dependence_of(design.estimation_data, options)
@@ -73,7 +73,7 @@ def column_notes_of(steps: dict[str, RigorousFit]) -> tuple[str, ...]:
 # %% ../../../nbs/inference/selection/pdslasso.ipynb #c2b61bc4
 @stored("selection design", estimation_data="evidence")
 @dataclass(frozen=True, eq=False)
-class SelectionDesign(Design):
+class SelectionDesign(CausalDesign):
     """The data of `pdslasso` or `ivlasso`."""
 
     def fit(self, schema: Schema, options: Options) -> CausalFit:

@@ -32,10 +32,10 @@ def gradients_of(problem: SparseProblem, residualised: Floats) -> Floats:
     return np.ascontiguousarray((problem.X.T @ residualised)[problem.roles.model].T)
 
 # %% ../../../nbs/solver/sparse/redundant.ipynb #cea7942b
-_SAME = 1e-12  # the products are about 1 in size, and twins' differ by rounding alone
+_SAME = 1e-12  # the products are about 1 in size, and duplicates differ only by rounding
 
 
-def _later_twins(problem: SparseProblem, columns: Ints, l1: Floats) -> Ints:
+def _later_duplicates(problem: SparseProblem, columns: Ints, l1: Floats) -> Ints:
     noise = np.random.default_rng(0).random((2, len(problem.y))).T
     lengths = np.sqrt(problem.xx[columns])
     fingerprints = (
@@ -45,13 +45,13 @@ def _later_twins(problem: SparseProblem, columns: Ints, l1: Floats) -> Ints:
     differs = (np.abs(np.diff(fingerprints[:, order])) > _SAME).any(axis=0)
     if differs.all():
         return NO_POSITIONS
-    twin_set = np.empty(len(columns), dtype=np.intp)
-    twin_set[order] = np.cumsum(np.append(False, differs))
+    duplicate_set = np.empty(len(columns), dtype=np.intp)
+    duplicate_set[order] = np.cumsum(np.append(False, differs))
     cost = l1[columns] / lengths
     cheapest = np.full(len(columns), np.inf)
-    np.minimum.at(cheapest, twin_set, cost)
-    eligible = np.flatnonzero(cost <= (1 + _SAME) * cheapest[twin_set])
-    kept = eligible[np.unique(twin_set[eligible], return_index=True)[1]]
+    np.minimum.at(cheapest, duplicate_set, cost)
+    eligible = np.flatnonzero(cost <= (1 + _SAME) * cheapest[duplicate_set])
+    kept = eligible[np.unique(duplicate_set[eligible], return_index=True)[1]]
     return np.delete(columns, kept)
 
 # %% ../../../nbs/solver/sparse/redundant.ipynb #60958a83
@@ -64,7 +64,7 @@ def without_redundant(problem: SparseProblem, penalty: Penalty) -> Penalty:
     if len(columns) < 2:
         return penalty
     l1 = penalty.l1.copy()
-    l1[_later_twins(problem, columns, l1)] = np.inf
+    l1[_later_duplicates(problem, columns, l1)] = np.inf
     free = columns[l1[columns] == 0]
     if 1 < len(free) <= _MOST_FREE:
         l1[np.setdiff1d(free, problem.independent(free))] = np.inf

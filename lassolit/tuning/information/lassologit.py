@@ -69,7 +69,7 @@ def _fit_or_path(family: Family, formula: Any, data: Any, options: Options) -> P
     return fit_result(estimator, estimator.fit_at(grid_options.lam), options)
 
 # %% ../../../nbs/tuning/information/lassologit.ipynb #b4de1412
-class _Keywords(TypedDict, total=False):
+class _GlmKeywords(TypedDict, total=False):
     lambdan: bool
     alpha: float
     lcount: int
@@ -94,13 +94,13 @@ class _Keywords(TypedDict, total=False):
     progress: bool
 
 
-class _LogitKeywords(_Keywords, total=False):
+class _LogitKeywords(_GlmKeywords, total=False):
     postlogit: bool
     lossmeasure: Literal["deviance", "class"]
     stata_compat: bool
 
 
-class _PoissonKeywords(_Keywords, total=False):
+class _PoissonKeywords(_GlmKeywords, total=False):
     fe: Any
     exposure: Any
     postpoisson: bool
