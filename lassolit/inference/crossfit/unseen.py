@@ -50,7 +50,7 @@ _GLANCE = 500  # rows of a fold; enough for all but the rarest dummies to vary
 
 
 def _suspects(X: Any, controls: Ints, folds: Ints) -> Ints:
-    """The controls that the first rows of two folds do not clear."""
+    """The controls that the first rows of two folds do not rule out."""
     is_ruled_out = np.ones(len(controls), dtype=bool)
     if is_sparse(X):
         return controls  # reading all their entries is cheap
