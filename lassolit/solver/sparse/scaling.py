@@ -7,7 +7,7 @@ __all__ = ['Singles', 'SparseModel', 'ScaledModel', 'scaled']
 
 # %% ../../../nbs/solver/sparse/scaling.ipynb #1ba935ff
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from scipy import sparse
 from ...arrays import Floats, Ints
 
 # %% ../../../nbs/solver/sparse/scaling.ipynb #c986e4fc
-Singles = NDArray[np.float32]
+Singles: TypeAlias = NDArray[np.float32]
 
 
 @dataclass(frozen=True, kw_only=True)
