@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.linalg.blas import dgemm
 
 from ..arrays import EPSILON, Floats, Ints, Mask, is_sparse
 from ..calls import interruptible
@@ -148,7 +149,11 @@ def rounding_in_residuals(
     return np.asarray(stored @ net**2)
 
 # %% ../../nbs/problems/projection.ipynb #800cca1a
-_ROWS_IN_CACHE = 1024  # subtracting a whole projection at once takes several times as long
+def _less_product(V: Floats, A: Floats, B: Floats) -> Floats:
+    """V - AB. BLAS overwrites V, which is several times as quick as forming AB first."""
+    if V.flags.f_contiguous:
+        return np.asarray(dgemm(-1.0, A.T, B, beta=1.0, c=V, trans_a=1, overwrite_c=True))
+    return np.asarray(dgemm(-1.0, B.T, A.T, beta=1.0, c=V.T, overwrite_c=True)).T
 
 
 class Projector(Centring):
@@ -166,11 +171,8 @@ class Projector(Centring):
     def residuals(self, V: Floats) -> Floats:
         """Residualise the (n, m) matrix V, and multiply it by the root of the weights."""
         V = self.within(V)
-        if len(self.kept):
-            coordinates = self.basis.T @ V
-            for start in range(0, len(V), _ROWS_IN_CACHE):
-                some = slice(start, start + _ROWS_IN_CACHE)
-                V[some] -= self.basis[some] @ coordinates
+        if len(self.kept) and V.size:
+            V = _less_product(V, self.basis, self.basis.T @ V)
         return V
 
     def regression(self, V: Floats) -> tuple[Floats, Floats, list[Floats]]:
