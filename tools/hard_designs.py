@@ -23,7 +23,7 @@ from scipy import special
 import lassolit as ll
 
 RESULTS = Path(__file__).resolve().parent.parent / "nbs" / "guide" / "hard_design_results.csv"
-# These limits allow for the noise of a few hundred samples.
+# These limits allow for the noise of the default number of samples.
 MOST_SILENT = 0.10
 LEAST_AFTER_ADVICE = 0.87
 MOST_WARNINGS_IF_SOUND = 0.08
@@ -359,7 +359,7 @@ def simulate(designs: Iterable[str], samples: int, seed: int = 0, jobs: int = 1)
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=200)
+    parser.add_argument("--samples", type=int, default=150)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--only", default="", help="a pattern for the names of the designs")
     parser.add_argument("--output", type=Path, default=RESULTS)

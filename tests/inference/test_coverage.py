@@ -54,11 +54,12 @@ def test_a_short_run_of_the_coverage_study():
 def test_a_short_run_of_the_hard_designs():
     """The default intervals miss often, but hardly ever in silence, and the advice mends them."""
     study = runpy.run_path(str(STUDY.with_name("hard_designs.py")))
-    designs = [design for design in study["DESIGNS"] if design not in study["PUBLIC_PANELS"]]
-    table = study["simulate"](designs, samples=3)
-    hard, sound = (
-        table[table.kind == kind].drop(columns="kind").mean() for kind in ("hard", "sound")
-    )
+
+    def shares(kind, samples):
+        designs = [design for design in study[kind] if design not in study["PUBLIC_PANELS"]]
+        return study["simulate"](designs, samples).mean(numeric_only=True)
+
+    hard, sound = shares("HARD", samples=3), shares("SOUND", samples=12)
     assert hard.covers < 0.8
     assert hard.silent < 0.1 and hard.after_advice > 0.85
-    assert sound.warns < 0.1 and sound.covers > 0.75
+    assert sound.warns < 0.1 and sound.covers > 0.85
