@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .leverage import HatMatrix, leave_out_products, spanning_levels
+from .leverage import HatMatrix, leave_out_products, shared_levels
 from .regression import LastStep
 from .units import Units
 from ..results.joint import Estimate, correlation
@@ -39,12 +39,10 @@ _ALONE = 1e8  # a k_g this large comes from the ridge, and not from the other un
 
 def _absorption_factor(hat: HatMatrix, units: Units) -> float:
     """What makes up for the fixed effects that the hat matrix leaves out."""
-    levels = sum(spanning_levels(codes, units) for codes in hat.only_absorbed)
-    if not levels:
-        return 1.0
-    levels = min(levels, hat.omitted_rank)
-    spare = max(len(units.codes) - hat.effects_rank - hat.basis.shape[1], 1)
-    return float(spare / max(spare - levels, 1))
+    shared = min(shared_levels(hat, units), hat.omitted_rank)
+    rank = hat.effects_rank + hat.basis.shape[1] + hat.omitted_rank
+    residual_dof = max(len(units.codes) - rank, 1)
+    return (residual_dof + shared) / residual_dof
 
 
 def regression_jackknife(step: LastStep, hat: HatMatrix, units: Units) -> Jackknife:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 from support.commands import refused
 
 import lassolit as ll
@@ -266,3 +266,19 @@ def test_a_second_large_factor_leaves_the_error_at_its_true_size(cluster):
     model = {"y": "y", "d": "d", "fe": ["worker", "firm"]}
     fit = ll.pdslasso(data, **model, cluster=cluster)
     assert fit.jackknife.se["d"] == pytest.approx(ll.pdslasso(data, **model).se["d"], rel=0.06)
+
+
+@pytest.mark.parametrize("cluster", ["firm", "worker"])
+def test_a_second_large_fe_leaves_the_variance_about_unbiased(cluster):
+    """The errors are independent with a variance of 1, so least squares gives the true variance."""
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"worker": np.repeat(range(400), 3), "firm": rng.integers(300, size=1200)})
+    basis = linalg.orth(pd.get_dummies(data.astype(str)).to_numpy(dtype=float))
+    ratios = []
+    for _ in range(20):
+        d, error = rng.normal(size=(2, 1200))
+        sample = data.assign(d=d, y=d + error)
+        options = {"fe": ["worker", "firm"], "cluster": cluster, "vce": "jackknife"}
+        fit = ll.pdslasso(sample, y="y", d="d", **options)
+        ratios.append(fit.se["d"] ** 2 * np.sum((d - basis @ (basis.T @ d)) ** 2))
+    assert 0.93 < np.mean(ratios) < 1.15
