@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..calls import Call
-from ..errors import InputError, listed
+from ..calls import Call, warn
+from ..errors import InferenceWarning, InputError, listed
 from ..options.commands import with_hints
 from ..options.rules import checked, choice, flag
 from ..problems.checks import require
@@ -34,6 +34,7 @@ from ..state import Dispensable, Private, stored
 
 # %% ../../nbs/results/effects.ipynb #05a9fc36
 _DEFAULT_LEVEL = 0.95  # also that of results from releases without the option
+_LARGEST_SIGNIFICANCE = 0.2  # a smaller `level` was probably meant as a significance level
 
 
 def name_index(names: Iterable[Hashable]) -> "pd.Index[Any]":
@@ -168,6 +169,9 @@ class Effects(Result):
         By default they are at the fit's confidence `level`, and for its first estimator.
         """
         level = self._level if level is None else checked("level", level)
+        if level <= _LARGEST_SIGNIFICANCE:  # statsmodels' conf_int(0.05) gives a 95% interval
+            advice = f"For {1 - level:.0%}, use conf_int({1 - level:g})."
+            warn(InferenceWarning, "level", f"These are {level:.0%} confidence intervals. {advice}")
         table = _intervals(self._estimate(estimator), name_index(self._names), level)
         return table[["ci_low", "ci_high"]]
 

@@ -226,7 +226,7 @@ _ESTIMATORS = {  # the abbreviation, and what it stands for
     "chs_lasso": ("CHS lasso", "Chernozhukov, Hansen and Spindler's partialling out by the lasso"),
     "chs_post": ("CHS post-lasso", "Chernozhukov, Hansen and Spindler's partialling out by OLS"),
     "dml": ("DML", "double machine learning"),
-    "aipw": ("AIPW", "augmented inverse-probability weighting"),
+    "aipw": ("AIPW", "augmented inverse probability weighting"),
 }
 _AVERAGE_EFFECTS = {
     "ate": "ATE is the average treatment effect, and ATET that on the treated.",

@@ -65,3 +65,10 @@ def test_refusals():
         fitted("pdslasso").conf_int(0)
     with refused("'jackknife'", "cluster", "robust=True"):
         fitted("pdslasso", vce="robust")
+
+
+def test_a_significance_level_is_not_taken_for_a_confidence_level_in_silence():
+    fit = fitted("pdslasso")
+    with pytest.warns(ll.InferenceWarning, match=r"5% confidence.*conf_int\(0\.95\)"):
+        fit.conf_int(0.05)
+    pd.testing.assert_frame_equal(fit.conf_int(0.95), fit.conf_int())

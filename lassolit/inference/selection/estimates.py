@@ -161,7 +161,8 @@ def _why_unidentified(selector: Selector, selection: Selection) -> str | None:
     ):
         return (
             f"{len(selection.instruments)} instrument(s) were selected for {len(parts.endog)} "
-            "endogenous regressor(s). The instruments may be weak; see sscset"
+            "endogenous regressor(s). The instruments may be weak, in which case the sup-score "
+            "confidence set (sscset=True) is still valid"
         )
     return None
 
