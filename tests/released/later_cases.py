@@ -61,6 +61,18 @@ LATER_CASES = {
 # scikit-learn's estimators are pickled, and have no save.
 SAVED_CASES = {name: case for name, case in CASES.items() if "Lasso" not in name} | LATER_CASES
 
+# What format 2 added.
+FORMAT_2_CASES = {
+    "jackknife": effect("pdslasso", d=["a", "b"], cluster="unit", vce="jackknife", level=0.9),
+    "labelled_outcome": effect("pdslasso", y="event", d="a", fe="colour#flag"),
+    "learners": effect("ddml", d="a", learners=["rigorous", "ebic"], seed=1, reps=2),
+    "by_group": effect("ddml", d="a", by="flag", seed=1),
+    "sensitivity": effect("telasso", d="treated", seed=1, vce="jackknife"),
+    "every_level": on(outcomes, "lasso2", "y ~ a + C(colour, base=None)", **GRID),
+    "dispersion": on(outcomes, "lassopoisson", COUNT, dispersion="estimate", lcount=8),
+}
+CASES_BY_FORMAT = {1: SAVED_CASES, 2: SAVED_CASES | FORMAT_2_CASES}
+
 LIKELIHOOD_ESTIMATORS = {
     "LogisticLasso": estimator("LogisticLasso", events, tuning="cv", cv=3, random_state=1),
     "PoissonLasso": estimator("PoissonLasso", counts, tuning="rigorous", c=0.5, post=True),
@@ -77,6 +89,16 @@ def attributes(result, without=()):
     }
 
 
+def checks_of(effect):
+    """What a causal result has said since format 2. Earlier ones have no jackknife."""
+    if effect.jackknife is None:
+        return {}
+    found = {"jackknife": effect.jackknife.drop(columns="unit"), "dof": effect.dof}
+    if hasattr(effect, "sensitivity") and effect.strength is None:
+        found |= {"sensitivity": effect.sensitivity(), "stacking": effect.stacking}
+    return found | {"conf_int": effect.conf_int(), "test": effect.test()}
+
+
 def answers_without_data(result, inputs):
     """What a result that was saved without data still says."""
     found = attributes(result, without=BY_ROW | {"steps"})
@@ -91,6 +113,7 @@ def answers_without_data(result, inputs):
     if isinstance(result, ll.CausalFit):
         found["joint"] = result.joint(numsim=200)
         found["covariance"] = result.covariance()
+        found |= checks_of(result)
     return found
 
 

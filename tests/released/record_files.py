@@ -15,7 +15,7 @@ import warnings
 from pathlib import Path
 
 from released.cases import FOLDER, plain
-from released.later_cases import SAVED_CASES, answers_of, answers_without_data
+from released.later_cases import CASES_BY_FORMAT, answers_of, answers_without_data
 from released.record import add
 
 import lassolit as ll
@@ -23,7 +23,7 @@ from lassolit.results.storage.codec import FORMAT
 
 
 def record(archive, name, scratch):
-    data, make = SAVED_CASES[name]
+    data, make = CASES_BY_FORMAT[FORMAT][name]
     result = make(data())
     for label, with_data in {"shared": False, "whole": True}.items():
         result.save(scratch, data=with_data)
@@ -40,5 +40,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ll.LassolitWarning)
     target = FOLDER / f"files-format-{FORMAT}.tar.xz"
     with tarfile.open(target, "x:xz") as archive, tempfile.TemporaryDirectory() as folder:
-        for name in SAVED_CASES:
+        for name in CASES_BY_FORMAT[FORMAT]:
             record(archive, name, Path(folder, "result"))

@@ -6,19 +6,21 @@ import pickle
 import numpy as np
 import pytest
 from released.cases import FOLDER, plain
-from released.later_cases import SAVED_CASES, answers_of, answers_without_data
+from released.later_cases import CASES_BY_FORMAT, answers_of, answers_without_data
 from released.test_released_pickles import assert_holds, files_of
 
 import lassolit as ll
 from lassolit.results.storage.codec import FORMAT
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
-@pytest.mark.parametrize("name", SAVED_CASES)
+@pytest.mark.parametrize(
+    ("number", "name"),
+    [(number, name) for number in range(1, FORMAT + 1) for name in CASES_BY_FORMAT[number]],
+)
 def test_a_kept_file_opens_whole(number, name, tmp_path):
     files = files_of(FOLDER / f"files-format-{number}.tar.xz")
     expected = json.loads(files[f"{name}.json"])
-    inputs = SAVED_CASES[name][0]()
+    inputs = CASES_BY_FORMAT[number][name][0]()
     for label, ask in {"shared": answers_without_data, "whole": answers_of(name)}.items():
         (tmp_path / label).write_bytes(files[f"{name}.{label}"])
         result = ll.load(tmp_path / label)

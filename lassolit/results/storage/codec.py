@@ -18,7 +18,7 @@ from .labels import FORMS, form_of
 from ...state import TAGS, WITHHELD, Dispensable, Private, fields_of, rebuilt
 
 # %% ../../../nbs/results/storage/codec.ipynb #ec45e90a
-FORMAT = 1
+FORMAT = 2
 ARRAY_KINDS = "biufmM"  # booleans, numbers and dates
 Purpose = Literal["pickle", "with data", "without data"]
 _COLLECTIONS = {"tuple": tuple, "set": set, "frozenset": frozenset}

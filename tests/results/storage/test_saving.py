@@ -23,7 +23,7 @@ from sklearn.model_selection import KFold
 from support.commands import clean_frame, refused
 
 import lassolit as ll
-from lassolit.results.storage.codec import read_state, to_state
+from lassolit.results.storage.codec import FORMAT, read_state, to_state
 from lassolit.results.storage.labels import FORMS
 from lassolit.state import CLASSES, TAGS
 
@@ -274,7 +274,7 @@ def as_npy(array):
         ("arrays/0.npy", as_npy(np.zeros(1)).replace(b"(1,), }   ", b"(9999999,)}"), "damaged"),
         ("arrays/0.npy", as_npy(np.zeros(2)), "damaged"),
         ("arrays/0.npy", bytes(2**27), "oversized"),
-        ("lassolit.json", {"format": 2}, "later version"),
+        ("lassolit.json", {"format": FORMAT + 1}, "later version"),
     ],
     ids=["objects", "false size", "other numbers", "bomb", "later"],
 )
