@@ -19,7 +19,7 @@ build() {
 check() {
   env "$@" python -c 'import os, lassolit; assert lassolit.__file__.startswith(os.getcwd())'
   env "$@" python -m pytest -q -n 2 tests/kernels tests/package/test_published.py \
-    tests/solver/test_routes.py tests/solver/{wide,sparse} \
+    tests/solver/test_routes.py tests/solver/{wide,sparse_routes} \
     tests/solver/likelihood/test_likelihood_path.py tests/results/storage/test_edited_files.py
 }
 
