@@ -21,7 +21,7 @@ demo: build
 
 # pytest runs the tutorials, and checks their numbers.
 test: $(VENV)/.dev build
-	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2 --skip-folder-re '^[_.]|^tutorials$$'
+	$(ONE_THREAD) $(BIN)/python tools/run_notebooks.py --n-workers 2 --skip-folder-re '^[_.]|^tutorials$$'
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadgroup
 
 lab: $(VENV)/.lab build
@@ -60,7 +60,7 @@ export: $(VENV)/.dev
 	$(BIN)/python tools/readme.py
 
 outputs: $(VENV)/.dev build
-	$(ONE_THREAD) $(BIN)/nbdev-test --n-workers 2 --save $(NOTEBOOKS)
+	$(ONE_THREAD) $(BIN)/python tools/run_notebooks.py --n-workers 2 --save $(NOTEBOOKS)
 	$(MAKE) export
 
 docs: $(VENV)/.dev $(VENV)/.docs
