@@ -72,6 +72,8 @@ def _limits(problem: RowProblem, penalty: Penalty, most: int, rest: Route | None
 _BATCH = 15  # penalties: every second one is then among the eight reference fits of a pass
 _FLOOR = 0.45  # of the level: a trend predicts well enough down to here
 _RESIDUAL_FALL = 0.7  # the share of the residual's norm that a batch typically leaves
+_NEAR_THE_END = 0.2  # of the level: a path that ends above this has about two batches to go
+_MOST_NEAR_THE_END = 1200  # columns: for so few batches, a larger set beats changing the solver
 
 
 def _final_level(
@@ -103,7 +105,10 @@ def _batches(work: WorkingSet, lambdas: Floats, limits: _Limits) -> Iterator[Sol
         batch = lambdas[done : done + _BATCH]
         level = _final_level(trend.level, batch[-1], residual_norm=residual_norm, is_first=not done)
         update_set(work, trend, level)
-        accepted = solve_batch(work, batch, floor, earlier=references, most=limits.most)
+        most = limits.most
+        if last_level > _NEAR_THE_END * trend.level:
+            most = max(most, _MOST_NEAR_THE_END)
+        accepted = solve_batch(work, batch, floor, earlier=references, most=most)
         if accepted is None:
             break
         fits, references = accepted
