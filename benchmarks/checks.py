@@ -49,6 +49,7 @@ def cost(seed: int) -> Iterator[Comparison]:
         "30,000 absorbed groups": _double_selection(panel, fe="group", cluster="group"),
     }
     for workload, call in calls.items():
+        call()  # the first call also pays for imports and for fresh memory
         yield from timed_against(
             {"pdslasso": call},
             partial(_unchecked, call),

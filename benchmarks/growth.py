@@ -19,10 +19,11 @@ def tenfold(
     small = call_with(size)
     large = call_with(10 * size)
     against = f"{size:,} {what}"
+    # Memory comes first, so that the timed call does not pay for the system's first use of it.
+    ratio = peak_bytes(large) / peak_bytes(small)
     base, seconds = best_times(small, large, rounds=2)
     work = f"ten times the {what}"
     yield Comparison(f"{work}, time", workload, against, seconds / base, AT_MOST, seconds=seconds)
-    ratio = peak_bytes(large) / peak_bytes(small)
     yield Comparison(f"{work}, memory", workload, against, ratio, AT_MOST)
 
 
