@@ -4,7 +4,7 @@ It adds each notebook's folder to Python's path, and leaves it there. Dask would
 our folders called `sparse` for the optional package of that name, so Dask is imported first.
 """
 
-import dask.array  # noqa: F401
+import dask.dataframe  # noqa: F401
 from nbdev.test import nbdev_test
 
 if __name__ == "__main__":
