@@ -42,7 +42,7 @@ def _absorption_factor(hat: HatMatrix, units: Units) -> float:
     shared = min(shared_levels(hat, units), hat.omitted_rank)
     rank = hat.effects_rank + hat.basis.shape[1] + hat.omitted_rank
     residual_dof = max(len(units.codes) - rank, 1)
-    return (residual_dof + shared) / residual_dof
+    return float((residual_dof + shared) / residual_dof)
 
 
 def regression_jackknife(step: LastStep, hat: HatMatrix, units: Units) -> Jackknife:
