@@ -131,10 +131,19 @@ _POSITIVE = number(0, strict=True)
 _PROBABILITY = number(0, 1, strict=True)
 _FINITE = number(-math.inf)
 
+
+def _confidence_level(name: str, value: Any) -> Any:
+    if _is_number(value) and 50 <= value < 100:  # Stata takes a percentage
+        raise InputError(
+            f"{name} must be between 0 and 1; got {value!r}. Use {name}={value / 100:g}."
+        )
+    return _PROBABILITY(name, value)
+
 # %% ../../nbs/options/rules.ipynb #331f083c
 RULES: dict[str, Rule] = {
     **dict.fromkeys(["lmax", "adatheta", "tolopt", "c", "c0", "lambda0"], _POSITIVE),
-    **dict.fromkeys(["lminratio", "gamma", "ssgamma", "level"], _PROBABILITY),
+    **dict.fromkeys(["lminratio", "gamma", "ssgamma"], _PROBABILITY),
+    "level": _confidence_level,
     **dict.fromkeys(["tolzero", "tolpsi", "fdev"], number(0)),
     **dict.fromkeys(["ebicxi", "devmax"], number(0, 1)),
     **dict.fromkeys(["ssgridmin", "ssgridmax"], _FINITE),

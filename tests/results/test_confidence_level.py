@@ -59,7 +59,7 @@ def test_conf_int_of_another_estimator():
 
 
 def test_refusals():
-    with refused("level", "between 0 and 1"):
+    with refused("level", "between 0 and 1", "level=0.95"):
         fitted("pdslasso", level=95)
     with refused("level"):
         fitted("pdslasso").conf_int(0)
