@@ -3,7 +3,7 @@
 
 from numpy.typing import ArrayLike
 
-from lassolit.kernels.sparse.lane_loss import Singles
+from lassolit.arrays import Singles
 from lassolit.kernels.sparse.quadratic_model import QuadraticModel
 
 

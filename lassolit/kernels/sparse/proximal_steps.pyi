@@ -3,8 +3,9 @@
 
 from collections.abc import Callable
 
+from lassolit.arrays import Singles
 from lassolit.kernels.sparse.flat_directions import FlatCorrection
-from lassolit.kernels.sparse.lane_loss import LaneLoss, Singles
+from lassolit.kernels.sparse.lane_loss import LaneLoss
 from lassolit.kernels.sparse.quadratic_model import QuadraticModel
 
 
