@@ -124,6 +124,7 @@ def groups(seed: int) -> Iterator[Comparison]:
             workload="pension",
             against="the plain call",
             at_most=1.5,
+            repeats=3,
         )
 
 

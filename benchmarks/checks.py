@@ -56,6 +56,7 @@ def cost(seed: int) -> Iterator[Comparison]:
             workload=workload,
             against="the same without checks",
             at_most=AT_MOST,
+            repeats=3,  # the difference is small beside the machine's noise
         )
 
 

@@ -64,9 +64,11 @@ def timed_against(
     against: str,
     at_most: float,
     peer: str = "",
+    repeats: int = 1,
 ) -> list[Comparison]:
-    """The time of each of the named calls over that of `base`."""
-    base_seconds, *times = best_times(base, *calls.values())
+    """The time of each of the named calls over that of `base`, each the best of all `repeats`."""
+    runs = [best_times(base, *calls.values()) for _ in range(repeats)]
+    base_seconds, *times = np.min(runs, axis=0).tolist()
     return [
         Comparison(
             work, workload, against, seconds / base_seconds, at_most, seconds=seconds, peer=peer
