@@ -102,8 +102,8 @@ def _net_squares(centring: Projector, columns: Ints) -> Floats:
     squares = np.empty(len(columns))
     for block in blocks(len(columns), len(rows.y)):
         X = rows.columns(columns[block])
-        raw = centring.weights @ X**2
-        X = centring.within(X)
+        raw = np.einsum("i,ij,ij->j", centring.weights, X, X)
+        X = centring.within(X, overwrite=True)
         net = np.einsum("ij,ij->j", X, X)
         squares[block] = net * exceeds_rounding(net, raw, raw, ROW_FLOOR)
     return squares

@@ -47,8 +47,8 @@ class DummyProjector(Projector):
         self._factor = linalg.cho_factor(gram) if len(kept) else None
         super().__init__(rows, others)
 
-    def within(self, V: Floats) -> Floats:
-        residuals = super().within(V)
+    def within(self, V: Floats, overwrite: bool = False) -> Floats:
+        residuals = super().within(V, overwrite)
         if self._factor is None:
             return residuals
         for _ in range(_PASSES):

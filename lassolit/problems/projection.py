@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.linalg.blas import dgemm
 
-from ..arrays import EPSILON, Floats, Ints, Mask, is_sparse
+from ..arrays import EPSILON, Floats, Ints, Mask, is_sparse, less_product
 from ..calls import interruptible
 from ..errors import require_memory
 from .absorb import Absorber, effects_by_row
@@ -76,7 +75,7 @@ class Centring:
         shifted -= offset
         return V[self.first] + offset, self.weights @ np.square(shifted, out=shifted)
 
-    def within_and_effects(self, V: Floats) -> tuple[Floats, list[Floats]]:
+    def within_and_effects(self, V: Floats, overwrite: bool = False) -> tuple[Floats, list[Floats]]:
         """What `within` gives, and the fixed effects of V less its row `first`."""
         effects = []
         if self.absorber:
@@ -84,17 +83,20 @@ class Centring:
             effects = self.absorber.effects(V)
             V -= effects_by_row(effects, self.groups)
         elif self.constant:
-            V = V - V[self.first]
+            V = np.subtract(V, V[self.first].copy(), out=V if overwrite else None)
             V -= self.weights @ V / self.n
-        else:
+        elif not overwrite:
             V = V.copy(order="K")
         if not self.unweighted:
             V *= self.root
         return V, effects
 
-    def within(self, V: Floats) -> Floats:
-        """V less its mean or fixed effects, times the root of the weights."""
-        return self.within_and_effects(V)[0]
+    def within(self, V: Floats, overwrite: bool = False) -> Floats:
+        """V less its mean or fixed effects, times the root of the weights.
+
+        `overwrite` saves a copy, for a caller that has no more use for V.
+        """
+        return self.within_and_effects(V, overwrite)[0]
 
     def effects(self, V: Floats) -> list[Floats]:
         """The fixed effects of V."""
@@ -113,6 +115,12 @@ _QR_ROUNDING = (8 * EPSILON) ** 2  # of a raw sum of squares: the values' own, a
 _COPIES_FOR_QR = 4.0  # the columns, their residuals, LAPACK's copy and Q
 
 
+def _qr_in_place(Z: Floats) -> tuple[Floats, Floats]:
+    # NumPy's QR copies a tall matrix several times, which takes longer than factorising it.
+    basis, triangle = linalg.qr(Z, mode="economic", overwrite_a=True, check_finite=False)
+    return np.asarray(basis), np.asarray(triangle)
+
+
 def _qr_of_controls(centring: Centring, partial: Ints) -> tuple[Ints, Floats, Floats]:
     """The positions of the independent controls, and their Q and R."""
     rows = centring.rows
@@ -122,9 +130,11 @@ def _qr_of_controls(centring: Centring, partial: Ints) -> tuple[Ints, Floats, Fl
     means, centred = centring.spreads(Z)
     raw = centred + centring.n * means**2
     stored = None if rows.precision is None else stored_rounding(rows.precision[partial], raw)
-    within = centring.within(Z)
-    basis, triangle = interruptible(Z.size * Z.shape[1], lambda: np.linalg.qr(within))
+    within = centring.within(Z, overwrite=True)
+    basis, triangle = interruptible(Z.size * Z.shape[1], lambda: _qr_in_place(within))
     kept = independent_in_triangle(triangle, ROW_FLOOR * centred + _QR_ROUNDING * raw, stored)
+    if len(kept) == len(partial):
+        return kept, basis, triangle
     rotation, triangle = np.linalg.qr(triangle[:, kept])
     return kept, basis @ rotation, triangle
 
@@ -149,13 +159,6 @@ def rounding_in_residuals(
     return np.asarray(stored @ net**2)
 
 # %% ../../nbs/problems/projection.ipynb #800cca1a
-def _less_product(V: Floats, A: Floats, B: Floats) -> Floats:
-    """V - AB. BLAS overwrites V, which is several times as quick as forming AB first."""
-    if V.flags.f_contiguous:
-        return np.asarray(dgemm(-1.0, A.T, B, beta=1.0, c=V, trans_a=1, overwrite_c=True))
-    return np.asarray(dgemm(-1.0, B.T, A.T, beta=1.0, c=V.T, overwrite_c=True)).T
-
-
 class Projector(Centring):
     """Partials out the constant or fixed effects, and the `partial` columns (Frisch-Waugh)."""
 
@@ -168,11 +171,11 @@ class Projector(Centring):
         if len(partial):
             self.kept, self.basis, self._triangle = _qr_of_controls(self, partial)
 
-    def residuals(self, V: Floats) -> Floats:
+    def residuals(self, V: Floats, overwrite: bool = False) -> Floats:
         """Residualise the (n, m) matrix V, and multiply it by the root of the weights."""
-        V = self.within(V)
+        V = self.within(V, overwrite)
         if len(self.kept) and V.size:
-            V = _less_product(V, self.basis, self.basis.T @ V)
+            V = less_product(V, self.basis, self.basis.T @ V)
         return V
 
     def regression(self, V: Floats) -> tuple[Floats, Floats, list[Floats]]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, Ints, Mask, blocks, is_sparse
+from ...arrays import Floats, Ints, Mask, blocks, is_sparse, less_product
 from ...calls import interruptible, tick
 from ...errors import require_memory
 from ...problems.absorb import indicators
@@ -28,7 +28,9 @@ _BASIS_COPIES = 3.0  # the residualised columns, their weighted copy, and its fa
 
 
 def _dense_columns(problem: LikelihoodProblem, columns: Ints) -> Floats:
-    return problem.rows.columns(columns) - problem.shifts[columns]
+    X = problem.rows.columns(columns)
+    X -= problem.shifts[columns]
+    return X
 
 
 def _basis(problem: LikelihoodProblem, weighting: WeightedProjection, free: Ints) -> Floats:
@@ -65,7 +67,7 @@ def _dense_squares(
         z = weighting.residuals(_dense_columns(problem, np.arange(block.start, block.stop)))
         coordinates = weighted_basis @ z
         if basis.size:
-            z -= basis @ coordinates
+            z = less_product(z, basis, coordinates)
         information[block] = weighting.weights @ z**2
         explained[block] = np.square(coordinates).sum(axis=0)
         for place, S in enumerate(matrices):

@@ -135,7 +135,9 @@ class ResidualisedColumns:
     def _residualise(self) -> Iterator[Block]:
         for block in blocks(self.problem.p, self.problem.n):
             values = self.rows.columns(self.problem.roles.model[block])
-            yield block, self.projector.residuals(values) * self.problem.alive[block]
+            residuals = self.projector.residuals(values, overwrite=True)
+            residuals[:, ~self.problem.alive[block]] = 0
+            yield block, residuals
             tick()
 
     def __iter__(self) -> Iterator[Block]:
