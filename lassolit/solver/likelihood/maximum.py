@@ -107,18 +107,25 @@ def _maximum_with_collinearity(problem: LikelihoodProblem, columns: Ints, rows: 
     return Maximum(shortest, [a + b for a, b in zip(found.effects, moved, strict=True)], found.eta)
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #af0bcad6
-def maximum_likelihood(problem: LikelihoodProblem, columns: Ints) -> Fits | None:
-    """The fit on these ascending columns, or None if the data are separated in any way."""
-    if (
-        len(columns) >= problem.n
-        or separating_columns(problem.rows, problem.family, columns)[0].any()
-    ):
-        return None
+def _maximum_in_all_rows(problem: LikelihoodProblem, columns: Ints) -> Fits | None:
+    last = problem.last_maximum
+    if last is not None and np.array_equal(last.support, columns):
+        return last
     try:
         found = _maximum_with_collinearity(problem, columns, problem.rows_with(columns))
     except NoMaximum:
         return None
-    return _as_fits(problem, columns, found)
+    fit = _as_fits(problem, columns, found)
+    problem.last_maximum = fit
+    return fit
+
+
+def maximum_likelihood(problem: LikelihoodProblem, columns: Ints) -> Fits | None:
+    """The fit on these ascending columns, or None if the data are separated in any way."""
+    if len(columns) >= problem.n:
+        return None
+    _, separated = separating_columns(problem.rows, problem.family, columns)
+    return None if separated.any() else _maximum_in_all_rows(problem, columns)
 
 # %% ../../../nbs/solver/likelihood/maximum.ipynb #d24311a5
 def _no_fit(problem: LikelihoodProblem, columns: Ints) -> Fits:
@@ -137,10 +144,10 @@ def _refit_on(problem: LikelihoodProblem, columns: Ints) -> Fits:
     coef, separated = separating_columns(problem.rows, problem.family, columns)
     if separated.all():
         return _no_fit(problem, columns)
+    if not separated.any():
+        return _maximum_in_all_rows(problem, columns) or _no_fit(problem, columns)
     finite = coef == 0
-    rows = problem.rows_with(columns[finite])
-    if separated.any():
-        rows = rows.take(np.flatnonzero(~separated))
+    rows = problem.rows_with(columns[finite]).take(np.flatnonzero(~separated))
     try:
         found = _maximum_with_collinearity(problem, columns[finite], rows)
     except NoMaximum:

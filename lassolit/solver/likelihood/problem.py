@@ -88,6 +88,7 @@ class LikelihoodProblem:
         self.x_scale = linear.x_scale
         self.alive = linear.alive
         self.shifts = _shifts(linear.store)
+        self.last_maximum: Fits | None = None  # see `maximum_likelihood`
 
     @classmethod
     def of(cls, rows: Rows, family: Family, among: Mask | None = None) -> "LikelihoodProblem":

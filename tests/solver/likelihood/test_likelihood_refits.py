@@ -148,3 +148,13 @@ def test_a_training_set_with_one_outcome_has_no_fit(family, value):
     X, y, _ = drawn(family)
     with pytest.raises(NoMaximum):
         LikelihoodProblem.of(Rows(X, y), family).training(y == value)
+
+
+@layouts
+def test_a_fit_does_not_depend_on_the_one_before(layout):
+    X, y, _ = drawn(LOGIT)
+    problem = LikelihoodProblem.of(Rows(layout(X), y), LOGIT)
+    for columns in ([0, 1], [0, 1], [0, 2], [0], [0, 1]):
+        expected = by_statsmodels(Rows(X[:, columns], y), LOGIT).params[:-1]
+        found = maximum_likelihood(problem, np.array(columns))
+        np.testing.assert_allclose(found.coefs[0], expected, rtol=1e-8)
