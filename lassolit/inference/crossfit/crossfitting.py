@@ -19,7 +19,7 @@ from ...errors import InferenceWarning, InputError, TuningWarning, listed, requi
 from .estimator_fits import fit_estimator
 from .learners import Learner, has_lasso, learners_of
 from .nuisance import FoldData, FoldFit, fit_linear
-from .propensity import fit_logistic, no_solution
+from .propensity import LogitData, fit_logistic, no_solution
 from .stacking import stacking_weights
 from lassolit.inference.crossfit.training import (
     Division,
@@ -29,7 +29,7 @@ from lassolit.inference.crossfit.training import (
     values_of,
 )
 from ..roles import CausalRoles
-from ...options.rigorous import RigorousOptions
+from ...options.rigorous import RigorousOptions, Tuning
 from ...problems.projection import unit_mean_weights
 from ...results.cross_fit import NuisanceSummary, StackMember
 from ...sample.tables.columns import Labels
@@ -103,26 +103,46 @@ def _require_enough(training: Training) -> None:
         )
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #20ee9ac5
-def _fit_one(fold: FoldData, target: Target, learner: Learner) -> FoldFit:
-    if learner.kind != "lasso":
-        return fit_estimator(fold, target.column, learner, variable=target.name)
-    if not target.needs_probability:
-        return fit_linear(fold, target.column, learner.method)
+def _logit_data(fold: FoldData, target: Target) -> LogitData:
     parts = replace(
         fold.parts,
         partial=np.setdiff1d(fold.parts.partial, target.also_penalised),
         candidates=np.union1d(fold.parts.candidates, target.also_penalised),
     )
+    return LogitData(replace(fold, parts=parts), target.column)
+
+
+def _fit_logit(logit: LogitData, target: Target, tuning: Tuning) -> FoldFit:
     try:
-        return fit_logistic(replace(fold, parts=parts), target.column, learner.method)
+        return fit_logistic(logit, tuning)
     except InputError as error:
-        is_propensity = target.arm is None
-        raise no_solution(
-            target.name, is_propensity=is_propensity, tuning=learner.method
-        ) from error
+        raise no_solution(target.name, is_propensity=target.arm is None, tuning=tuning) from error
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #3cd05677
 FoldFits = dict[tuple[Target, Learner], FoldFit]
+
+
+def _fit_learners(
+    shared: FoldData, learners: tuple[Learner, ...], assignments: Assignments
+) -> FoldFits:
+    """All the fits on one set of training rows."""
+    logit_data = functools.cache(_logit_data)  # so that learners with the same controls share it
+
+    def fit_one(fold: FoldData, target: Target, learner: Learner) -> FoldFit:
+        if learner.kind != "lasso":
+            return fit_estimator(fold, target.column, learner, variable=target.name)
+        if target.needs_probability:
+            return _fit_logit(logit_data(fold, target), target, learner.method)
+        return fit_linear(fold, target.column, learner.method)
+
+    fits: FoldFits = {}
+    for learner in learners:
+        fold = shared if learner.own_parts is None else replace(shared, parts=learner.own_parts)
+        for target, assigned in assignments.items():
+            if learner in assigned:
+                fits[target, learner] = fit_one(fold, target, learner)
+                tick()
+    return fits
 
 
 def _fit_fold(
@@ -135,12 +155,8 @@ def _fit_fold(
         training = Training(division, training_rows(division, fold, arm), cross_validates)
         _require_enough(training)
         shared = FoldData(training, held_out, parts=plan.parts, options=plan.options)
-        for learner in plan.learners:
-            own = shared if learner.own_parts is None else replace(shared, parts=learner.own_parts)
-            for target in plan.targets:
-                if target.arm == arm and learner in assignments[target]:
-                    fits[target, learner] = _fit_one(own, target, learner)
-                    tick()
+        in_arm = {target: each for target, each in assignments.items() if target.arm == arm}
+        fits |= _fit_learners(shared, plan.learners, in_arm)
     return fits
 
 

@@ -144,6 +144,31 @@ def test_the_lasso_predicts_where_its_refit_is_not_finite():
     assert_close(fit.propensity[1], lasso.predict(rows))
 
 
+@pytest.mark.parametrize("tuning", ["rigorous", "ebic", "cv"])
+@pytest.mark.parametrize("partial", ["C(sector)", "x2 + x3"])
+def test_partial_controls_that_separate_only_together_are_refused(partial, tuning):
+    rows = offered(7)
+    rows["sector"] = rows.index % 6
+    rows.loc[rows.sector == 0, "d"] = 1  # the base level, which has no dummy
+    rows["x3"] = rows.x2 + (2 * rows.d - 1) * (rows.index < 8)
+    controls = [*CONTROLS, "C(sector)"]
+    with refused("the partial controls predict it perfectly"):
+        ll.telasso(rows, y="y", d="d", controls=controls, partial=partial, tuning=tuning, seed=1)
+
+
+def test_learners_with_other_controls_do_not_share_a_logit():
+    rows = offered(8)
+    learners = {"all": "ebic", "one": ("ebic", "x3"), "again": "rigorous"}
+    stack = ll.telasso(rows, **MODEL, foldvar="fold", learners=learners).stacking.loc[1, "d"]
+    for name, tuning, controls in [
+        ("all", "ebic", CONTROLS),
+        ("one", "ebic", ["x3"]),
+        ("again", "rigorous", CONTROLS),
+    ]:
+        *_, p = effects.telasso(rows, controls, tuning, None)
+        assert_close(stack.mse[name], np.mean((rows.d - p) ** 2))
+
+
 def test_an_instrument_that_moves_nobody():
     with pytest.warns(ll.LassolitWarning, match="unidentified"):
         fit = ll.telasso(offered(7).assign(d=1), **MODEL, instruments="z", nfolds=1)
