@@ -6,6 +6,7 @@
 __all__ = ['imbalance']
 
 # %% ../../../nbs/inference/crossfit/balance.ipynb #2d5a6e1d
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -56,23 +57,23 @@ def _t_statistics(X: Any, e: Floats, shares: Floats, *, units: Ints) -> Floats:
 def _in_group(group: InMemoryData, controls: Ints, residuals: Floats) -> Floats:
     """The statistics by residual and control."""
     X = group.rows.X
-    n = X.shape[0]
+    n, p = X.shape
     shares = unit_mean_weights(group.rows, None) / n
     units = group.clusters[0] if group.clusters else np.arange(n, dtype=np.intp)
-    statistics = np.empty((residuals.shape[1], len(controls)))
-    for chosen in blocks(len(controls), 1 if is_sparse(X) else n):
-        block = X[:, controls[chosen]]
+    statistics = np.empty((residuals.shape[1], p))
+    # Nearly all columns are controls, and a slice of dense ones needs no copy.
+    for block in blocks(p, 1 if is_sparse(X) else n):
         for j, e in enumerate(residuals.T):
-            statistics[j, chosen] = _t_statistics(block, e, shares, units=units)
+            statistics[j, block] = _t_statistics(X[:, block], e, shares, units=units)
         tick()
-    return statistics
+    return statistics[:, controls]
 
 # %% ../../../nbs/inference/crossfit/balance.ipynb #b69d8140
 _FALSE_ALARMS = 0.01
 
 
 def imbalance(
-    estimation_data: InMemoryData,
+    data_by_group: Iterable[InMemoryData],
     groups: Groups,
     residuals: Floats,
     *,
@@ -82,7 +83,7 @@ def imbalance(
     """The warning, if within a group some control is correlated with one of the `residuals`."""
     by_group = [
         _in_group(group, controls, residuals[members])
-        for group, members in zip(groups.split(estimation_data), groups.members, strict=True)
+        for group, members in zip(data_by_group, groups.members, strict=True)
     ]
     sizes = np.abs(by_group)
     count = np.count_nonzero(~np.isnan(sizes))

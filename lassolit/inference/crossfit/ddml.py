@@ -61,7 +61,7 @@ from ...results.cross_fit import CrossFit
 from ...results.sensitivity import BiasScale
 from ...sample.building.schema import Schema, as_list
 from ...state import stored
-from ...tuning.rigorous.dependence import Dependence
+from ...tuning.rigorous.estimation_data import InMemoryData
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #5b2e1074
 def _residuals(plan: CrossFitPlan, fitted: list[CrossFitted], is_redundant: Mask) -> Floats:
@@ -82,15 +82,16 @@ class _Group:
     """The rows of one regression."""
 
     members: Ints
+    estimation_data: InMemoryData  # less what was absorbed
     units: Units
-    dependence: Dependence
     rounding: Floats  # what storage as float32 could leave in each variable
     projector: Projector | None  # on what was absorbed
     unselected: Unselected  # the penalised controls
 
     def variables(self, residuals: Floats) -> RowVariables:
         scaled = residuals[self.members] * np.sqrt(self.units.weights)[:, None]
-        return RowVariables(scaled, self.rounding, self.dependence)
+        dependence = self.estimation_data.dependence(ErrorOptions(robust=True))
+        return RowVariables(scaled, self.rounding, dependence)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #52cff912
 def _checks(group: _Group, variables: RowVariables, step: LastStep) -> Checks:
@@ -178,8 +179,8 @@ def _prepare_groups(
         squares = Unselected.of(within.rows, plan.parts.candidates).squares
         group = _Group(
             members=members,
+            estimation_data=within,
             units=units.take(members),
-            dependence=within.dependence(ErrorOptions(robust=True)),
             rounding=np.zeros(len(columns)) if stored is None else stored[columns],
             projector=projector,
             unselected=Unselected(original.rows, design.parts.candidates, squares),
@@ -251,14 +252,19 @@ def _check_groups(groups: Groups, plan: CrossFitPlan) -> None:
 
 
 def _warn_if_imbalanced(
-    fit: CrossFit, plan: CrossFitPlan, residuals: Floats, *, groups: Groups, kept: Ints
+    fit: CrossFit,
+    plan: CrossFitPlan,
+    residuals: Floats,
+    *,
+    groups: Groups,
+    prepared: list[_Group],
+    kept: Ints,
 ) -> CrossFit:
     k = len(plan.parts.regressors)
     exogenous = residuals[:, k + 1 :] if len(plan.parts.instruments) else residuals[:, 1:]
     names = fit._schema.labels(kept[plan.parts.controls])
-    message = imbalance(
-        plan.estimation_data, groups, exogenous, controls=plan.parts.controls, names=names
-    )
+    data_by_group = [group.estimation_data for group in prepared]
+    message = imbalance(data_by_group, groups, exogenous, controls=plan.parts.controls, names=names)
     return fit if message is None else warned(fit, "balance", message)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #3e315ac0
@@ -314,7 +320,9 @@ def _fit(
     fit = _warn_if_unseen(fit, design, absorbed=absorbed, learners=learners)
     if groups.column is not None:
         residuals = _residuals(plan, fitted[0], is_redundant)
-        fit = _warn_if_imbalanced(fit, plan, residuals, groups=groups, kept=absorbed.kept)
+        fit = _warn_if_imbalanced(
+            fit, plan, residuals, groups=groups, prepared=prepared, kept=absorbed.kept
+        )
     return with_checks(fit, overall.checks, design)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #886241e8

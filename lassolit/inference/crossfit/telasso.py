@@ -160,7 +160,8 @@ def _warn_if_imbalanced(
     controls = design.parts.controls
     residuals = (design.arms - propensity)[:, None]
     names = fit._schema.labels(controls)
-    message = imbalance(design.estimation_data, groups, residuals, controls=controls, names=names)
+    data_by_group = groups.split(design.estimation_data)
+    message = imbalance(data_by_group, groups, residuals, controls=controls, names=names)
     return fit if message is None else warned(fit, "balance", message)
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #cff673a6
