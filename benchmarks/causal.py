@@ -16,6 +16,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 import lassolit as ll
+from benchmarks import tables
 from benchmarks.measure import Comparison, best_times, timed_against
 
 CONTROLS = "(inc + age + fsize + marr + male + pira)**2 + I(inc**2) + I(age**2)"
@@ -112,20 +113,34 @@ def same_learners(seed: int) -> Iterator[Comparison]:
         )
 
 
+def _by_group(
+    workload: str, data: pd.DataFrame, model: dict[str, Any], repeats: int
+) -> Iterator[Comparison]:
+    for command in (ll.ddml, ll.telasso):
+        plain = functools.partial(command, data, **model)
+        yield from timed_against(
+            {f"{command.__name__}, by= five groups": functools.partial(plain, by="quintile")},
+            plain,
+            workload=workload,
+            against="the plain call",
+            at_most=1.5,
+            repeats=repeats,
+        )
+
+
 def groups(seed: int) -> Iterator[Comparison]:
     """Effects in five groups, against the one effect of a plain call."""
     pension, model = _pension_model()
     pension["quintile"] = pd.qcut(pension["inc"], 5, labels=False)
-    for command in (ll.ddml, ll.telasso):
-        plain = functools.partial(command, pension, **model)
-        yield from timed_against(
-            {f"{command.__name__}, by= five groups": functools.partial(plain, by="quintile")},
-            plain,
-            workload="pension",
-            against="the plain call",
-            at_most=1.5,
-            repeats=3,
-        )
+    yield from _by_group("pension", pension, model, repeats=5)
+
+    # A small table mostly measures each group's fixed costs, and a large one the passes over rows.
+    dense = tables.confounded(100_000, 50, seed)
+    controls = dense.columns.drop(["y", "d"]).tolist()
+    dense["d"] = dense["d"] > 0
+    dense["quintile"] = pd.qcut(dense["x0"], 5, labels=False)
+    model = {"y": "y", "d": "d", "controls": controls, "seed": seed, "progress": False}
+    yield from _by_group("100,000 by 50", dense, model, repeats=3)
 
 
 GROUPS = (causal, same_learners, groups)

@@ -17,16 +17,6 @@ JACKKNIFE_OBSTACLE = "lassolit.inference.selection.estimates.jackknife_obstacle"
 AT_MOST = 4 / 3
 
 
-def _simulated(n: int, p: int, seed: int) -> pd.DataFrame:
-    """The first three of `p` controls move both the treatment `d` and the outcome `y`."""
-    rng = np.random.default_rng(seed)
-    X = rng.standard_normal((n, p))
-    confounding = X[:, :3].sum(axis=1)
-    d = confounding + rng.standard_normal(n)
-    y = 0.5 * d + confounding + rng.standard_normal(n)
-    return pd.DataFrame(X).add_prefix("x").assign(y=y, d=d)
-
-
 def _double_selection(data: pd.DataFrame, **options: Any) -> Callable[[], Any]:
     model = {"y": "y", "d": "d", "controls": "."} | options
     return partial(ll.pdslasso, data, **model, progress=False)
@@ -38,8 +28,8 @@ def _unchecked(call: Callable[[], Any]) -> None:
 
 
 def cost(seed: int) -> Iterator[Comparison]:
-    dense = _simulated(200_000, 50, seed)
-    panel = _simulated(300_000, 20, seed).assign(group=np.arange(300_000) % 30_000)
+    dense = tables.confounded(200_000, 50, seed)
+    panel = tables.confounded(300_000, 20, seed).assign(group=np.arange(300_000) % 30_000)
     calls = {
         "200,000 by 50": _double_selection(dense),
         "the same, 50 clusters": _double_selection(dense, cluster=np.arange(len(dense)) % 50),
@@ -64,7 +54,7 @@ def one_large_cluster(seed: int) -> Iterator[Comparison]:
     def with_rows(n: int) -> Callable[[], Any]:
         row = np.arange(n)
         return _double_selection(
-            _simulated(n, 20, seed), cluster=np.where(row < n / 2, 0, row % 50)
+            tables.confounded(n, 20, seed), cluster=np.where(row < n / 2, 0, row % 50)
         )
 
     # Fewer rows would fit in the processor's cache, and the ratio would measure that.

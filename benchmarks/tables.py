@@ -13,7 +13,7 @@
 | baseball | plyr::baseball | the R package plyr |
 | tweets | dslabs::trump_tweets | the R package dslabs |
 
-`crossed` and `words` are simulated, since no table of their kind there is large enough.
+`crossed`, `words` and `confounded` are simulated: no table of their kind there is large enough.
 """
 
 import functools
@@ -178,6 +178,16 @@ def tweets_logit() -> tuple[Any, Any]:
     tweets = _read("dslabs", "trump_tweets")
     counts = CountVectorizer(min_df=3).fit_transform(tweets["text"].fillna("").astype(str))
     return counts, tweets["source"] == "Twitter for Android"
+
+
+def confounded(n: int, p: int, seed: int) -> pd.DataFrame:
+    """The first three of `p` controls move both the treatment `d` and the outcome `y`."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, p))
+    confounding = X[:, :3].sum(axis=1)
+    d = confounding + rng.standard_normal(n)
+    y = 0.5 * d + confounding + rng.standard_normal(n)
+    return pd.DataFrame(X).add_prefix("x").assign(y=y, d=d)
 
 
 def words(n_texts: int = 50_000) -> tuple[Any, Any]:
