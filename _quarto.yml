@@ -390,5 +390,6 @@ website:
               - datasets.ipynb
               - simulate.ipynb
               - workbench.ipynb
+              - estimator_messages.ipynb
               - estimators.ipynb
               - format0.ipynb

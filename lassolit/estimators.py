@@ -6,9 +6,7 @@
 __all__ = ['Tuning', 'ICLasso', 'CVLasso', 'RigorousLasso', 'LogisticLasso', 'PoissonLasso']
 
 # %% ../nbs/estimators.ipynb #681fc68c
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args
 
@@ -17,8 +15,9 @@ import pandas as pd
 from scipy.special import expit, log_expit
 
 from .arrays import Floats, is_sparse
-from .calls import Call, warn
+from .calls import warn
 from .errors import DataWarning, InputError, missing_extra
+from .estimator_messages import rewording
 from .options.rules import choice
 from .results.penalised_fit import Fit
 from .tuning.information.lasso2 import lasso2
@@ -58,59 +57,6 @@ def _clusters(groups: Any) -> Any:
         raise InputError("groups has a missing value. Drop those rows, or give them a label.")
     return np.asarray(groups)
 
-# %% ../nbs/estimators.ipynb #995cb56a
-_FIXED_GRID = "An estimator's grid is fixed, so call the function behind it. There,"
-_OWN_TERMS = {
-    r"^alpha must be one number in \w+(.*) \w+ compares": r"l1_ratio must be one number\1 Only "
-    "cross-validation compares",
-    r"^alpha must": "l1_ratio must",
-    r"(needs|With) alpha\b": r"\1 l1_ratio",
-    r"Raise alpha, or weight ridge with ploadings2": "Raise l1_ratio",
-    r"^ols must": "post_ols must",
-    r"^post(logit|poisson) must": "post must",
-    r"drop post(logit|poisson)\.": "set post=False.",
-    r"(no refit has a maximum\.) Use larger penalties": r"\1 Set post=False",
-    r"^seed must": "random_state must",
-    r"^nfolds\b": "cv",
-    r"^stratified leaves (.*) Lower nfolds": r"Stratifying by class leaves \1 Lower cv",
-    r"^splits (must|needs|repeats)": r"cv \1",
-    r"Draw random folds with stratified=True.*": "Give cv as splits that do, such as those of "
-    "StratifiedKFold for the rows with and without an event.",
-    r"(no folds can work\.) Use \w+": r"\1 Choose another tuning",
-    r"^cluster keeps groups whole.*": "groups cannot go with a cv that lists its splits, since "
-    "those are fixed already. Leave out groups, or give cv as a number or as GroupKFold.",
-    r"^cluster needs (.*)'cluster' has": r"groups needs \1it has",
-    r"^cluster takes one column.*": "groups takes one column, with a label for each row.",
-    r"^cluster has": "groups has",
-    r"^The weights in 'weights' are": "sample_weight is",
-    r"use weights to repeat": "use sample_weight to repeat",
-    r"Name it in notpen, or drop noconstant": "Set fit_intercept=True",
-    r'(dispersion="estimate") in lassopoisson': r"\1",
-    r"Raise maxiter .*, or leave out": "Leave out",
-    r"The grid reaches it": f"{_FIXED_GRID} the grid reaches it",
-    r": raise lmax": f". {_FIXED_GRID} raise lmax",
-}
-
-# %% ../nbs/estimators.ipynb #f57135a2
-def _in_own_terms(message: str) -> str:
-    for pattern, replacement in _OWN_TERMS.items():
-        message = re.sub(pattern, replacement, message)
-    return message
-
-
-@contextmanager
-def _rewording(model: Any) -> Iterator[None]:
-    """Reword the refusals and the warnings of the functions that this block calls."""
-    with Call(type(model).__name__) as call:
-        earlier = set(call.warnings)  # of an outer call, such as one that uses the model to learn
-        try:
-            yield
-        except InputError as error:
-            raise InputError(_in_own_terms(str(error))) from None
-        for kind, warning in list(call.warnings.items()):
-            if kind not in earlier:
-                call.warnings[kind] = type(warning)(_in_own_terms(str(warning)))
-
 # %% ../nbs/estimators.ipynb #e0fd58b5
 _SPARSE = ["csc", "csr"]
 
@@ -146,7 +92,7 @@ class _Regressor(RegressorMixin, _Estimator):  # type: ignore[misc]
     def _fit(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Self:
         X, y, weights = self._training_data(X, y, sample_weight)
         options = {"noconstant": not self.fit_intercept, "sqrt": self.sqrt, "ols": self.post_ols}
-        with _rewording(self):
+        with rewording(self):
             self.result_, fit = self._solve(X, y, _clusters(groups), weights=weights, **options)
         self.coef_ = (fit.coef_ols if self.post_ols else fit.coef).to_numpy(copy=True)
         self.intercept_ = fit.intercept_ols if self.post_ols else fit.intercept
@@ -368,7 +314,7 @@ class _GLM(_Estimator):
         return {}
 
     def _fit(self, commands: _Commands, data: tuple[Any, Any], weights: Any, groups: Any) -> None:
-        with _rewording(self):
+        with rewording(self):
             self.result_, fit = _tune(
                 self, commands, data, weights=weights, cluster=_clusters(groups)
             )

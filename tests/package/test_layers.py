@@ -20,7 +20,7 @@ LAYERS = [
     {"models"},
     {"tuning"},
     {"inference"},
-    {"datasets", "simulate", "workbench", "estimators"},
+    {"datasets", "simulate", "workbench", "estimator_messages", "estimators"},
     {"format0"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
