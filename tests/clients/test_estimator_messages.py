@@ -99,6 +99,25 @@ def test_the_warning_on_dispersion_offers_a_parameter_of_the_estimator():
     assert corrected.coef_[0] == pytest.approx(1, abs=0.2)
 
 
+def test_adaptive_ridge_is_told_to_raise_the_estimators_own_parameter():
+    with recorded_warnings() as messages:
+        ICLasso(adaptive=True, l1_ratio=0).fit(X, y)
+        ICLasso(adaptive=True, l1_ratio=0.5).fit(X, y)
+    (message,) = messages
+    assert message.endswith("Raise l1_ratio.")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "advice"),
+    [(1e-5 * np.sin(np.arange(40)), "There, raise lmax"), (1e9 * y, "There, the grid reaches it")],
+)
+def test_advice_on_the_grid_points_to_the_function(outcome, advice):
+    with recorded_warnings() as messages:
+        CVLasso(l1_ratio=0, random_state=0).fit(X, outcome)
+    (message,) = messages
+    assert f"so call the function behind it. {advice}" in message
+
+
 def test_a_column_that_has_the_name_of_an_option_keeps_it():
     table = pd.DataFrame(X, columns=["nfolds", "seed", "cluster"]).assign(alpha=1.0)
     with recorded_warnings() as messages:
