@@ -9,7 +9,7 @@ from libc.string cimport memcpy, memset
 from lassolit.kernels.likelihood.hessian cimport BATCH, StaleHessian
 from lassolit.kernels.vector cimport axpy, dot
 
-cdef double SWAP_MARGIN = 4  # times the support's violation, which a twin's merely repeats
+cdef double SWAP_MARGIN = 4  # times the support's violation, which a duplicate column repeats
 cdef double NEARLY_IN = 0.98  # of its threshold: such a gradient is likely to reach it soon
 cdef double QUADRATIC = 0.1  # a move of the linear predictor that changes the curvatures by 10%
 cdef double LONGEST_MOVE = 1e12  # of the linear predictor in one step: bounds the number of cuts
