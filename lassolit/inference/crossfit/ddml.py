@@ -59,7 +59,7 @@ from ...options.rules import Vce, integer
 from ...problems.projection import Projector
 from ...results.cross_fit import CrossFit
 from ...results.sensitivity import BiasScale
-from ...sample.building.schema import Schema, as_list
+from ...sample.building.schema import Schema, as_list, is_given
 from ...state import stored
 from ...tuning.rigorous.estimation_data import InMemoryData
 
@@ -390,7 +390,7 @@ def ddml(
     - `time`, `panel`, `delta`: what lags follow. `n_jobs`: threads to share the folds.
     """
     arguments = dict(locals())
-    if len(as_list(fe)) and not len(as_list(cluster)):
+    if is_given(fe) and not is_given(cluster):
         raise InputError(
             "fe needs cluster in ddml: absorbing the effects ties each group's rows together. "
             "Cluster by the same column, or by a coarser one."

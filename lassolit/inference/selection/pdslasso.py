@@ -32,7 +32,7 @@ from lassolit.options.rigorous import (
 from ...options.rules import Kernel, Vce
 from ...results.causal_fit import CausalFit
 from ...results.rigorous_fit import RigorousFit
-from ...sample.building.schema import Schema, as_list
+from ...sample.building.schema import Schema, is_given
 from ...state import stored
 from ...tuning.rigorous.estimation_data import data_of_sample, private_copy
 from lassolit.tuning.rigorous.penalty_level import (
@@ -118,7 +118,7 @@ def _run(name: str, data: Any, options: Options) -> CausalFit:
     test_options = WeakInstrumentOptions.of(options)
     if sample_options.weights is not None and sample_options.noconstant:
         raise InputError("weights cannot go with noconstant here. Drop one.")
-    warn_of_idle_errors(ErrorOptions.of(options), clustered=bool(as_list(sample_options.cluster)))
+    warn_of_idle_errors(ErrorOptions.of(options), clustered=is_given(sample_options.cluster))
     if options["xdependent"] or test_options.ssmethod == "simulate":
         options = options.seeded()
     sample, parts = read_roles(name, data, ModelOptions.of(options), sample_options)

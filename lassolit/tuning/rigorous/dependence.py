@@ -10,7 +10,7 @@ __all__ = ['ErrorKind', 'Product', 'Dependence', 'variances_from_squares', 'vari
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,20 @@ class Dependence:
             return "cluster"
         return "robust" if self.options.robust else "homoskedastic"
 
+    @cached_property
+    def summing(self) -> list[Any]:
+        """Sparse matrices that add up the rows of each cluster, for each way of clustering.
+
+        With two ways, a third adds up the rows that share both clusters. Columns come in many
+        blocks, so the matrices are kept.
+        """
+        ways = list(self.clusters)
+        if len(ways) == 2:
+            first, second = ways
+            ways.append(pd.factorize(first * self.n_clusters[1] + second)[0])
+        ones = np.ones(self.n)
+        return [indicators(codes, int(codes.max()) + 1, ones).T for codes in ways]
+
 # %% ../../../nbs/tuning/rigorous/dependence.ipynb #edda953c
 def _span(timeline: Timeline | None) -> int:
     """The longest lag that the sample could hold."""
@@ -90,10 +104,7 @@ def _scale(dependence: Dependence, n_sums: int) -> float:
     return 1 / dependence.n
 
 
-def _one_way(dependence: Dependence, U: Floats, codes: Ints | None, product: Product) -> Floats:
-    sums = U
-    if codes is not None:
-        sums = indicators(codes, int(codes.max()) + 1, np.ones(len(U))).T @ U
+def _one_way(dependence: Dependence, sums: Floats, product: Product) -> Floats:
     if dependence.options.center:
         sums = sums - sums.mean(axis=0)
     return product(sums, sums) * _scale(dependence, len(sums))
@@ -109,10 +120,8 @@ def variances_from_squares(
 
 # %% ../../../nbs/tuning/rigorous/dependence.ipynb #dc96fa91
 def _two_way(dependence: Dependence, U: Floats, product: Product) -> list[Floats]:
-    first, second = dependence.clusters
-    cells = pd.factorize(first * dependence.n_clusters[1] + second)[0]
-    either = _one_way(dependence, U, first, product) + _one_way(dependence, U, second, product)
-    both = _one_way(dependence, U, cells, product)
+    first, second, both = (_one_way(dependence, S @ U, product) for S in dependence.summing)
+    either = first + second
     return [either - both, either - both / 2, either]
 
 # %% ../../../nbs/tuning/rigorous/dependence.ipynb #6ffd02ba
@@ -158,8 +167,8 @@ def _estimates(dependence: Dependence, X: Floats, e: Floats, product: Product) -
     U = X * e[:, None]
     if len(dependence.clusters) == 2:
         return _two_way(dependence, U, product)
-    codes = dependence.clusters[0] if dependence.clusters else None
-    return [_one_way(dependence, U, codes, product)]
+    sums = dependence.summing[0] @ U if dependence.clusters else U
+    return [_one_way(dependence, sums, product)]
 
 
 def _first_positive(estimates: list[Floats]) -> Floats:

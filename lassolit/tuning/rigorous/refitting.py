@@ -25,7 +25,7 @@ from ...problems.sources import Source
 from ...results.base import Result
 from ...results.rigorous_fit import RigorousFit
 from ...results.supscore import describe_test
-from ...sample.building.schema import Schema, as_list
+from ...sample.building.schema import Schema, is_given
 from ...state import stored
 from .dependence import Dependence
 from .estimation_data import EstimationData, InMemoryData
@@ -37,7 +37,7 @@ from .supscore import PreparedSample, sup_score
 # %% ../../../nbs/tuning/rigorous/refitting.ipynb #5ea4470b
 def dependence_of(estimation_data: EstimationData, options: Options) -> Dependence:
     """The assumption that a call states. A refit may have dropped the sample's clusters."""
-    clustered = bool(as_list(options["cluster"]))
+    clustered = is_given(options["cluster"])
     return estimation_data.dependence(ErrorOptions.of(options), clustered)
 
 
@@ -89,7 +89,7 @@ def _changed_options(
     }
     if "c" in changes or "gamma" in changes:
         changes["lambda0"] = None
-    gamma_would_move = options["maq"] or as_list(options["cluster"])
+    gamma_would_move = options["maq"] or is_given(options["cluster"])
     if assumption and gamma_would_move and options["lambda0"] is None:
         changes.setdefault("gamma", options["gamma"])
     return options.retyped(**changes, **assumption)

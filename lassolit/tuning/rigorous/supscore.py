@@ -23,7 +23,7 @@ from ...problems.problem import Problem
 from ...problems.rows import Roles
 from ...problems.sources import Source
 from ...results.supscore import SupScore
-from ...sample.building.schema import Schema, as_list
+from ...sample.building.schema import Schema, is_given
 from ...sample.opening import open_sample
 from .estimation_data import EstimationData, data_of_sample
 from .penalty_level import ERROR_NEEDS, score_bound, warn_of_idle_errors
@@ -90,7 +90,7 @@ def _unpenalised(schema: Schema, model: ModelOptions) -> tuple[Ints, Ints]:
 def prepare_sample(formula: Any, data: Any, options: Options) -> PreparedSample:
     """The sample of a call to `rlasso` or `supscore`, and the problem of its penalised columns."""
     sample_options = SampleOptions.of(options)
-    warn_of_idle_errors(ErrorOptions.of(options), clustered=bool(as_list(sample_options.cluster)))
+    warn_of_idle_errors(ErrorOptions.of(options), clustered=is_given(sample_options.cluster))
     sample = open_sample(formula, data, sample_options)
     partial, pnotpen = _unpenalised(sample.schema, ModelOptions.of(options))
     roles = Roles.of(len(sample.schema.names), np.sort(np.append(partial, pnotpen)))
