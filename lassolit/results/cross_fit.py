@@ -21,7 +21,7 @@ from ..options.commands import with_hints
 from ..options.rules import flag
 from .base import without_data
 from .causal_fit import CausalFit, explorer_source
-from .effects import name_index
+from .effects import caveat_of, name_index
 from .joint import Estimate
 from lassolit.results.sensitivity import (
     BiasScale,
@@ -186,10 +186,10 @@ _KNOTS = 300  # the bound is nearly linear in k, so these interpolate it far wit
 def _equality_note(fit: "CrossFit", effect: Hashable, positions: Ints) -> str:
     estimate = fit._estimate()
     known = positions[~np.isnan(estimate.coef[positions])]
+    if len(known) < 2:
+        return f"Test that {effect} is equal: not available, with under two identified groups."
     which = "all groups" if len(known) == len(positions) else f"the {len(known)} identified groups"
     opening = f"Test that {effect} is equal in {which}"
-    if len(known) < 2:
-        return f"{opening}: not available."
     forms = np.zeros((len(known) - 1, len(known) + 1))
     forms[:, 0] = -1
     forms[:, 1:-1] = np.eye(len(known) - 1)
@@ -200,7 +200,8 @@ def _equality_note(fit: "CrossFit", effect: Hashable, positions: Ints) -> str:
     law = f"chi2({test.df})"
     if fit._uses_jackknife:
         law = f"F({test.df}, {estimate.degrees_of_freedom[known].min():,.1f})"
-    return f"{opening}: {law} = {test.statistic:.2f}, p = {test.pvalue:.3f}."
+    caveat = caveat_of(fit, test, estimate=estimate, involved=known)
+    return f"{opening}: {law} = {test.statistic:.2f}, p = {test.pvalue:.3f}. {caveat}".rstrip()
 
 
 def _equality_notes(fit: "CrossFit") -> list[str]:

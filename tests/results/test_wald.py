@@ -127,6 +127,7 @@ def test_a_name_that_reads_as_a_number_needs_backticks():
         ([""], False, "names no estimate"),
         ([["a", "b"]], False, "as text"),
         (["a = 1", "2 * a = 1"], False, "contradict"),
+        (["b = 1e7", "a = 0.01", "a = 0.02"], False, "contradict"),
         (["a - a"], False, "no test"),
         (["a = b", "ab"], True, "without '='"),
         (["a"], True, "at least two"),
@@ -135,6 +136,10 @@ def test_a_name_that_reads_as_a_number_needs_backticks():
 def test_refusals_of_test(fit, texts, equal, words):
     with refused(words):
         fit.test(*texts, equal=equal)
+
+
+def test_restrictions_that_agree_are_kept_whatever_the_sizes_of_their_constants(fit):
+    assert fit.test("b = 1e7", "a = 0.1", "3 * a = 0.3", "a + b / 3 = 0.1 + 1e7 / 3").df == 2
 
 
 @pytest.mark.parametrize(
