@@ -17,7 +17,9 @@ from ..arrays import Floats
 from ..errors import InputError, listed
 
 # %% ../../nbs/results/linear_forms.ipynb #697b90a1
-_BRACKETS = re.compile(r"\[.*?\](?=$|:|\[)")
+# A level's label may hold brackets and colons too. So a bracket closes only at the end of the name,
+# before another level, or before a colon and what can be the name of a factor.
+_BRACKETS = re.compile(r"\[.*?\](?=\Z|\[|:[^\s\[\]][^\[\]]*(?:\Z|\[))", re.DOTALL)
 
 
 def _stems(name: str) -> dict[str, str]:
