@@ -19,11 +19,13 @@ from .style import BLUE, INK, LABEL_SIZE, RED, legend_above, prepare, say
 # %% ../../../nbs/display/plots/sensitivity.ipynb #0c799796
 _CONTOURS = 8  # at most; more would crowd their labels
 _LABEL_SLOPE = 0.7  # the labels stand on this ray from the origin, clear of the diagonal's marks
+_LAST_LABEL = 0.8  # of cf_d: towards 1 the bound is so steep that its contours would pile up
 Bound = Callable[[Floats, Floats], Floats]
 
 
 def _draw_contours(ax: Axes, bound: Bound, shares: Floats, *, null: float) -> None:
-    on_ray = bound(_LABEL_SLOPE * shares, shares)
+    labelled = shares[shares <= _LAST_LABEL]
+    on_ray = bound(_LABEL_SLOPE * labelled, labelled)
     if np.ptp(on_ray) == 0:
         return
     ticks = np.asarray(
@@ -38,7 +40,7 @@ def _draw_contours(ax: Axes, bound: Bound, shares: Floats, *, null: float) -> No
         ax.contour(shares, shares, heights, [null], colors=RED, linewidths=2.5, linestyles="-")
     style = {"ha": "center", "va": "center", "bbox": {"color": "white", "pad": 1}}
     for level in levels:
-        cf_d = shares[np.abs(on_ray - level).argmin()]
+        cf_d = labelled[np.abs(on_ray - level).argmin()]
         ax.text(
             cf_d, _LABEL_SLOPE * cf_d, f"{level:.10g}", fontdict=style, size=LABEL_SIZE, color=INK
         )
@@ -47,6 +49,14 @@ def _draw_contours(ax: Axes, bound: Bound, shares: Floats, *, null: float) -> No
 _GRID_POINTS = 120
 _MARGIN = 1.6  # the axes run this far past the furthest mark
 _SHORTEST_AXIS = 0.02
+_TITLE_GAP = 8  # points
+
+
+def _set_title(ax: Axes, title: str) -> None:
+    """The title stands above the legend, which has two lines if the axes are narrow."""
+    legend = ax.get_legend()
+    height = 0 if legend is None else legend.get_window_extent().height * 72 / ax.figure.dpi
+    ax.set_title(short(title, 70), loc="left", pad=height + _TITLE_GAP, parse_math=False)
 
 
 def plot_bound(
@@ -62,8 +72,8 @@ def plot_bound(
     ax = prepare(
         ax, "Confounder's strength on the treatment (cf_d)", "Strength on the outcome (cf_y)"
     )
-    ax.set_title(short(title, 70), loc="left", pad=26, parse_math=False)
     if np.isnan(robustness):
+        _set_title(ax, title)
         say(ax, "The effect is unidentified")
         return ax
     furthest = max(*scenario, robustness)
@@ -78,4 +88,5 @@ def plot_bound(
     ax.plot([], [], color=RED, linewidth=2.5, label=f"reaches {null:g}")
     ax.set(xlim=(0, end), ylim=(0, end))
     legend_above(ax)
+    _set_title(ax, title)
     return ax

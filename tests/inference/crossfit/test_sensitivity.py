@@ -6,6 +6,7 @@ import doubleml
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from support.commands import recorded_warnings, refused
@@ -116,6 +117,15 @@ def test_the_bold_contour_passes_through_the_robustness_value(ci):
     assert min(ax.get_xlim()[1], ax.get_ylim()[1]) > 0.2
     cf_d, cf_y = ax.collections[-1].get_paths()[0].vertices.T
     np.testing.assert_allclose(cf_y * cf_d / (1 - cf_d), rv**2 / (1 - rv), rtol=0.01)
+
+
+@pytest.mark.parametrize("width", [3.5, 8])
+def test_the_title_clears_the_legend(width):
+    figure = Figure((width, 4), layout="constrained")
+    ax = plain_pension_fit(ll.ddml).plot_sensitivity(ax=figure.subplots())
+    figure.draw_without_rendering()
+    (title,) = ax.findobj(lambda each: isinstance(each, Text) and "bound" in each.get_text())
+    assert title.get_window_extent().y0 >= ax.get_legend().get_window_extent().y1
 
 
 def test_refusals():
