@@ -66,6 +66,21 @@ def _predictions(fold: FoldData, y: Floats, learner: Learner) -> Floats:
 _COPIES = 2.0  # of the controls: ours, and one that most estimators make
 
 
+def _explained(error: Exception) -> str:
+    """Advice, and the estimator's own error."""
+    text = f"{type(error).__name__}: {error}".strip()
+    if "Traceback (most recent call last)" in text:  # a search quotes those of its failed fits
+        text = text.rpartition("  File ")[2]
+        text = " ".join(line for line in text.splitlines()[1:] if not line.startswith(" "))
+    advice = "Correct it, or use another."
+    if "sample_weight" in text:
+        advice = (
+            "With weights, it must take sample_weight, or be a pipeline whose last step does. "
+            "Put a search inside its pipeline, as the last step."
+        )
+    return f"{advice} Its error was {text}"
+
+
 def fit_estimator(fold: FoldData, column: int, learner: Learner, *, variable: str) -> FoldFit:
     """Predict one of the sample's columns by a scikit-learn estimator."""
     y = values_of(fold.training.estimation_data.rows, column)
@@ -83,8 +98,7 @@ def fit_estimator(fold: FoldData, column: int, learner: Learner, *, variable: st
         raise
     except Exception as error:
         raise InputError(
-            f"The learner {learner.name} failed to predict {variable}. Correct it, or use another. "
-            f"Its error was {type(error).__name__}: {error}"
+            f"The learner {learner.name} failed to predict {variable}. {_explained(error)}"
         ) from error
     if not np.isfinite(predictions).all():
         raise InputError(

@@ -14,7 +14,7 @@ from sklearn.calibration import CalibratedClassifierCV
 from sklearn.cluster import KMeans
 from sklearn.ensemble import BaggingRegressor
 from sklearn.linear_model import LassoCV, LinearRegression, LogisticRegression, Ridge
-from sklearn.model_selection import KFold, cross_val_predict
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_predict
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -298,3 +298,16 @@ def test_refusals_and_their_remedies(options, words, remedy):
 def test_a_propensity_needs_a_classifier_or_a_lasso():
     with refused("predict d, which needs a classifier"):
         ll.telasso(offered(0), **MODEL, learners=OLS)
+
+
+def test_a_search_over_a_pipeline_is_told_how_to_take_weights():
+    rows = offered(0)
+    outside = GridSearchCV(make_pipeline(StandardScaler(), Ridge()), {"ridge__alpha": [0]}, cv=2)
+    with pytest.raises(ll.InputError, match="Put a search inside its pipeline") as caught:
+        ll.ddml(rows, **MODEL, weights="w", learners=outside)
+    assert "Traceback" not in str(caught.value)
+    inside = make_pipeline(StandardScaler(), GridSearchCV(Ridge(), {"alpha": [0]}, cv=2))
+    advised, plain = (
+        ll.ddml(rows, **MODEL, weights="w", learners=each) for each in (inside, LinearRegression())
+    )
+    assert_close(advised.coef, plain.coef)
