@@ -8,7 +8,6 @@ __all__ = ['ROLES', 'CausalRoles', 'has_dot', 'group_dummies', 'read_roles', 'ta
 # %% ../../nbs/inference/roles.ipynb #9db7ffd5
 import functools
 import itertools
-import keyword
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, ParamSpec, TypeVar
@@ -31,6 +30,7 @@ from lassolit.sample.building.treatments import (
 )
 from ..sample.dask.partitions import PartitionedSample, partitioned_sample
 from ..sample.formulas.parsing import DOT, Expression, Formula, Term, parse_right_side
+from ..sample.stata.varlist import typed_name
 from ..sample.tables.frames import Table, library_of, to_pandas
 from ..state import stored
 
@@ -130,8 +130,7 @@ def _group_column(by: Any, table: Table) -> str:
 
 def group_dummies(by: Any) -> str:
     """The term of the dummies for the groups of `by`."""
-    name = str(as_list(by)[0])
-    return f"C({name})" if name.isidentifier() and not keyword.iskeyword(name) else f"C(`{name}`)"
+    return f"C({typed_name(as_list(by)[0])})"
 
 
 def _with_groups(terms: dict[str, list[Term]], by: Any, table: Table) -> list[Term]:
