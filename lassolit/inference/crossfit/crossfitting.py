@@ -288,15 +288,26 @@ def _one_repeat(
     return fitted
 
 
-def _warn_of_lost_refits(repeats: list[list[CrossFitted]]) -> None:
-    if lost := {each.summary.name for repeat in repeats for each in repeat if each.lost_refit}:
-        warn(
-            InferenceWarning,
-            "refit",
-            f"In some folds the selected controls predict {listed(sorted(lost))} perfectly in some "
-            "rows, so the lasso predicts in place of its refit. Look for a dummy among them whose "
-            "rows are all in one arm, and drop those rows.",
+def _warn_of_lost_refits(targets: list[Target], repeats: list[list[CrossFitted]]) -> None:
+    lost = [
+        target
+        for target, *fitted in zip(targets, *repeats, strict=True)
+        if any(each.lost_refit for each in fitted)
+    ]
+    if not lost:
+        return
+    advice = "Look for a dummy among them whose rows are all in one arm, and drop those rows."
+    if all(target.needs_probability and target.arm is not None for target in lost):
+        advice = (
+            "That is to be expected if some group has no always-takers, or no never-takers. "
+            "Its effect is still identified, so keep its rows."
         )
+    warn(
+        InferenceWarning,
+        "refit",
+        f"In some folds the selected controls predict {listed(sorted(each.name for each in lost))} "
+        f"perfectly in some rows, so the lasso predicts in place of its refit. {advice}",
+    )
 
 # %% ../../../nbs/inference/crossfit/crossfitting.ipynb #fb3824c5
 def cross_fit(plan: CrossFitPlan, n_jobs: int) -> list[list[CrossFitted]]:
@@ -317,5 +328,5 @@ def cross_fit(plan: CrossFitPlan, n_jobs: int) -> list[list[CrossFitted]]:
         count = len(folds.levels)
         repeats.append(_one_repeat(plan, assignments, folds=folds, fold_fits=pending[:count]))
         del pending[:count]  # frees the predictions by fold
-    _warn_of_lost_refits(repeats)
+    _warn_of_lost_refits(plan.targets, repeats)
     return repeats
