@@ -16,6 +16,22 @@ from .regression import independent_regressors
 from ..problems.rows import Rows
 from ..sample.building.schema import Schema
 
+# %% ../../nbs/inference/redundancy.ipynb #28d392cd
+_FEW_ROWS = 100
+_CLEARLY_LEFT = 1e-3  # of a column's length: far more than rounding could leave
+
+
+def _are_clearly_independent(rows: Rows, treatments: Ints, controls: Ints) -> bool:
+    n = len(rows.y)
+    columns = np.append(controls, treatments)
+    if rows.groups or rows.precision is not None or 2 * len(columns) > min(n, _FEW_ROWS):
+        return False
+    few = rows.take(np.arange(0, n, max(n // _FEW_ROWS, 1), dtype=np.intp))
+    X = np.column_stack([np.ones(len(few.y)), few.columns(columns)])
+    left = np.abs(np.diagonal(np.linalg.qr(X, mode="r")))
+    is_clear = left > _CLEARLY_LEFT * np.linalg.norm(X, axis=0)
+    return bool(is_clear[-len(treatments) :].all())
+
 # %% ../../nbs/inference/redundancy.ipynb #f6c334e5
 def order_of_preference(schema: Schema, treatments: Ints) -> Ints:
     """Positions among the treatments, with those last that should be left out first."""
@@ -24,6 +40,8 @@ def order_of_preference(schema: Schema, treatments: Ints) -> Ints:
 
 def redundant_treatments(schema: Schema, rows: Rows, *, treatments: Ints, controls: Ints) -> Mask:
     """Which treatments add nothing to the others, these controls and the fixed effects."""
+    if _are_clearly_independent(rows, treatments, controls):
+        return np.zeros(len(treatments), dtype=bool)
     order = order_of_preference(schema, treatments)
     projector = partialling_projector(rows, controls)
     residuals, rounding = projector.significant_residuals(treatments[order], np.eye(len(order)))

@@ -6,7 +6,7 @@
 __all__ = ['imbalance']
 
 # %% ../../../nbs/inference/crossfit/balance.ipynb #2d5a6e1d
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,9 @@ from scipy.special import ndtri
 
 from ...arrays import Floats, Ints, blocks, is_sparse
 from ...calls import tick
+from ...errors import listed
 from .groups import Groups
+from .learners import Learner
 from ...problems.absorb import indicators
 from ...problems.projection import unit_mean_weights
 from ...tuning.rigorous.estimation_data import InMemoryData
@@ -79,6 +81,7 @@ def imbalance(
     *,
     controls: Ints,
     names: "pd.Index[Any]",
+    learners: Sequence[Learner],
 ) -> str | None:
     """The warning, if within a group some control is correlated with one of the `residuals`."""
     by_group = [
@@ -89,10 +92,13 @@ def imbalance(
     count = np.count_nonzero(~np.isnan(sizes))
     if not count or np.nanmax(sizes) <= -ndtri(_FALSE_ALARMS / 2 / count):
         return None
+    remedy = f'put your controls inside controls="{groups.term} * (...)"'
+    if own := [learner.name for learner in learners if learner.own_parts is not None]:
+        remedy += f", and likewise the own controls of {listed(own)}"
     group, _, control = np.unravel_index(np.nanargmax(sizes), sizes.shape)
     return (
         f"The control {names[int(control)]} is out of balance in the group "
         f"{groups.labels[group]} (|t| = {np.nanmax(sizes):.1f}). Its slope may differ by group, "
-        "which the shared fits would report as an effect that differs. Let the slopes differ: "
-        f'put your controls inside controls="{groups.term} * (...)".'
+        "which the shared fits would report as an effect that differs. "
+        f"Let the slopes differ: {remedy}."
     )

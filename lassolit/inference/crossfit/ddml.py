@@ -57,6 +57,7 @@ from ...options.recorded import Options
 from ...options.rigorous import ErrorOptions, Tuning
 from ...options.rules import Vce, integer
 from ...problems.projection import Projector
+from ...problems.rows import Rows
 from ...results.cross_fit import CrossFit
 from ...results.sensitivity import BiasScale
 from ...sample.building.schema import Schema, as_list, is_given
@@ -73,7 +74,7 @@ def _residuals(plan: CrossFitPlan, fitted: list[CrossFitted], is_redundant: Mask
         is_outcome = j == 0
         if each.is_exact and not is_outcome:
             matrix[:, j] = 0
-    matrix[:, 1 + np.flatnonzero(is_redundant)] = 0
+    matrix[:, 1:][is_redundant] = 0
     return matrix
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #8d48ebdb
@@ -218,17 +219,40 @@ def _warn_if_curves_are_lost(absorbed: Absorbed, learners: LearnerSet) -> None:
         )
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #511bacc5
-def _redundant(design: "LinearDesign", schema: Schema, selected: Ints) -> Mask:
-    rows = design.estimation_data.rows
-    treatments = design.parts.regressors
-    if len(treatments) == 1:  # its own fits have shown whether it is exact
-        return np.zeros(1, dtype=bool)
-    controls = np.union1d(design.parts.partial, selected)
+def _redundant_in(rows: Rows, schema: Schema, *, columns: Ints, controls: Ints) -> Mask:
+    if not len(columns):
+        return np.zeros(0, dtype=bool)
+    if len(controls) > len(rows.y) / 2:  # a group has no rows for most dummies
+        controls = controls[abs(rows.X[:, controls]).sum(axis=0) > 0]
     if len(controls) > len(rows.y) / 2:  # so many could fit anything
         controls = NO_POSITIONS
-    return redundant_treatments(schema, rows, treatments=treatments, controls=controls)
+    return redundant_treatments(schema, rows, treatments=columns, controls=controls)
 
 
+def _redundant(
+    design: "LinearDesign", schema: Schema, prepared: list[_Group], *, selected: Ints, stacks: bool
+) -> Mask:
+    """For each row, which treatments and instruments are redundant in its group."""
+    rows = design.estimation_data.rows
+    parts = design.parts
+    k = len(parts.regressors)
+    controls = np.union1d(parts.partial, selected)
+    is_redundant = np.zeros((len(rows.y), k + len(parts.instruments)), dtype=bool)
+    if k > 1:
+        is_redundant[:, :k] = _redundant_in(
+            rows, schema, columns=parts.regressors, controls=controls
+        )
+    if not stacks and len(prepared) == 1:
+        return is_redundant
+    for group in prepared:
+        by_role = [
+            _redundant_in(group.unselected.rows, schema, columns=columns, controls=controls)
+            for columns in (parts.regressors, parts.instruments)
+        ]
+        is_redundant[group.members] |= np.concatenate(by_role)
+    return is_redundant
+
+# %% ../../../nbs/inference/crossfit/ddml.ipynb #bf9f019a
 def _warn_if_unidentified(fit: CrossFit, treatments: Ints) -> None:
     is_missing = np.isnan(fit._estimate().coef).reshape(len(treatments), -1)
     is_redundant = is_missing.all(axis=1)
@@ -264,7 +288,14 @@ def _warn_if_imbalanced(
     exogenous = residuals[:, k + 1 :] if len(plan.parts.instruments) else residuals[:, 1:]
     names = fit._schema.labels(kept[plan.parts.controls])
     data_by_group = [group.estimation_data for group in prepared]
-    message = imbalance(data_by_group, groups, exogenous, controls=plan.parts.controls, names=names)
+    message = imbalance(
+        data_by_group,
+        groups,
+        exogenous,
+        controls=plan.parts.controls,
+        names=names,
+        learners=plan.learners,
+    )
     return fit if message is None else warned(fit, "balance", message)
 
 # %% ../../../nbs/inference/crossfit/ddml.ipynb #3e315ac0
@@ -288,7 +319,7 @@ def _fit(
     rows = design.estimation_data.rows
     treatments: list[Hashable] = [schema.names[j] for j in design.parts.regressors]
     groups = read_groups(schema, rows, options.get("by"))
-    require_nested_effects(groups, rows, treatments[0])
+    require_nested_effects(groups, rows, schema=schema, treatments=design.parts.regressors)
     absorbed, notes = _absorb(design, groups)
     if notes:
         options = options.updated(vce="jackknife")
@@ -299,8 +330,8 @@ def _fit(
 
     fitted = cross_fit(plan, options["n_jobs"])
     selected = absorbed.kept[selected_in(fitted)]
-    is_redundant = _redundant(design, schema, selected)
     prepared = _prepare_groups(design, plan, groups=groups, absorbed=absorbed)
+    is_redundant = _redundant(design, schema, prepared, selected=selected, stacks=plan.stacks)
 
     def by_group(predictions: list[CrossFitted]) -> list[GroupEffects]:
         residuals = _residuals(plan, predictions, is_redundant)

@@ -16,6 +16,7 @@ from ...arrays import NO_POSITIONS, Floats, Ints
 from ...calls import warn
 from ...errors import InferenceWarning, InputError, listed
 from .propensity import FEWEST_ROWS
+from ..interval_warnings import terms_of, typed_terms
 from ..roles import group_dummies
 from ...problems.rows import Rows
 from ...sample.building.schema import Schema, as_list
@@ -133,14 +134,17 @@ def check_cells(cells: Cells, clusters: tuple[Ints, ...], repeats: tuple[Labels,
         )
 
 # %% ../../../nbs/inference/crossfit/groups.ipynb #89e3b8ae
-def require_nested_effects(groups: Groups, rows: Rows, treatment: Hashable) -> None:
+def require_nested_effects(groups: Groups, rows: Rows, *, schema: Schema, treatments: Ints) -> None:
     """Refuse fixed effects that span several groups."""
     if groups.column is None:
         return
     for codes, count in zip(rows.groups, rows.n_groups, strict=True):
         if sum(len(np.unique(codes[members])) for members in groups.members) > count:
+            terms = terms_of(schema, treatments)
+            typed = typed_terms(schema, terms, groups.column)
+            d = f"{typed}:{groups.term}" if len(terms) == 1 else f"({typed}):{groups.term}"
             raise InputError(
                 f"by={groups.column!r} varies within the groups of fe, so absorbing them would mix "
-                f'the effects. In place of by, use d="{treatment}:{groups.term}", and add '
+                f"the effects. In place of by, use d={d!r}, and add "
                 f"{groups.term} to controls and to partial. Interact any instruments likewise."
             )

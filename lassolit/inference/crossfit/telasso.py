@@ -17,7 +17,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError, listed
 from .aipw import ArmPredictions, ScoreInputs, average_effects
 from .balance import imbalance
-from .crossfitting import CrossFitted, Target, cross_fit
+from .crossfitting import CrossFitPlan, CrossFitted, Target, cross_fit
 from lassolit.inference.crossfit.fold_design import (
     FoldDesign,
     all_controls,
@@ -153,15 +153,16 @@ def _check_groups(design: "TreatmentDesign", schema: Schema, groups: Groups) -> 
 
 
 def _warn_if_imbalanced(
-    fit: TreatmentEffects, design: "TreatmentDesign", *, groups: Groups, propensity: Floats
+    fit: TreatmentEffects, plan: CrossFitPlan, *, groups: Groups, residuals: Floats
 ) -> TreatmentEffects:
     if groups.column is None:
         return fit
-    controls = design.parts.controls
-    residuals = (design.arms - propensity)[:, None]
+    controls = plan.parts.controls
     names = fit._schema.labels(controls)
-    data_by_group = groups.split(design.estimation_data)
-    message = imbalance(data_by_group, groups, residuals, controls=controls, names=names)
+    data_by_group = groups.split(plan.estimation_data)
+    message = imbalance(
+        data_by_group, groups, residuals, controls=controls, names=names, learners=plan.learners
+    )
     return fit if message is None else warned(fit, "balance", message)
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #cff673a6
@@ -206,7 +207,7 @@ def _fit(
     fit = replace(fit, _by_row=replace(design.by_row, propensities=tuple(propensities)))
     warn_of_missing_effects(fit, "the instrument moves nobody, or trimming has emptied an arm")
     fit = _warn_if_unseen(fit, design, learners)
-    fit = _warn_if_imbalanced(fit, design, groups=groups, propensity=propensities[0])
+    fit = _warn_if_imbalanced(fit, plan, groups=groups, residuals=(z - propensities[0])[:, None])
     return with_checks(fit, overall.checks, design)
 
 # %% ../../../nbs/inference/crossfit/telasso.ipynb #970d3fb2

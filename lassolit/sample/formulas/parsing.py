@@ -115,6 +115,12 @@ class Expression:
         names = dict(self.aliases)
         return _ALIAS.sub(lambda match: names.get(match[0], match[0]), self.code)
 
+    @property
+    def typed(self) -> str:
+        """As a formula needs it, with odd names in backticks."""
+        names = {alias: f"`{name}`" for alias, name in self.aliases}
+        return _ALIAS.sub(lambda match: names.get(match[0], match[0]), self.code)
+
 # %% ../../../nbs/sample/formulas/parsing.ipynb #87a956ea
 Factor = Hashable  # a column's name, or an Expression
 Term = tuple[Factor, ...]  # the product of its factors

@@ -11,6 +11,7 @@ from scipy import sparse, stats
 from scipy.special import expit
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import cross_val_predict
+from sklearn.tree import DecisionTreeRegressor
 from support.commands import recorded_warnings, refused
 from support.crossfit import CONTROLS, assert_figures, confounded, offered, on_pension, splits_of
 from support.mixes import assert_close
@@ -140,6 +141,90 @@ def test_a_group_without_always_takers():
     assert np.isfinite(ll.telasso(rows, **MODEL, instruments="z", tuning="rigorous").coef).all()
 
 
+def test_a_group_without_always_takers_is_to_be_kept_and_gets_its_effect():
+    rows = grouped(5, n=4000)
+    rows["d"] = rows.d.where(rows.g == "north", rows.d * rows.z)
+    noise = np.random.default_rng(0).normal(size=4000)
+    rows["y"] = np.where(rows.g == "north", 1, 3) * rows.d + rows.x0 + rows.x1 + noise
+    with recorded_warnings() as messages:
+        fit = ll.telasso(rows, **MODEL, instruments="z")
+    (message,) = (each for each in messages if "refit" in each)
+    assert "keep its rows" in message and "drop" not in message
+    assert (abs(fit.coef - [1, 3, 1, 3]) < 3 * fit.se).all() and fit.se.max() < 0.15
+
+
+def by_state(seed):
+    """In the south, the treatment varies only between states. Its effect is 1."""
+    rng = np.random.default_rng(seed)
+    rows = pd.DataFrame({"state": rng.integers(12, size=1200), "x": rng.normal(size=1200)})
+    rows["g"] = np.where(rows.state < 6, "north", "south")
+    rows["d"] = np.where(rows.state < 6, rng.integers(2, size=1200), rows.state % 2)
+    rows["t"] = 2 * rows.d + rng.normal(size=1200)
+    return rows.assign(y=rows.d + rows.x + 0.3 * rows.state + rng.normal(size=1200))
+
+
+@pytest.mark.parametrize(
+    ("options", "effect"),
+    [
+        ({}, 1),
+        ({"tuning": "cv"}, 1),
+        ({"learners": LINEAR[0]}, 1),
+        ({"learners": ["ebic", DecisionTreeRegressor(min_samples_leaf=30)]}, 1),
+        ({"d": "t", "instruments": "d"}, 0.5),
+    ],
+)
+def test_a_group_whose_treatment_the_controls_determine_is_nan_alone(options, effect):
+    model = {"y": "y", "d": "d", "controls": "x + C(state)", "by": "g", "seed": 1} | options
+    with recorded_warnings() as messages:
+        fit = ll.ddml(by_state(0), **model)
+    assert list(fit.coef.isna()) == [False, True]
+    assert abs(fit.coef.iloc[0] - effect) < 3 * fit.se.iloc[0]
+    assert f"so NaN: {model['d']}[g=south]" in " ".join(messages)
+    assert "not available, with under two identified groups" in repr(fit)
+
+
+def test_a_treatment_that_varies_within_the_controls_in_few_rows_is_identified():
+    rows = by_state(1)
+    switched = rows.index[rows.g == "south"][1::37]
+    rows.loc[switched, "d"] = 1 - rows.d
+    fit = ll.ddml(rows, y="y", d="d", controls="x + C(state)", by="g", seed=1)
+    assert np.isfinite(fit.coef).all()
+
+
+def test_a_tree_does_not_hide_that_the_controls_determine_the_treatment():
+    rows = grouped(9).assign(d=lambda rows: rows.x0 + rows.x1)
+    tree = DecisionTreeRegressor(min_samples_leaf=10)
+    with pytest.warns(ll.InferenceWarning, match="unidentified"):
+        fit = ll.ddml(rows, **MODEL | {"by": None}, learners=tree)
+    assert fit.coef.isna().all()
+
+
+def test_the_footer_doubts_a_rejection_that_too_few_clusters_cannot_support():
+    rng = np.random.default_rng(1)
+    row = np.arange(3000)
+    rows = pd.DataFrame({"x": rng.normal(size=3000), "village": row % 30, "g": row // 300})
+    rows["d"] = rows.x + rng.normal(size=3000)
+    rows["y"] = rows.d + rows.x + rng.normal(size=3000)
+    model = {"y": "y", "d": "d", "controls": "x", "by": "g", "cluster": "village", "seed": 1}
+    fit = ll.ddml(rows, **model)
+    with pytest.warns(ll.InferenceWarning, match="rejects too often"):
+        wald = fit.test(equal=True).statistic
+    dof = fit.jackknife.dof.min()
+    hotelling = stats.f.sf(wald * (dof - 8) / (9 * dof), 9, dof - 8)
+    assert f"p-value of {hotelling:.3f}" in " ".join(repr(fit).split())
+    unequal = ll.ddml(rows.assign(y=rows.y + rows.g * rows.d), **model)
+    assert "p = 0.000" in repr(unequal) and "Hotelling" not in repr(unequal)
+
+
+@pytest.mark.parametrize("label", ["b [x]: y", "[a]:[b]", "[a][b]", "(0, 5]", "a]: b", "a\nb"])
+def test_a_stem_stands_for_every_group_whatever_its_label(label):
+    rows = grouped(10)
+    rows.loc[:199, "g"] = label
+    fit = ll.ddml(rows, **MODEL, tuning="rigorous")
+    pd.testing.assert_series_equal(fit.test("d"), fit.test())
+    assert fit.test("d").df == 3
+
+
 def test_a_group_that_loses_an_arm_to_trimming_is_nan_alone():
     rows = grouped(6, n=900)
     rows["d"] = rows.z.where(rows.g == "north", 1 * (rows.index % 20 == 0))
@@ -170,6 +255,27 @@ def test_slopes_that_differ_by_group_are_pointed_out_and_the_remedy_works(comman
     if command is ll.ddml:  # the check for left-out controls sees it too
         slopes = re.search("Add '(.*)' to controls and to partial", before[-1])[1]
         mended = command(rows, **MODEL | {"controls": [*CONTROLS, slopes]}, partial=slopes)
+        assert (abs(mended.coef - 1) < 3 * mended.se).all() and mended._warnings == ()
+
+
+def test_the_remedies_for_slopes_work_with_own_controls_and_odd_names():
+    rows = grouped(7, n=3000).rename(columns={"g": "my g"})
+    rng = np.random.default_rng(7)
+    confounder = np.where(rows["my g"] == "south", 1, -1) * rows.x1
+    rows["d"] = confounder + rng.normal(size=3000)
+    rows["y"] = rows.d + 2 * confounder + rng.normal(size=3000)
+    interacted = "C(`my g`) * (x0 + x1)"
+    model = MODEL | {"controls": interacted, "by": "my g"}
+    with recorded_warnings() as messages:
+        ll.ddml(rows, **model, learners=("ebic", "x0 + x1"))
+    balance, left_out = messages
+    assert balance.endswith("and likewise the own controls of ebic.")
+    slopes = re.search("Add '(.*)' to controls and to partial", left_out)[1]
+    for remedy in (
+        {"learners": ("ebic", interacted)},
+        {"learners": ("ebic", "x0 + x1"), "controls": [interacted, slopes], "partial": slopes},
+    ):
+        mended = ll.ddml(rows, **model | remedy)
         assert (abs(mended.coef - 1) < 3 * mended.se).all() and mended._warnings == ()
 
 
@@ -208,6 +314,25 @@ def test_fixed_effects_across_groups_are_refused_and_the_advice_finds_the_effect
         ll.ddml(pairs(0), **model, d="d", controls="x", by="g")
     fit = ll.ddml(pairs(0), **model, d="d:C(g)", controls="x + C(g)", partial="C(g)")
     assert (abs(fit.coef - [0, 1]) < 2.5 * fit.se).all() and fit.se.max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("d", "expected"),
+    [("took", [0, 1]), ("`my d`", [0, 1]), ("I(`my d` / 2)", [0, 2]), ("d + x", [0, 1, 1, 1])],
+)
+def test_the_advice_on_fixed_effects_can_be_pasted_for_any_treatment(d, expected):
+    rows = pairs(2)
+    rows["y"] += rows.g * ((rows.d > 0) - rows.d)
+    rows["d"] = rows["my d"] = 1 * (rows.d > 0)
+    rows["took"] = np.where(rows.d, "yes", "no")
+    model = {"y": "y", "fe": "pair", "cluster": "pair", "seed": 1}
+    with pytest.raises(ll.InputError) as caught:
+        ll.ddml(rows, **model, d=d, by="g")
+    advised, dummies = re.search(
+        "use d='(.*)', and add (.*) to controls", str(caught.value)
+    ).groups()
+    fit = ll.ddml(rows, **model, d=advised, controls=dummies, partial=dummies)
+    assert (abs(fit.coef - expected) < 3 * fit.se).all()
 
 
 def test_absorbed_dummies_do_not_mix_the_groups():
