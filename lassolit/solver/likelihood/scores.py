@@ -56,22 +56,24 @@ class _SumsOfSquares:
     others: Floats  # (matrices, p) the squared length of S z
 
 
-def _dense_squares(
-    problem: LikelihoodProblem, weighting: WeightedProjection, basis: Floats, matrices: list[Any]
-) -> _SumsOfSquares:
-    information = np.empty(problem.p)
-    explained = np.empty(problem.p)
-    others = np.empty((len(matrices), problem.p))
+def _dense_squares(scores: "LikelihoodScores", matrices: list[Any]) -> _SumsOfSquares:
+    problem = scores.problem
+    weighting = scores.weighting
+    basis = scores.basis
+    information, explained = np.zeros((2, problem.p))
+    others = np.zeros((len(matrices), problem.p))
     weighted_basis = basis.T * weighting.weights
-    for block in blocks(problem.p, problem.n):
-        z = weighting.residuals(_dense_columns(problem, np.arange(block.start, block.stop)))
+    penalised = np.setdiff1d(np.arange(problem.p), scores.free)  # the others have no residual
+    for block in blocks(len(penalised), problem.n):
+        columns = penalised[block]
+        z = weighting.residuals(_dense_columns(problem, columns))
         coordinates = weighted_basis @ z
         if basis.size:
             z = less_product(z, basis, coordinates)
-        information[block] = weighting.weights @ z**2
-        explained[block] = np.square(coordinates).sum(axis=0)
+        information[columns] = weighting.weights @ z**2
+        explained[columns] = np.square(coordinates).sum(axis=0)
         for place, S in enumerate(matrices):
-            others[place, block] = np.square(S @ z).sum(axis=0)
+            others[place, columns] = np.square(S @ z).sum(axis=0)
         tick()
     return _SumsOfSquares(information, explained, others)
 
@@ -153,6 +155,7 @@ class LikelihoodScores:
 
     def __init__(self, problem: LikelihoodProblem, pilot: Fits, free: Ints) -> None:
         self.problem = problem
+        self.free = free
         eta = pilot.linear_predictor(problem.rows)[:, 0]
         self.residuals = problem.weights * problem.family.residuals(problem.rows.y, eta)
         rows = problem.rows_with(free[:0])
@@ -166,7 +169,7 @@ class LikelihoodScores:
         if isinstance(linear, SparseProblem) and len(linear.rows.groups) < 2:
             sums = _sparse_squares(linear.store.shifted, self.weighting, self.basis, matrices)
         else:
-            sums = _dense_squares(problem, self.weighting, self.basis, matrices)
+            sums = _dense_squares(self, matrices)
         rounding = _rounding_share(problem) * (sums.information + sums.explained)
         varies = problem.alive & (sums.information > rounding)
         return np.where(varies, sums.information, 0), np.where(varies, sums.others, 0)

@@ -25,15 +25,14 @@ from .weighting import WeightedProjection, intercept_by_row
 # %% ../../../nbs/solver/likelihood/separation.ipynb #03dd7cd4
 def _agrees_with_signs(X: Any, signs: Floats) -> tuple[Mask, Mask]:
     """Whether each column's non-zero entries all have their rows' signs, or all the opposite."""
-    if not is_sparse(X):
+    if is_sparse(X):
+        of_entries = np.sign(X.data)
+        non_zero = column_sums(X, np.abs(of_entries))
+        agreement = column_sums(X, of_entries * signs[X.indices])
+    else:
         of_entries = np.sign(X)
-        is_zero = of_entries == 0
-        same = is_zero | (of_entries == signs[:, None])
-        opposite = is_zero | (of_entries == -signs[:, None])
-        return same.all(axis=0), opposite.all(axis=0)
-    of_entries = np.sign(X.data)
-    non_zero = column_sums(X, np.abs(of_entries))
-    agreement = column_sums(X, of_entries * signs[X.indices])
+        non_zero = np.einsum("ij,ij->j", of_entries, of_entries)
+        agreement = signs @ of_entries
     return agreement == non_zero, agreement == -non_zero
 
 
