@@ -140,7 +140,7 @@ def groups(seed: int) -> Iterator[Comparison]:
     dense["d"] = dense["d"] > 0
     dense["quintile"] = pd.qcut(dense["x0"], 5, labels=False)
     model = {"y": "y", "d": "d", "controls": controls, "seed": seed, "progress": False}
-    yield from _by_group("100,000 by 50", dense, model, repeats=3)
+    yield from _by_group("100,000 by 50", dense, model, repeats=7)
 
 
 GROUPS = (causal, same_learners, groups)
