@@ -17,7 +17,7 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 import lassolit as ll
 from benchmarks import tables
-from benchmarks.measure import Comparison, best_times, timed_against
+from benchmarks.measure import Comparison, best_times, paired_ratio
 
 CONTROLS = "(inc + age + fsize + marr + male + pira)**2 + I(inc**2) + I(age**2)"
 FOLDS = 5
@@ -114,25 +114,20 @@ def same_learners(seed: int) -> Iterator[Comparison]:
 
 
 def _by_group(
-    workload: str, data: pd.DataFrame, model: dict[str, Any], repeats: int
+    workload: str, data: pd.DataFrame, model: dict[str, Any], pairs: int
 ) -> Iterator[Comparison]:
     for command in (ll.ddml, ll.telasso):
         plain = functools.partial(command, data, **model)
-        yield from timed_against(
-            {f"{command.__name__}, by= five groups": functools.partial(plain, by="quintile")},
-            plain,
-            workload=workload,
-            against="the plain call",
-            at_most=1.5,
-            repeats=repeats,
-        )
+        ratio, seconds = paired_ratio(functools.partial(plain, by="quintile"), plain, pairs)
+        work = f"{command.__name__}, by= five groups"
+        yield Comparison(work, workload, "the plain call", ratio, at_most=1.5, seconds=seconds)
 
 
 def groups(seed: int) -> Iterator[Comparison]:
     """Effects in five groups, against the one effect of a plain call."""
     pension, model = _pension_model()
     pension["quintile"] = pd.qcut(pension["inc"], 5, labels=False)
-    yield from _by_group("pension", pension, model, repeats=5)
+    yield from _by_group("pension", pension, model, pairs=25)
 
     # A small table mostly measures each group's fixed costs, and a large one the passes over rows.
     dense = tables.confounded(100_000, 50, seed)
@@ -140,7 +135,7 @@ def groups(seed: int) -> Iterator[Comparison]:
     dense["d"] = dense["d"] > 0
     dense["quintile"] = pd.qcut(dense["x0"], 5, labels=False)
     model = {"y": "y", "d": "d", "controls": controls, "seed": seed, "progress": False}
-    yield from _by_group("100,000 by 50", dense, model, repeats=7)
+    yield from _by_group("100,000 by 50", dense, model, pairs=9)
 
 
 GROUPS = (causal, same_learners, groups)

@@ -10,11 +10,12 @@ import pandas as pd
 
 import lassolit as ll
 from benchmarks import growth, tables
-from benchmarks.measure import Comparison, timed_against
+from benchmarks.measure import Comparison, paired_ratio
 
 # A call that cannot have the jackknife, as on Dask data, runs none of the checks.
 JACKKNIFE_OBSTACLE = "lassolit.inference.selection.estimates.jackknife_obstacle"
 AT_MOST = 4 / 3
+PAIRS = 9
 
 
 def _double_selection(data: pd.DataFrame, **options: Any) -> Callable[[], Any]:
@@ -39,15 +40,9 @@ def cost(seed: int) -> Iterator[Comparison]:
         "30,000 absorbed groups": _double_selection(panel, fe="group", cluster="group"),
     }
     for workload, call in calls.items():
-        call()  # the first call also pays for imports and for fresh memory
-        yield from timed_against(
-            {"pdslasso": call},
-            partial(_unchecked, call),
-            workload=workload,
-            against="the same without checks",
-            at_most=AT_MOST,
-            repeats=3,  # the difference is small beside the machine's noise
-        )
+        ratio, seconds = paired_ratio(call, partial(_unchecked, call), PAIRS)
+        against = "the same without checks"
+        yield Comparison("pdslasso", workload, against, ratio, AT_MOST, seconds=seconds)
 
 
 def one_large_cluster(seed: int) -> Iterator[Comparison]:

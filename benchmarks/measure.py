@@ -31,6 +31,20 @@ def best_times(*calls: Callable[[], Any], seconds: float = 0.4, rounds: int = 3)
     return best.tolist()
 
 
+def paired_ratio(
+    call: Callable[[], Any], base: Callable[[], Any], pairs: int
+) -> tuple[float, float]:
+    """The median ratio of the times of two calls that take turns, and the first one's median time.
+
+    A shared machine's speed drifts by a third within seconds. That swamps a small difference
+    between two best times, but it slows the two calls of a pair alike.
+    """
+    call()  # the first calls also pay for imports and for fresh memory
+    base()
+    times = np.array([(seconds_of(call), seconds_of(base)) for _ in range(pairs)])
+    return float(np.median(times[:, 0] / times[:, 1])), float(np.median(times[:, 0]))
+
+
 def peak_bytes(call: Callable[[], Any]) -> int:
     """The most memory that the call holds at once. Kernels allocate through NumPy, and count."""
     tracemalloc.start()
@@ -64,11 +78,9 @@ def timed_against(
     against: str,
     at_most: float,
     peer: str = "",
-    repeats: int = 1,
 ) -> list[Comparison]:
-    """The time of each of the named calls over that of `base`, each the best of all `repeats`."""
-    runs = [best_times(base, *calls.values()) for _ in range(repeats)]
-    base_seconds, *times = np.min(runs, axis=0).tolist()
+    """The best time of each of the named calls over that of `base`."""
+    base_seconds, *times = best_times(base, *calls.values())
     return [
         Comparison(
             work, workload, against, seconds / base_seconds, at_most, seconds=seconds, peer=peer
