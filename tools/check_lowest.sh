@@ -7,4 +7,5 @@ lowest=$PWD/.venv-lowest
 test -x "$lowest/bin/pip" || python -m venv "$lowest"
 python tools/requirements.py --lowest package sklearn polars dask tables test | "$lowest/bin/pip" install --quiet --requirement /dev/stdin
 "$lowest/bin/pip" install --quiet --force-reinstall --no-deps .
-"$lowest/bin/pytest" -q -n 2 --ignore tests/display/test_browser.py "$@"
+# These two files need development tools, which this environment lacks.
+"$lowest/bin/pytest" -q -n 2 --ignore tests/display/widgets/test_browser.py --ignore tests/package/test_typing.py "$@"

@@ -167,7 +167,7 @@ def test_own_controls_do_not_recode_those_of_the_call():
 
 def test_the_folds_fix_the_result_and_the_learners_are_untouched():
     rows = offered(6)
-    shuffled = LassoCV(alphas=3, cv=KFold(2, shuffle=True))
+    shuffled = LassoCV(alphas=[1, 0.1, 0.01], cv=KFold(2, shuffle=True))
     learners = [make_pipeline(BaggingRegressor(ExtraTreeRegressor(max_depth=2), 2)), shuffled]
     before = pickle.dumps(learners)
     one, two = (ll.ddml(rows, **MODEL, learners=learners, n_jobs=jobs) for jobs in (1, 2))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from references import likelihood as plain
+from scipy import linalg
 from support.commands import refused
 
 import lassolit as ll
@@ -44,7 +45,8 @@ def test_zeros_that_the_effects_separate_together_are_dropped_and_counted():
     assert separated.any()
     assert fit.dropped == {"predicted perfectly": separated.sum()}
     rest = data[~separated]
-    design = np.c_[rest["x"], dummies(rest)]
+    # The dummies are collinear, which costs statsmodels digits, so it gets a basis of them.
+    design = np.c_[rest["x"], linalg.orth(dummies(rest))]
     expected = sm.GLM(rest["y"], design, sm.families.Poisson()).fit()
     np.testing.assert_allclose(fit.coef["x"], expected.params.iloc[0], rtol=1e-6)
     with pytest.warns(ll.LassolitWarning):
